@@ -1,0 +1,200 @@
+"""One plate problem, checked when it is made."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from platebench.cases.arrays import Array, Point
+from platebench.cases.edges import Edge
+from platebench.cases.errors import InputError, count, located, nearest, pair, positive, settle
+from platebench.cases.expression import Expression, PlaneFunction
+from platebench.cases.geometry import Geometry
+from platebench.cases.loads import ExpressionLoad, Load, PatchLoad, PointLoad
+from platebench.cases.material import Isotropic, Material, Rigidities
+from platebench.cases.restraint import check_restraint
+from platebench.cases.tables import read_edge
+from platebench.cases.thickness import LinearThickness, Thickness
+
+
+@dataclass(frozen=True)
+class Study:
+    """How the runner treats a case. Each value left out is worked out from the case."""
+
+    points: tuple[Point, ...] = ()  # where point errors are taken
+    divisions: int | None = None  # of the coarsest mesh
+    order: float | None = None  # the highest order in energy that the solution's smoothness allows
+    reason: str = ""  # why `order` holds
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.points, list | tuple):
+            raise InputError("must be a list of points [x, y]", "points")
+        settle(self, points=tuple(pair(point, "points") for point in self.points))
+        if self.divisions is not None:
+            count(self.divisions, "divisions")
+        if self.order is not None:
+            settle(self, order=positive(self.order, "order"))
+            if not self.reason or not isinstance(self.reason, str):
+                raise InputError("a stated order needs its reason, as text", "reason")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A plate with its supports and loads.
+
+    `edges` maps edge names, or "all" for the rest, to a classical name or an `Edge`; afterwards it holds an `Edge` for
+    every edge. `manufactured` is a formula for w that stands in place of the loads.
+    """
+
+    geometry: Geometry
+    material: Material
+    thickness: Thickness | None = None
+    edges: Mapping[str, Any] = field(default_factory=dict)
+    loads: Sequence[Load] = ()
+    supports: Sequence[Point] = ()
+    name: str = "plate"
+    description: str = ""
+    source: str = ""
+    manufactured: str | None = None
+    study: Study = Study()
+    file: str | None = field(default=None, repr=False)  # for messages
+
+    def __post_init__(self) -> None:
+        for key, kind in (("geometry", Geometry), ("material", Material), ("thickness", Thickness | None)):
+            if not isinstance(getattr(self, key), kind):
+                raise InputError(f"{getattr(self, key)!r} is not a {key}", key)
+        for key in ("name", "description", "source"):
+            if not isinstance(getattr(self, key), str):
+                raise InputError("must be text in quotes", key)
+        with located(table="edges"):
+            settle(self, edges=self._resolved_edges())
+        supports = [pair(point, f"supports[{i}].at") for i, point in enumerate(self.supports, 1)]
+        loads = (self.loads,) if isinstance(self.loads, Load) else tuple(self.loads)
+        settle(self, loads=loads, supports=tuple(dict.fromkeys(supports)))
+        for i, point in enumerate(supports, 1):
+            self._check_inside(point, f"supports[{i}].at")
+        for point in self.study.points:
+            self._check_inside(point, "study.points")
+        self._check_thickness()
+        self._check_loads()
+        check_restraint(self.geometry, self.edges, self.supports, twists_freely=self.rigidities.D66 == 0)
+
+    @property
+    def label(self) -> str:
+        """What a message calls this case: its file, or else its name."""
+        return self.file or self.name
+
+    @cached_property
+    def h(self) -> PlaneFunction:
+        """The thickness over the plane; 1 if only rigidities were given."""
+        return self.thickness.on(self.geometry) if self.thickness else PlaneFunction(1.0)
+
+    @cached_property
+    def has_constant_thickness(self) -> bool:
+        return isinstance(self.h.tree, float)
+
+    @cached_property
+    def nominal_thickness(self) -> float:
+        """The law's own h, or the median of a formula."""
+        if self.thickness is None or isinstance(self.thickness.h, str):
+            return float(np.median(self.h(*self.geometry.sample(9))))
+        return self.thickness.h
+
+    @cached_property
+    def rigidities(self) -> Rigidities:
+        """The rigidities at the nominal thickness; `stiffening` scales them elsewhere."""
+        with located(table="material"):
+            return self.material.at_thickness(self.nominal_thickness)
+
+    def stiffening(self, x: Array, y: Array) -> Array:
+        ratio = self.h(x, y) / self.nominal_thickness
+        if not np.all((ratio > 0) & np.isfinite(ratio)):
+            raise InputError("is not positive and finite everywhere on the plate", "thickness.h", self.label)
+        return ratio * ratio * ratio
+
+    def stiffening_gradient(self, x: Array, y: Array) -> Array:
+        return 3 * self.h(x, y) ** 2 * self.h.gradient(x, y) / self.nominal_thickness**3
+
+    def pressure(self, x: Array, y: Array) -> Array:
+        """The sum of the distributed loads."""
+        return sum((load.pressure(x, y) for load in self.loads if not isinstance(load, PointLoad)), np.zeros_like(x))
+
+    @property
+    def point_loads(self) -> list[PointLoad]:
+        return [load for load in self.loads if isinstance(load, PointLoad)]
+
+    def _resolved_edges(self) -> dict[str, Edge]:
+        if not isinstance(self.edges, Mapping):
+            raise InputError('must be a table, such as all = "clamped"')
+        names = {name.lower(): name for name in (*self.geometry.edge_names, "all")}
+        given: dict[str, Edge] = {}
+        for key, value in self.edges.items():
+            name = key if key in self.geometry.edge_names else names.get(str(key).strip().lower())
+            if name is None:
+                raise InputError(f"this plate has no such edge; {nearest(str(key), names.values())}", str(key))
+            if name in given:
+                raise InputError("is given twice", key)
+            with located(table=key):
+                given[name] = read_edge(value)
+        missing = [name for name in self.geometry.edge_names if name not in given]
+        if missing and "all" not in given:
+            raise InputError(f"no condition for {', '.join(missing[:8])}; name each edge, or give `all` for the rest")
+        edges = {name: given.get(name) or given["all"] for name in self.geometry.edge_names}
+        for circle in self.geometry.circles:
+            if edges[circle.name].is_beam:
+                raise InputError("a beam needs a straight edge; on a circle B and C are 0 or inf", circle.name)
+        return edges
+
+    def _check_inside(self, point: Point, key: str) -> None:
+        if not self.geometry.contains(*np.array(point)):
+            raise InputError(f"the point ({point[0]:.12g}, {point[1]:.12g}) lies outside the plate", key)
+
+    def _check_thickness(self) -> None:
+        if self.thickness is None and isinstance(self.material, Isotropic):
+            raise InputError("is missing; E and nu need a thickness", "thickness")
+        if self.has_constant_thickness:
+            return
+        if isinstance(self.material, Rigidities):
+            raise InputError("must be constant when the rigidities are given directly; use E and nu", "thickness.law")
+        x, y = self.geometry.sample(3 if self.h.line() and not self.geometry.circles else 121)
+        h = np.nan_to_num(self.h(x, y), nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
+        if h.min() <= 1e-9 * abs(h.max()):
+            at = np.argmin(h)
+            key = "h"
+            if isinstance(self.thickness, LinearThickness):
+                key = "taper_x" if abs(self.thickness.taper_x) > abs(self.thickness.taper_y) else "taper_y"
+            raise InputError(f"the thickness is not positive and finite at ({x[at]:g}, {y[at]:g})", f"thickness.{key}")
+
+    def _check_loads(self) -> None:
+        if self.manufactured is not None:
+            with located(table="manufactured.w"):
+                w = PlaneFunction(Expression(self.manufactured).tree)
+                if not np.isfinite(w(*self.geometry.sample())).all():
+                    raise InputError("the formula is not finite everywhere on the plate")
+                if w.kinks() or self.h.kinks():
+                    raise InputError("w and the thickness must be smooth: abs, min and max would need line loads")
+            if self.loads:
+                raise InputError("a manufactured solution derives its own load; remove these", "loads")
+        elif not self.loads:
+            raise InputError("the plate has no load; add a [[loads]] table", "loads")
+        for i, load in enumerate(self.loads, 1):
+            with located(table=f"loads[{i}]"):
+                if not isinstance(load, Load):
+                    raise InputError(f"{load!r} is not a load")
+                if isinstance(load, PointLoad):
+                    self._check_inside(load.at, "at")
+                elif isinstance(load, ExpressionLoad):
+                    load.pressure(*self.geometry.sample())
+                elif isinstance(load, PatchLoad):
+                    self._check_patch(load)
+
+    def _check_patch(self, load: PatchLoad) -> None:
+        (low, high), slack = self.geometry.bounds, self.geometry.nearness
+        for axis, (key, (start, end)) in enumerate((("x", load.x), ("y", load.y))):
+            if start < low[axis] - slack or end > high[axis] + slack:
+                raise InputError(f"reaches outside the plate, which spans [{low[axis]:g}, {high[axis]:g}]", key)
+        inner = np.meshgrid(np.linspace(*load.x, 35)[1:-1], np.linspace(*load.y, 35)[1:-1])
+        if not self.geometry.contains(*inner).any():
+            raise InputError("the patch lies outside the plate", "x")

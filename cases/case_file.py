@@ -1,0 +1,168 @@
+"""The case format: from tables to a `Case` and back."""
+
+import dataclasses
+import hashlib
+import json
+import math
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from platebench.cases.case import Case, Study
+from platebench.cases.edges import Edge
+from platebench.cases.errors import InputError, located
+from platebench.cases.geometry import Annulus, Disc, Geometry, Parallelogram, Polygon, Rectangle
+from platebench.cases.loads import ExpressionLoad, LinearLoad, PatchLoad, PointLoad, UniformLoad
+from platebench.cases.material import Isotropic, Rigidities
+from platebench.cases.meshed import Meshed
+from platebench.cases.tables import build, choose, field_names, known_keys, read_edge
+from platebench.cases.thickness import ConstantThickness, ExpressionThickness, LinearThickness, RadialThickness
+
+# Given the mesh file, the names of edges that stand for circles, and the [edges] table: the plate and its edges.
+MeshReader = Callable[[Path, list[str], Mapping[str, Edge]], tuple[Meshed, Mapping[str, Edge]]]
+
+SHAPES = {
+    "rectangle": Rectangle,
+    "parallelogram": Parallelogram,
+    "disc": Disc,
+    "annulus": Annulus,
+    "polygon": Polygon,
+    "mesh": Meshed,
+}
+LAWS = {
+    "constant": ConstantThickness,
+    "linear": LinearThickness,
+    "radial": RadialThickness,
+    "expression": ExpressionThickness,
+}
+LOADS = {
+    "uniform": UniformLoad,
+    "linear": LinearLoad,
+    "point": PointLoad,
+    "patch": PatchLoad,
+    "expression": ExpressionLoad,
+}
+_TEXTS = ("name", "description", "source")
+_TABLES = ("geometry", "material", "thickness", "edges", "supports", "loads", "manufactured", "study")
+
+
+def from_tables(tables: Mapping[str, Any], read_mesh: MeshReader, path: Path | None = None) -> Case:
+    """The case that the tables describe. `path` is their file, beside which a mesh file is sought."""
+    with located(file=path):
+        top = known_keys(tables, (*_TEXTS, *_TABLES))
+        for key in ("geometry", "material", "edges"):
+            if key not in top:
+                raise InputError(f"the table [{key}] is missing", key)
+        parts = {key: top[key] for key in _TEXTS if key in top}
+        parts.setdefault("name", path.stem if path else "plate")
+        parts["geometry"], parts["edges"] = _outline(top, read_mesh, path.parent if path else Path())
+        readers: dict[str, Callable[[Any], Any]] = {
+            "material": _material,
+            "thickness": lambda table: build(*_kind_of(table, "law", LAWS, default="constant")),
+            "manufactured": lambda table: _only(table, "w"),
+            "study": lambda table: build(Study, table),
+        }
+        for key in readers.keys() & top.keys():
+            with located(table=key):
+                parts[key] = readers[key](top[key])
+        parts["supports"] = _each(top, "supports", lambda table: _only(table, "at"))
+        parts["loads"] = _each(top, "loads", lambda table: build(*_kind_of(table, "type", LOADS)))
+        return Case(**parts, file=str(path) if path else None)
+
+
+def to_tables(case: Case) -> dict[str, Any]:
+    """The case as plain data, fit for JSON: infinity is the text "inf", which `from_tables` reads."""
+    tables: dict[str, Any] = {key: getattr(case, key) for key in _TEXTS if getattr(case, key)}
+    if isinstance(case.geometry, Meshed):
+        circles = [circle.name for circle in case.geometry.round_edges]
+        tables["geometry"] = {"shape": "mesh", "file": case.geometry.file} | ({"circles": circles} if circles else {})
+    else:
+        tables["geometry"] = _tagged(case.geometry, "shape", SHAPES)
+    tables["material"] = _plain(case.material)
+    if case.thickness:
+        tables["thickness"] = _tagged(case.thickness, "law", LAWS)
+    tables["edges"] = {name: edge.name or _plain(edge) for name, edge in case.edges.items()}
+    optional = {
+        "supports": [{"at": list(point)} for point in case.supports],
+        "loads": [_tagged(load, "type", LOADS) for load in case.loads],
+        "manufactured": case.manufactured and {"w": case.manufactured},
+        "study": {key: value for key, value in _plain(case.study).items() if value},
+    }
+    return tables | {key: value for key, value in optional.items() if value}
+
+
+def case_hash(case: Case) -> str:
+    """A digest of the physical problem; names, descriptions and study settings do not enter it."""
+    tables = {key: value for key, value in to_tables(case).items() if key not in (*_TEXTS, "study")}
+    if isinstance(case.geometry, Meshed):
+        tables["geometry"] = case.geometry.digest
+    return hashlib.sha256(json.dumps(tables, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _kind_of(table: Any, key: str, kinds: Mapping[str, Any], default: str | None = None) -> tuple[Any, dict[str, Any]]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"must be a table of keys and values, not {str(table)[:40]!r}")
+    rest = {name: value for name, value in table.items() if str(name).strip().lower() != key}
+    word = known_keys({name: value for name, value in table.items() if name not in rest}, [key]).get(key, default)
+    if word is None:
+        known_keys(rest, [key, "file", *(name for kind in kinds.values() for name in field_names(kind))])
+        raise InputError(f"is missing; choose from {', '.join(kinds)}", key)
+    kind = kinds[choose(word, kinds, key)]
+    if kind is not Meshed:
+        known_keys(rest, [*field_names(kind), key])
+    return kind, rest
+
+
+def _outline(top: Mapping[str, Any], read_mesh: MeshReader, folder: Path) -> tuple[Geometry, Any]:
+    with located(table="geometry"):
+        kind, table = _kind_of(top["geometry"], "shape", SHAPES)
+        if kind is not Meshed:
+            return build(kind, table), top["edges"]
+        table = known_keys(table, ("file", "circles"))
+        if not isinstance(table.get("file"), str):
+            raise InputError("must name the mesh file, in quotes", "file")
+        if not isinstance(table.setdefault("circles", []), list):
+            raise InputError("must be a list of edge names", "circles")
+    if not isinstance(top["edges"], Mapping):
+        raise InputError('must be a table, such as all = "clamped"', "edges")
+    edges = {}
+    for name, value in top["edges"].items():
+        with located(table=f"edges.{name}"):
+            edges[str(name)] = read_edge(value)
+    return read_mesh(folder / table["file"], [str(name) for name in table["circles"]], edges)
+
+
+def _material(table: Any) -> Any:
+    values = known_keys(table, field_names(Isotropic) + field_names(Rigidities))
+    rigidities = [key for key in values if key in field_names(Rigidities)]
+    if rigidities and len(rigidities) < len(values):
+        raise InputError("give either E and nu, or D11, D22, D12 and D66", rigidities[0])
+    return build(Rigidities if rigidities else Isotropic, values)
+
+
+def _only(table: Any, key: str) -> Any:
+    values = known_keys(table, [key])
+    if key not in values:
+        raise InputError("is missing", key)
+    return values[key]
+
+
+def _each(top: Mapping[str, Any], key: str, read: Callable[[Any], Any]) -> list[Any]:
+    tables = top.get(key, [])
+    results = []
+    for i, table in enumerate(tables if isinstance(tables, list | tuple) else [tables], 1):
+        with located(table=f"{key}[{i}]"):
+            results.append(read(table))
+    return results
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return {name: _plain(getattr(value, name)) for name in field_names(value)}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return "inf" if value == math.inf else value
+
+
+def _tagged(value: Any, key: str, kinds: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: next(name for name, kind in kinds.items() if type(value) is kind), **_plain(value)}

@@ -1,0 +1,89 @@
+"""The refusal of bad input, and the small checks that raise it."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+LARGEST_NUMBER = 1e60
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The command line prints it and exits with status 2."""
+
+    def __init__(self, cause: str, key: str | None = None, file: object = None) -> None:
+        super().__init__(cause, key, file)
+        self.cause, self.key, self.file = cause, key, file
+
+    def __str__(self) -> str:
+        return ": ".join(str(part) for part in (self.file, self.key, self.cause) if part)
+
+
+@contextmanager
+def located(file: object = None, table: str | None = None) -> Iterator[None]:
+    """Add the file, and the table that holds the key, to refusals that name no file yet."""
+    try:
+        yield
+    except InputError as error:
+        if error.file:
+            raise
+        key = ".".join(part for part in (table, error.key) if part) or None
+        raise InputError(error.cause, key, file) from None
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A hint that names the closest known word, or all of them."""
+    spelled = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), spelled, n=1, cutoff=0.5)
+    if close:
+        return f"did you mean '{spelled[close[0]]}'?"
+    return "choose from " + ", ".join(list(spelled.values())[:20])
+
+
+def number(value: Any, key: str, *, infinite: bool = False) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"must be a number, not {value!r}", key)
+    if value != value:
+        raise InputError("must be a number, not NaN", key)
+    if abs(value) == math.inf:
+        if not infinite:
+            raise InputError("must be finite", key)
+    elif not -LARGEST_NUMBER <= float(min(max(value, -1e300), 1e300)) <= LARGEST_NUMBER:  # type: ignore[call-overload]
+        raise InputError(f"is beyond the limit of {LARGEST_NUMBER:g}; choose other units", key)
+    return float(value)
+
+
+def positive(value: Any, key: str) -> float:
+    result = number(value, key)
+    if result <= 0:
+        raise InputError(f"must be positive, not {result:g}", key)
+    if result < 1 / LARGEST_NUMBER:
+        raise InputError(f"is below the limit of {1 / LARGEST_NUMBER:g}; choose other units", key)
+    return result
+
+
+def not_negative(value: Any, key: str, *, infinite: bool = False) -> float:
+    result = number(value, key, infinite=infinite)
+    if result < 0:
+        raise InputError(f"must not be negative, but is {result:g}", key)
+    return result
+
+
+def count(value: Any, key: str, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"must be a whole number of at least {least}, not {value!r}", key)
+    return int(value)
+
+
+def pair(value: Any, key: str) -> tuple[float, float]:
+    if isinstance(value, str | dict) or not hasattr(value, "__len__") or len(value) != 2:
+        raise InputError(f"must be two numbers, such as [0.5, 0.5], not {value!r}", key)
+    return number(value[0], key), number(value[1], key)
+
+
+def settle(instance: object, **values: object) -> None:
+    """Store checked values on a frozen dataclass."""
+    for name, value in values.items():
+        object.__setattr__(instance, name, value)

@@ -1,0 +1,198 @@
+"""Formulas from users' files: parsed into a small tree, never run as code."""
+
+import ast
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.errors import InputError, nearest, settle
+
+LONGEST_TEXT = 2000
+DEEPEST_TREE = 100
+
+# A tree is a number, a variable's name, or (operation, operand, ...).
+Tree = float | str | tuple[Any, ...]
+
+# Each operation with its partial derivatives.
+_RULES: dict[str, tuple[Callable[..., Any], Callable[..., tuple[Any, ...]]]] = {
+    "+": (np.add, lambda a, b: (1.0, 1.0)),
+    "-": (np.subtract, lambda a, b: (1.0, -1.0)),
+    "*": (np.multiply, lambda a, b: (b, a)),
+    "/": (np.divide, lambda a, b: (1 / b, -a / b**2)),
+    "**": (np.power, lambda a, b: (b * a ** (b - 1), a**b * np.log(a))),
+    "min": (np.minimum, lambda a, b: (1.0 * (a <= b), 1.0 * (a > b))),
+    "max": (np.maximum, lambda a, b: (1.0 * (a >= b), 1.0 * (a < b))),
+    "atan2": (np.arctan2, lambda a, b: (b / (a * a + b * b), -a / (a * a + b * b))),
+    "abs": (np.abs, lambda a: (np.sign(a),)),
+    "sqrt": (np.sqrt, lambda a: (0.5 / np.sqrt(a),)),
+    "exp": (np.exp, lambda a: (np.exp(a),)),
+    "log": (np.log, lambda a: (1 / a,)),
+    "sin": (np.sin, lambda a: (np.cos(a),)),
+    "cos": (np.cos, lambda a: (-np.sin(a),)),
+    "tan": (np.tan, lambda a: (np.cos(a) ** -2,)),
+    "asin": (np.arcsin, lambda a: ((1 - a * a) ** -0.5,)),
+    "acos": (np.arccos, lambda a: (-((1 - a * a) ** -0.5),)),
+    "atan": (np.arctan, lambda a: (1 / (1 + a * a),)),
+    "sinh": (np.sinh, lambda a: (np.cosh(a),)),
+    "cosh": (np.cosh, lambda a: (np.sinh(a),)),
+    "tanh": (np.tanh, lambda a: (np.cosh(a) ** -2,)),
+    "radians": (np.radians, lambda a: (math.pi / 180,)),
+}
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_FUNCTIONS = [name for name in _RULES if name[0].isalpha()]
+_CONSTANTS = {"pi": math.pi, "e": math.e}
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A formula in named variables. Names match in any letter case, and ^ is a power."""
+
+    text: str
+    variables: tuple[str, ...] = ("x", "y", "r")
+    tree: Tree = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.text, str):
+            raise InputError(f"must be a formula in quotes, not {self.text!r}")
+        if len(self.text) > LONGEST_TEXT:
+            raise InputError(f"the formula is longer than the limit of {LONGEST_TEXT} characters")
+        try:
+            syntax = ast.parse(" ".join(self.text.replace("^", "**").replace("\u2212", "-").split()), mode="eval")
+        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+            raise InputError(f"cannot read the formula {self.text[:60]!r}: {getattr(error, 'msg', error)}") from None
+        settle(self, tree=_convert(syntax.body, self.variables, 0))
+
+    def __call__(self, **values: Any) -> Array:
+        """The value for every variable given by name; NaN or inf where the formula is undefined."""
+        with np.errstate(all="ignore"):
+            result = _evaluate(self.tree, {name: (np.asarray(value, float), None) for name, value in values.items()})
+        return result[0] + np.zeros(np.broadcast_shapes(*(np.shape(value) for value in values.values())))
+
+
+@dataclass(frozen=True)
+class PlaneFunction:
+    """A tree in x, y and r, evaluated on the plane."""
+
+    tree: Tree
+
+    def __call__(self, x: Array, y: Array) -> Array:
+        with np.errstate(all="ignore"):
+            value, _ = _evaluate(self.tree, {"x": (x, None), "y": (y, None), "r": (np.hypot(x, y), None)})
+        return value + np.zeros(np.broadcast(x, y).shape)
+
+    def gradient(self, x: Array, y: Array) -> Array:
+        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        r, zero = np.hypot(x, y), np.zeros(x.shape)
+        outward = np.stack([x, y]) / np.where(r > 0, r, 1.0)
+        seeds = {"x": (x, np.stack([zero + 1, zero])), "y": (y, np.stack([zero, zero + 1])), "r": (r, outward)}
+        with np.errstate(all="ignore"):
+            _, slope = _evaluate(self.tree, seeds)
+        return np.stack([zero, zero]) if slope is None else slope
+
+    def kinks(self) -> tuple["PlaneFunction", ...]:
+        """Functions whose zero curves hold every kink that abs, min and max make."""
+        return tuple(PlaneFunction(tree) for tree in dict.fromkeys(_switches(self.tree)))
+
+    def line(self) -> tuple[float, float, float] | None:
+        """(c, cx, cy) if this is c + cx x + cy y as written, otherwise None."""
+        if _degree(self.tree) > 1:
+            return None
+        origin = np.zeros(())
+        cx, cy = self.gradient(origin, origin)
+        return float(self(origin, origin)), float(cx), float(cy)
+
+    def depends_on(self) -> frozenset[str]:
+        return frozenset(_names(self.tree))
+
+
+def _convert(node: ast.expr, variables: Sequence[str], depth: int) -> Tree:
+    if depth > DEEPEST_TREE:
+        raise InputError(f"the formula is nested deeper than the limit of {DEEPEST_TREE} operations")
+
+    def apply(operation: str, *operands: ast.expr) -> Tree:
+        return _combine(operation, *(_convert(operand, variables, depth + 1) for operand in operands))
+
+    match node:
+        case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+            if abs(value) > 1e300:
+                raise InputError("the formula holds a number that is too large")
+            return float(value)
+        case ast.Name(id=name):
+            for known in sorted(variables, key=lambda known: known != name):
+                if known.lower() == name.lower():
+                    return known
+            if name.lower() in _CONSTANTS:
+                return _CONSTANTS[name.lower()]
+            raise InputError(f"unknown name '{name}' in the formula; {nearest(name, [*variables, *_CONSTANTS])}")
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
+            return apply("*", ast.Constant(-1 if isinstance(node.op, ast.USub) else 1), node.operand)
+        case ast.BinOp() if type(node.op) in _OPERATORS:
+            return apply(_OPERATORS[type(node.op)], node.left, node.right)
+        case ast.Call(func=ast.Name(id=name), keywords=[]):
+            function = {"ln": "log"}.get(name.lower(), name.lower())
+            if function not in _FUNCTIONS:
+                raise InputError(f"unknown function '{name}' in the formula; {nearest(name, _FUNCTIONS)}")
+            if function in ("min", "max") and len(node.args) > 2:
+                folded = reduce(lambda a, b: ast.Call(node.func, [a, b], []), node.args[:-1])
+                return apply(function, folded, node.args[-1])
+            needed = _RULES[function][1].__code__.co_argcount
+            if len(node.args) != needed:
+                raise InputError(f"'{name}' takes {needed} argument(s), not {len(node.args)}")
+            return apply(function, *node.args)
+    raise InputError("a formula may hold only numbers, names, + - * / ^ and the functions " + ", ".join(_FUNCTIONS))
+
+
+def _combine(operation: str, *operands: Tree) -> Tree:
+    if not all(isinstance(operand, float) for operand in operands):
+        return (operation, *operands)
+    with np.errstate(all="ignore"):
+        value = float(_RULES[operation][0](*operands))
+    if not math.isfinite(value):
+        raise InputError(f"a constant part of the formula ('{operation}') is not a finite number")
+    return value
+
+
+def _evaluate(tree: Tree, values: Mapping[str, tuple[Any, Any]]) -> tuple[Any, Any]:
+    """Value and forward derivative; None stands for a derivative that is zero or not wanted."""
+    if isinstance(tree, float):
+        return np.float64(tree), None
+    if isinstance(tree, str):
+        return values[tree]
+    function, partials = _RULES[tree[0]]
+    operands, slopes = zip(*(_evaluate(branch, values) for branch in tree[1:]), strict=True)
+    if all(slope is None for slope in slopes):
+        return function(*operands), None
+    chain = zip(partials(*operands), slopes, strict=True)
+    return function(*operands), sum(np.where(s == 0, 0.0, partial * s) for partial, s in chain if s is not None)
+
+
+def _switches(tree: Tree) -> Iterator[Tree]:
+    if isinstance(tree, tuple):
+        for branch in tree[1:]:
+            yield from _switches(branch)
+        if tree[0] == "abs":
+            yield tree[1]
+        elif tree[0] in ("min", "max"):
+            yield ("-", tree[1], tree[2])
+
+
+def _names(tree: Tree) -> Iterator[str]:
+    if isinstance(tree, str):
+        yield tree
+    elif isinstance(tree, tuple):
+        for branch in tree[1:]:
+            yield from _names(branch)
+
+
+def _degree(tree: Tree) -> float:
+    if not isinstance(tree, tuple):
+        return 0 if isinstance(tree, float) else math.inf if tree == "r" else 1
+    degrees = [_degree(branch) for branch in tree[1:]]
+    if tree[0] in ("+", "-"):
+        return max(degrees)
+    return sum(degrees) if tree[0] == "*" or (tree[0] == "/" and degrees[1] == 0) else math.inf

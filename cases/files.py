@@ -1,0 +1,93 @@
+"""Reading text as people save it, and writing files atomically."""
+
+import codecs
+import os
+import re
+import tomllib
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from platebench.cases.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TOML_WORD = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|\b(inf|nan|true|false)(?:inity)?\b|(\xa0)""", re.I)
+
+
+def decode(data: bytes) -> str:
+    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    head = data[:200]
+    if encoding == "utf-8" and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_bytes(path: str | Path, largest: int | None = None) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(-1 if largest is None else largest + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}", file=path) from None
+    if largest is not None and len(data) > largest:
+        raise InputError(f"is larger than the limit of {largest:,} bytes", file=path)
+    return data
+
+
+def read_text(path: str | Path, largest: int | None = None) -> str:
+    return decode(read_bytes(path, largest))
+
+
+def read_toml(path: str | Path, largest: int = 2**20) -> dict[str, Any]:
+    """A TOML file in any usual encoding, with inf, nan, true and false in any letter case."""
+    text = read_text(path, largest)
+    for attempt in (text, _TOML_WORD.sub(lambda found: found[1] or (found[2] or " ").lower(), text)):
+        try:
+            return tomllib.loads(attempt)
+        except (ValueError, RecursionError) as error:
+            cause = str(error)
+    line = re.search(r"at line (\d+)", cause)
+    shown = ": " + text.split("\n")[int(line[1]) - 1].strip()[:80] if line else ""
+    raise InputError(f"is not valid TOML: {cause}{shown}", file=path)
+
+
+def make_folder(path: str | Path) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be used as a folder: {error.strerror}", file=path) from None
+    return Path(path)
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """Yield a hidden path with the same suffix to write to; it becomes `path` in one step on success."""
+    target = Path(path)
+    draft = make_folder(target.parent) / f".{uuid.uuid4().hex}.draft{target.suffix}"
+    try:
+        yield draft
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_atomically(path: str | Path, content: str | bytes) -> Path:
+    with replacing(path) as draft, open(draft, "wb") as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)
+        stream.flush()
+        os.fsync(stream.fileno())
+    return Path(path)

@@ -1,0 +1,90 @@
+"""Transverse loads, positive in the direction of w."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from platebench.cases.arrays import Array, Point
+from platebench.cases.errors import InputError, located, number, pair, settle
+from platebench.cases.expression import Expression, PlaneFunction
+
+
+@dataclass(frozen=True)
+class UniformLoad:
+    p: float
+
+    def __post_init__(self) -> None:
+        settle(self, p=number(self.p, "p"))
+
+    def pressure(self, x: Array, y: Array) -> Array:
+        return np.full(np.shape(x), self.p)
+
+
+@dataclass(frozen=True)
+class LinearLoad:
+    """p + dp_dx x + dp_dy y."""
+
+    p: float = 0.0
+    dp_dx: float = 0.0
+    dp_dy: float = 0.0
+
+    def __post_init__(self) -> None:
+        settle(self, **{key: number(getattr(self, key), key) for key in ("p", "dp_dx", "dp_dy")})
+
+    def pressure(self, x: Array, y: Array) -> Array:
+        return self.p + self.dp_dx * x + self.dp_dy * y
+
+
+@dataclass(frozen=True)
+class PatchLoad:
+    """The pressure p on the part of the plate inside the box x = [from, to], y = [from, to]."""
+
+    p: float
+    x: tuple[float, float]
+    y: tuple[float, float]
+
+    def __post_init__(self) -> None:
+        settle(self, p=number(self.p, "p"), x=pair(self.x, "x"), y=pair(self.y, "y"))
+        for key, (low, high) in (("x", self.x), ("y", self.y)):
+            if low >= high:
+                raise InputError(f"must be [from, to] with from below to, not [{low:g}, {high:g}]", key)
+
+    def pressure(self, x: Array, y: Array) -> Array:
+        return self.p * ((self.x[0] <= x) & (x <= self.x[1]) & (self.y[0] <= y) & (y <= self.y[1]))
+
+
+@dataclass(frozen=True)
+class ExpressionLoad:
+    """A pressure given as a formula in x, y and r."""
+
+    p: str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.p, str):
+            settle(self, p=repr(number(self.p, "p")))
+        with located(table="p"):
+            Expression(self.p)
+
+    @cached_property
+    def function(self) -> PlaneFunction:
+        return PlaneFunction(Expression(self.p).tree)
+
+    def pressure(self, x: Array, y: Array) -> Array:
+        values = self.function(x, y)
+        if not np.isfinite(values).all():
+            at = np.argmin(np.isfinite(values))
+            raise InputError(f"the formula is not finite at ({np.ravel(x)[at]:g}, {np.ravel(y)[at]:g})", "p")
+        return values
+
+
+@dataclass(frozen=True)
+class PointLoad:
+    P: float
+    at: Point
+
+    def __post_init__(self) -> None:
+        settle(self, P=number(self.P, "P"), at=pair(self.at, "at"))
+
+
+Load = UniformLoad | LinearLoad | PatchLoad | ExpressionLoad | PointLoad

@@ -1,0 +1,100 @@
+"""Support reactions, and their integration from a solution's derivatives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from platebench.cases.arrays import Array, Point
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError
+from platebench.cases.geometry import Circle, Segment
+from platebench.cases.resultants import component, directional, moment_gradient, moments_from, shears_from
+from platebench.cases.singularities import unbounded_points
+from platebench.cases.tables import choose
+
+Derivatives = Callable[[Array, Array, int], Array]
+
+
+@dataclass(frozen=True)
+class Reactions:
+    """Forces on the supports, positive against the load."""
+
+    edges: dict[str, float]  # the resultant along each edge that does not deflect
+    points: dict[Point, float]  # concentrated forces at point supports and at held corners
+
+    @property
+    def total(self) -> float:
+        return sum(self.edges.values()) + sum(self.points.values())
+
+
+def line_reaction(case: Case, edge: str, x: Array, y: Array, second: Array, third: Array) -> Array:
+    """-(Q_n + dM_nt/ds), Kirchhoff's edge force."""
+    name = edge if edge in case.edges else choose(edge, case.edges, "edge")
+    force, found = np.zeros(x.size), np.zeros(x.size, bool)
+    for piece in case.geometry.boundary:
+        if piece.name == name:
+            on = piece.distance(x, y) <= case.geometry.nearness
+            force[on] = _kirchhoff_force(case, piece, x[on], y[on], second[:, on], third[:, on])
+            found |= on
+    for at in np.flatnonzero(~found):
+        raise InputError(f"the point ({x[at]:g}, {y[at]:g}) does not lie on the edge '{name}'", file=case.label)
+    return force
+
+
+def integrate_reactions(case: Case, derivatives: Derivatives) -> Reactions:
+    """Reactions from the shears of a solution, whose third derivatives must be accurate up to the boundary."""
+    geometry = case.geometry
+    edges = {name: 0.0 for name, edge in case.edges.items() if edge.holds_deflection}
+    points = dict.fromkeys(case.supports, 0.0)
+    ends = [np.array(segment.start) for segment in geometry.segments]
+    off_corner = [p for p in points if not any(np.hypot(*(end - p)) <= geometry.nearness for end in ends)]
+    if off_corner or (ends and unbounded_points(case, *np.array(ends).T, 2).any()):
+        cause = "this method cannot separate the reactions at a singular corner or an inner support; use argyris"
+        raise InputError(cause, file=case.label)
+
+    def add(point: Point, force: float) -> None:
+        same = next((p for p in points if np.hypot(*np.subtract(p, point)) <= geometry.nearness), point)
+        if same in points or any(piece.name in edges for piece in geometry.pieces_at(point)):
+            points[same] = points.get(same, 0.0) + force
+
+    for piece in geometry.boundary:
+        if piece.name in edges:
+            (x, y), weights = _rule(piece)
+            force = _kirchhoff_force(case, piece, x, y, derivatives(x, y, 2), derivatives(x, y, 3))
+            edges[piece.name] += float(force @ weights)
+        if isinstance(piece, Segment):
+            x, y = np.array([piece.start, piece.end]).T
+            end_force = component(moments_from(case, x, y, derivatives(x, y, 2)), piece.normal, piece.tangent)
+            if bending := case.edges[piece.name].bending:
+                end_force += bending * directional(derivatives(x, y, 3), *[piece.tangent] * 3)
+            add(piece.start, -float(end_force[0]))
+            add(piece.end, float(end_force[1]))
+    for load in case.point_loads:
+        add(load.at, load.P)
+    return Reactions(edges, points)
+
+
+def _kirchhoff_force(case: Case, piece: Segment | Circle, x: Array, y: Array, second: Array, third: Array) -> Array:
+    if isinstance(piece, Segment):
+        normal, curvature = piece.normal, 0.0
+    else:
+        curvature = (1 if piece.outer else -1) / piece.radius
+        normal = curvature * np.array([x - piece.centre[0], y - piece.centre[1]])
+    tangent = np.array([-normal[1], normal[0]])
+    moments, (along_x, along_y) = moments_from(case, x, y, second), moment_gradient(case, x, y, second, third)
+    twist_rate = component(tangent[0] * along_x + tangent[1] * along_y, normal, tangent)
+    twist_rate += curvature * (component(moments, tangent, tangent) - component(moments, normal, normal))
+    return -(directional(shears_from(case, x, y, second, third), normal) + twist_rate)
+
+
+def _rule(piece: Segment | Circle) -> tuple[Array, Array]:
+    if isinstance(piece, Circle):
+        turn = np.linspace(0, 2 * np.pi, 512, endpoint=False)
+        points = np.array(piece.centre)[:, None] + piece.radius * np.array([np.cos(turn), np.sin(turn)])
+        return points, np.full(turn.size, 2 * np.pi * piece.radius / turn.size)
+    half = np.concatenate([[0], 4.0 ** -np.arange(12, 2, -1), np.arange(1, 17) / 32])  # graded towards the corners
+    breaks = np.concatenate([half, 1 - half[-2::-1]]) * piece.length
+    nodes, weights = np.polynomial.legendre.leggauss(10)
+    s = (breaks[:-1, None] + np.outer(np.diff(breaks), nodes + 1) / 2).ravel()
+    return np.array(piece.start)[:, None] + np.outer(piece.tangent, s), np.outer(np.diff(breaks), weights / 2).ravel()

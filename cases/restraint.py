@@ -1,0 +1,45 @@
+"""Whether the supports leave the plate a motion that costs no energy."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from platebench.cases.arrays import Array, Point
+from platebench.cases.edges import Edge
+from platebench.cases.errors import InputError
+from platebench.cases.geometry import Geometry, Segment
+
+
+def check_restraint(
+    geometry: Geometry, edges: Mapping[str, Edge], supports: Sequence[Point], twists_freely: bool
+) -> None:
+    """Refuse a plate on which some mix of 1, x, y (and x y, without torsional rigidity) is unrestrained."""
+    centre = geometry.bounds.mean(axis=0)
+    rows: list[Sequence[float]] = [(0, 0, 0, 0 if twists_freely else 1)] * 4
+
+    def local(point: Point | Array) -> Array:
+        return (np.asarray(point) - centre) / geometry.size
+
+    def hold_deflection(point: Point | Array) -> None:
+        x, y = local(point)
+        rows.append((1, x, y, x * y))
+
+    for point in supports:
+        hold_deflection(point)
+    for piece in geometry.boundary:
+        edge = edges[piece.name]
+        if isinstance(piece, Segment):
+            stations = [(piece.start + s * piece.length * piece.tangent, piece.normal) for s in (0, 0.5, 1)]
+        else:
+            normals = np.array([np.cos(np.arange(5)), np.sin(np.arange(5))]).T
+            stations = [(piece.centre + piece.radius * normal, normal) for normal in normals]
+        for station, (nx, ny) in stations:
+            x, y = local(station)
+            if edge.holds_deflection:
+                hold_deflection(station)
+            if edge.holds_rotation or edge.spring:
+                rows.append((0, nx, ny, nx * y + ny * x))
+            rows.append((0, 0, 0, abs(nx * ny) * bool(edge.bending) + abs(nx * nx - ny * ny) * bool(edge.torsion)))
+    if np.linalg.svd(np.array(rows, float), compute_uv=False)[-1] < 1e-7:
+        motion = "move as a rigid body" + (" or twist" if twists_freely else "")
+        raise InputError(f"too few supports: the plate can {motion}; hold another edge or add [[supports]]", "edges")

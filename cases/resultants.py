@@ -1,0 +1,44 @@
+"""Moments and shears from the derivatives of w. The first axis runs over the components, the rest over points."""
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+
+
+def moments_from(case: Case, x: Array, y: Array, second: Array) -> Array:
+    """(Mx, My, Mxy) from (w_xx, w_xy, w_yy)."""
+    return case.stiffening(x, y) * _nominal_moments(case, second)
+
+
+def moment_gradient(case: Case, x: Array, y: Array, second: Array, third: Array) -> Array:
+    """[d/dx, d/dy] of (Mx, My, Mxy)."""
+    scale = case.stiffening(x, y)
+    gradient = np.array([scale * _nominal_moments(case, third[:3]), scale * _nominal_moments(case, third[1:])])
+    if not case.has_constant_thickness:
+        moments = _nominal_moments(case, second)
+        gradient += np.array([slope * moments for slope in case.stiffening_gradient(x, y)])
+    return gradient
+
+
+def shears_from(case: Case, x: Array, y: Array, second: Array, third: Array) -> Array:
+    along_x, along_y = moment_gradient(case, x, y, second, third)
+    return np.array([along_x[0] + along_y[2], along_x[2] + along_y[1]])
+
+
+def component(tensor: Array, a: Array, b: Array) -> Array:
+    """a . T . b for a symmetric tensor stored as (xx, yy, xy)."""
+    return tensor[0] * a[0] * b[0] + tensor[1] * a[1] * b[1] + tensor[2] * (a[0] * b[1] + a[1] * b[0])
+
+
+def directional(derivatives: Array, *directions: Array) -> Array:
+    """The derivative along each direction in turn, from rows d^n/dx^(n-k) dy^k."""
+    for dx, dy in directions:
+        derivatives = dx * derivatives[:-1] + dy * derivatives[1:]
+    return derivatives[0]
+
+
+def _nominal_moments(case: Case, second: Array) -> Array:
+    D = case.rigidities
+    w_xx, w_xy, w_yy = second
+    return -np.array([D.D11 * w_xx + D.D12 * w_yy, D.D12 * w_xx + D.D22 * w_yy, 2 * D.D66 * w_xy])

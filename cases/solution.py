@@ -1,0 +1,156 @@
+"""What every solution offers, whatever the method."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError
+from platebench.cases.reactions import Reactions, integrate_reactions, line_reaction
+from platebench.cases.resultants import moments_from, shears_from
+from platebench.cases.singularities import unbounded_points
+
+
+class Slopes(NamedTuple):
+    w_x: Array
+    w_y: Array
+
+
+class Moments(NamedTuple):
+    Mx: Array
+    My: Array
+    Mxy: Array
+
+
+class PrincipalMoments(NamedTuple):
+    M1: Array
+    M2: Array
+    angle: Array  # degrees from x to the direction of M1
+
+
+class Shears(NamedTuple):
+    Qx: Array
+    Qy: Array
+
+
+class Stresses(NamedTuple):
+    sigma_x: Array
+    sigma_y: Array
+    tau_xy: Array
+
+
+class Uncertainty(NamedTuple):
+    w: Array
+    M: Array
+
+
+class Solution(ABC):
+    """A solved case. Methods take x and y as numbers or arrays, and give NaN where a value is unbounded."""
+
+    dofs: int | None = None  # unknowns solved for
+    terms: int | None = None  # of a series
+    error_estimate: float | None = None  # largest error of w, over the largest deflection
+    moment_error_estimate: float | None = None  # the same for moments, a twentieth of the size from singular points
+    converged: bool = True  # False if a requested tolerance was not reached
+    notes: tuple[str, ...] = ()  # what the user should know before trusting the numbers
+    companion: "Solution | None" = None  # a less resolved solution, whose distance from this one bounds the error
+
+    def __init__(self, case: Case, method: str) -> None:
+        self.case, self.method = case, method
+
+    @abstractmethod
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        """Rows k = 0..order of d^order w / dx^(order - k) dy^k, order 0 to 3, at flat arrays of unchecked points."""
+
+    def deflection(self, x: ArrayLike, y: ArrayLike) -> Array:
+        x, y, shape = self._points(x, y)
+        return _shaped(self.derivatives(x, y, 0), shape)[0]
+
+    def slopes(self, x: ArrayLike, y: ArrayLike) -> Slopes:
+        x, y, shape = self._points(x, y)
+        return Slopes(*_shaped(self.derivatives(x, y, 1), shape))
+
+    def moments(self, x: ArrayLike, y: ArrayLike) -> Moments:
+        x, y, shape = self._points(x, y)
+        return Moments(*_shaped(moments_from(self.case, x, y, self._bounded(x, y, 2)), shape))
+
+    def principal_moments(self, x: ArrayLike, y: ArrayLike) -> PrincipalMoments:
+        Mx, My, Mxy = self.moments(x, y)
+        mean, radius = (Mx + My) / 2, np.hypot((Mx - My) / 2, Mxy)
+        return PrincipalMoments(mean + radius, mean - radius, np.degrees(np.arctan2(2 * Mxy, Mx - My)) / 2)
+
+    def shears(self, x: ArrayLike, y: ArrayLike) -> Shears:
+        """Qx = dMx/dx + dMxy/dy, and Qy likewise."""
+        x, y, shape = self._points(x, y)
+        second = self._bounded(x, y, 2) if not self.case.has_constant_thickness else np.zeros((3, x.size))
+        return Shears(*_shaped(shears_from(self.case, x, y, second, self._bounded(x, y, 3)), shape))
+
+    def stresses(self, x: ArrayLike, y: ArrayLike) -> Stresses:
+        """6 M / h² on the face away from the load."""
+        if self.case.thickness is None:
+            raise InputError("stresses need a thickness; this case gives rigidities only", "thickness", self.case.label)
+        moments = self.moments(x, y)
+        h = self.case.h(np.asarray(x, float), np.asarray(y, float))
+        return Stresses(*(6 * moment / h**2 for moment in moments))
+
+    def uncertainty(self, x: ArrayLike, y: ArrayLike) -> Uncertainty:
+        """The estimated absolute error of w and of the moments at each point; NaN where there is no estimate."""
+        x, y, shape = self._points(x, y)
+        w = np.full(x.size, np.nan if self.error_estimate is None else self.error_estimate * self.largest_deflection)
+        M = np.full(x.size, np.nan)
+        if self.moment_error_estimate is not None:
+            M[:] = self.moment_error_estimate * self.largest_moment
+        if self.companion is not None:
+            M = np.fmax(M, np.abs(np.subtract(self.moments(x, y), self.companion.moments(x, y))).max(axis=0))
+        M[unbounded_points(self.case, x, y, 2)] = np.nan
+        return Uncertainty(*_shaped(np.array([w, M]), shape))
+
+    def edge_reaction(self, edge: str, x: ArrayLike, y: ArrayLike) -> Array:
+        """The force per length with which an edge's support or beam resists the load, at points of that edge."""
+        x, y, shape = self._points(x, y)
+        force = line_reaction(self.case, edge, x, y, self._bounded(x, y, 2), self._bounded(x, y, 3))
+        return _shaped(force[None], shape)[0]
+
+    def reactions(self) -> Reactions:
+        """The forces on the supports, positive against the load."""
+        return integrate_reactions(self.case, self.derivatives)
+
+    @cached_property
+    def largest_deflection(self) -> float:
+        x, y = self.case.geometry.sample(17)
+        return float(np.abs(self.derivatives(x, y, 0)).max())
+
+    @cached_property
+    def largest_moment(self) -> float:
+        """The largest moment on a coarse sample of points where it is bounded."""
+        return float(np.nanmax(np.abs(self.moments(*self.case.geometry.sample(17)))))
+
+    def __repr__(self) -> str:
+        facts = {"unknowns": self.dofs, "terms": self.terms, "error": self.error_estimate}
+        shown = "".join(f", {key} {value:.{6 if key != 'error' else 1}g}" for key, value in facts.items() if value)
+        return f"<{self.method} solution of {self.case.name}{shown}{'' if self.converged else ', not converged'}>"
+
+    def _points(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array, tuple[int, ...]]:
+        try:
+            xs, ys = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        except (TypeError, ValueError):
+            raise InputError("x and y must be numbers, or arrays of matching shape") from None
+        shape, xs, ys = xs.shape, xs.ravel(), ys.ravel()
+        for at in np.flatnonzero(~self.case.geometry.contains(xs, ys)):
+            raise InputError(f"the point ({xs[at]:.12g}, {ys[at]:.12g}) lies outside the plate", file=self.case.label)
+        return xs, ys, shape
+
+    def _bounded(self, x: Array, y: Array, order: int) -> Array:
+        bounded = ~unbounded_points(self.case, x, y, order)
+        values = np.full((order + 1, x.size), np.nan)
+        if bounded.any():
+            values[:, bounded] = self.derivatives(x[bounded], y[bounded], order)
+        return values
+
+
+def _shaped(rows: Array, shape: tuple[int, ...]) -> list[Array]:
+    return [(row + 0.0).reshape(shape)[()] for row in rows]
