@@ -1,0 +1,79 @@
+"""The list of analytic methods, and the choice of a reference among them.
+
+A method is a module with
+- `objection(case) -> str | None`: why it does not apply, found quickly;
+- `solve(case, *, tol, terms) -> Solution`: with neither argument, as good as the method can reasonably be;
+- optionally `VARIANTS`, names that `solve` then takes as `variant`, the default first;
+- optionally `study_terms(case) -> list[int]`, the truncations that the runner tabulates.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError
+from platebench.cases.solution import Solution
+from platebench.cases.tables import choose
+
+NAMED = {
+    "navier": "navier",
+    "levy": "levy",
+    "ritz": "ritz",
+    "lardy": "lardy",
+    "favre-schumann": "favre_schumann",
+    "favre-circular": "favre_circular",
+    "favre-oblique": "favre_oblique",
+    "mesnager": "mesnager",
+}
+ANALYTIC_METHODS = ("reference", *NAMED)
+
+# Modules that converge to the exact solution, best first.
+REFERENCES = (
+    "manufactured",
+    "mesnager",
+    "triangle",
+    "favre_circular",
+    "radial",
+    "levy",
+    "tapered_harmonics",
+    "supported_parallelogram",
+    "ritz",
+)
+
+
+def method_module(case: Case, method: str) -> ModuleType | None:
+    """The module that solves the case under this name, if there is one."""
+    if case.manufactured:
+        names = REFERENCES[:1] if method == "reference" else ()
+    else:
+        names = REFERENCES[1:] if method == "reference" else (NAMED[method],)
+    modules = (import_module(f"{__package__}.{name}") for name in names if find_spec(f"{__package__}.{name}"))
+    return next((module for module in modules if module.objection(case) is None), None)
+
+
+def analytic_objection(case: Case, method: str) -> str | None:
+    if method_module(case, method):
+        return None
+    if method == "reference":
+        return "no analytic method covers this case"
+    if case.manufactured or not find_spec(f"{__package__}.{NAMED[method]}"):
+        return "the case has a manufactured solution"
+    return str(import_module(f"{__package__}.{NAMED[method]}").objection(case))
+
+
+def solve_analytic(
+    case: Case, method: str, *, tol: float | None = None, terms: int | None = None, variant: str | None = None
+) -> Solution:
+    module = method_module(case, method)
+    if module is None:
+        raise InputError(f"'{method}' does not apply: {analytic_objection(case, method)}", "method", case.label)
+    options = {}
+    if variant is not None:
+        if method == "reference" or not hasattr(module, "VARIANTS"):
+            raise InputError(f"'{method}' has no variants", "variant")
+        options["variant"] = choose(variant, module.VARIANTS, "variant")
+    solution: Solution = module.solve(case, tol=tol, terms=terms, **options)
+    if tol is not None and (solution.error_estimate is None or not solution.error_estimate <= tol):
+        solution.converged = False
+    return solution

@@ -1,0 +1,1 @@
+"""Morley and Argyris models of a case."""

@@ -1,0 +1,52 @@
+"""The `platebench` command. Only the chosen command's module is imported."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from platebench import __version__
+from platebench.cases.errors import InputError
+
+COMMANDS = {
+    "run": "tabulate the convergence and error of cases, and write the report",
+    "list": "list the catalogue",
+    "show": "show one case, its source and the methods that apply",
+    "solve": "solve one case by one method",
+    "audit": "judge the papers' printed numbers and claims, or a formula of your own",
+    "sweep": "run a parameter study",
+    "export": "write meshes and input decks for another solver",
+    "check": "judge another solver's results",
+    "compare": "gate new results against a baseline",
+    "dashboard": "build the pages over a history of runs",
+    "speed": "measure platebench beside its peers",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done and passed, 1 a verdict failed or a tolerance was not reached, 2 bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="platebench", description="Thin plates: how wrong is this number?")
+    parser.add_argument("--version", action="version", version=f"platebench {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        if words[:1] == [name]:
+            module = import_module(f"platebench.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    arguments = parser.parse_args(words)
+    try:
+        return int(arguments.execute(arguments))
+    except InputError as error:
+        print(f"platebench: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("platebench: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

@@ -1,0 +1,1 @@
+"""Mesh families, grading, and mesh files."""
