@@ -1,0 +1,1 @@
+"""Mesh files, read as they stand. What the cells mean for a plate is decided in `meshes.reading`."""

@@ -1,0 +1,42 @@
+"""The reader for each file ending."""
+
+from pathlib import Path
+
+import numpy as np
+
+from platebench.cases.errors import InputError, located
+from platebench.cases.files import read_bytes
+from platebench.meshes.formats.abaqus import read_abaqus
+from platebench.meshes.formats.contents import Contents
+from platebench.meshes.formats.gmsh import read_gmsh
+from platebench.meshes.formats.guarded import read_vtk, read_vtu, read_xdmf
+from platebench.meshes.formats.nastran import read_nastran
+
+READERS = {
+    ".msh": read_gmsh,
+    ".inp": read_abaqus,
+    **dict.fromkeys((".bdf", ".nas", ".fem", ".dat"), read_nastran),
+    ".vtu": read_vtu,
+    ".vtk": read_vtk,
+    **dict.fromkeys((".xdmf", ".xmf"), read_xdmf),
+}
+LARGEST_FILE = 2**29
+
+
+def read_contents(path: Path) -> Contents:
+    """The file's nodes in three coordinates, its cells, groups and point data."""
+    with located(file=path):
+        reader = READERS.get(path.suffix.lower())
+        if reader is None:
+            raise InputError(f"is of no known mesh format; the endings read are {', '.join(READERS)}")
+        data = read_bytes(path, LARGEST_FILE)
+        if not data.strip():
+            raise InputError("is empty")
+        if reader is read_abaqus and b"BEGIN BULK" in data:  # Nastran decks are also saved as .inp
+            reader = read_nastran
+        contents = reader(path)
+        points = np.asarray(contents.points, float)
+        if points.ndim != 2 or not len(points) or points.shape[1] not in (2, 3):
+            raise InputError("holds no nodes")
+        contents.points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+        return contents
