@@ -1,0 +1,173 @@
+"""High-order Ritz on rectangles and parallelograms, with any edges, supports, thickness and load.
+
+The energy ½ ∫ κ·D κ dA + ½ ∫ (B w_ss² + C w_ns² + spring w_n²) ds - ∫ p w dA is minimised over products f(u) g(v) of
+C1 piecewise polynomials, in the oblique coordinates of Favre (1942), equations (3') and (4'). Cells shrink
+geometrically towards every singular point, as deep as its exponent asks, so the error falls exponentially with
+`terms`; the highest degree is terms + 2. The error is the distance from the solution with four terms fewer.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from platebench.analytic.accuracy import check_terms, distance, measure_against
+from platebench.analytic.oblique import Frame, chain_rule, frame_of
+from platebench.analytic.ritz_axis import Axis
+from platebench.analytic.ritz_energy import Energy
+from platebench.analytic.ritz_grading import GAIN, graded_cells, plate_anchors, plate_data
+from platebench.analytic.ritz_solver import minimise
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError
+from platebench.cases.loads import PointLoad
+from platebench.cases.reactions import Reactions, integrate_reactions
+from platebench.cases.solution import Solution
+
+MOST_TERMS = 30
+DEFAULT_TERMS = 18
+STEP = 4
+USUAL_FUNCTIONS = 450  # along one axis, unless a tolerance asks for more
+MOST_FUNCTIONS = 900
+CHUNK = 4096
+
+
+class Layout:
+    """The cells of a case at each resolution."""
+
+    def __init__(self, case: Case, frame: Frame) -> None:
+        self.case, self.frame = case, frame
+        self.anchors, crossed = zip(*(plate_anchors(case, frame, axis) for axis in (0, 1)), strict=True)
+        self.crossed = any(crossed)
+        self._cells: dict[int, list[tuple[Array, list[int]]]] = {}
+
+    def cells(self, terms: int) -> list[tuple[Array, list[int]]]:
+        if terms not in self._cells:
+            data = [plate_data(self.case, self.frame, axis) for axis in (0, 1)]
+            self._cells[terms] = [graded_cells(self.anchors[axis], terms, data[axis]) for axis in (0, 1)]
+        return self._cells[terms]
+
+    def functions(self, terms: int) -> int:
+        return max(sum(degrees) - len(degrees) for _, degrees in self.cells(terms))
+
+    def caution(self, coarse: int, fine: int) -> float:
+        """How many times the difference between two resolutions the error of the finer may be."""
+        ratio = max(
+            (anchor.smallest_cell(fine) / anchor.smallest_cell(coarse)) ** (2 * anchor.strength)
+            for anchor in (*self.anchors[0], *self.anchors[1])
+        )
+        return max(3 if self.crossed else 1, 2 * ratio / max(1 - ratio, 0.01))
+
+
+class RitzSolution(Solution):
+    def __init__(self, layout: Layout, terms: int) -> None:
+        super().__init__(layout.case, "ritz")
+        self.frame, self.terms = layout.frame, terms
+        self.axes = [
+            Axis(nodes, degrees, [self.case.edges[segment.name] for segment in ends])
+            for (nodes, degrees), ends in zip(layout.cells(terms), self.frame.ends, strict=True)
+        ]
+        tolerance = max(1e-4 * GAIN**-terms, 1e-14)
+        self.minimum = minimise(Energy(self.case, self.frame, self.axes), tolerance)
+        self.dofs = self.minimum.amplitudes.size
+        self._series: dict[int, Array] = {}
+
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        first, second = self.axes
+        if order not in self._series:
+            parts = [first.series[order - k] @ self.minimum.amplitudes @ second.series[k].T for k in range(order + 1)]
+            self._series[order] = np.tensordot(chain_rule(self.frame.gradients, order), parts, 1)
+        u, v = self.frame.to_square(x, y)
+        (column, s), (row, t) = first.locate(u), second.locate(v)
+        cells = column * len(second.degrees) + row
+        ranked = np.argsort(cells.astype(np.uint16 if cells.max(initial=0) < 2**16 else int), kind="stable")
+        result, degree = np.empty((order + 1, x.size)), max(first.highest_degree, second.highest_degree)
+        for start in range(0, x.size, CHUNK):
+            chunk = ranked[start : start + CHUNK]
+            along_u, along_v = chebvander(s[chunk], degree).T, chebvander(t[chunk], degree).T
+            cuts = [0, *(np.flatnonzero(np.diff(cells[chunk])) + 1), chunk.size]
+            for low, high in zip(cuts, cuts[1:], strict=False):
+                block = self._series[order][:, first.rows(column[chunk[low]]), second.rows(row[chunk[low]])]
+                partial = block @ along_v[: block.shape[2], low:high]
+                result[:, chunk[low:high]] = np.einsum("kip,ip->kp", partial, along_u[: block.shape[1], low:high])
+        return result
+
+    def reactions(self) -> Reactions:
+        """Point supports carry the multipliers of their constraints; edges carry the integral of their shear."""
+        forces = self.minimum.support_forces
+        if not any(edge.holds_deflection for edge in self.case.edges.values()):
+            return Reactions({}, dict(forces))
+        pushes = [PointLoad(-force, at) for at, force in forces.items()]
+        try:
+            unpropped = replace(self.case, supports=(), loads=(*self.case.loads, *pushes)) if forces else self.case
+        except InputError:
+            return super().reactions()
+        held = integrate_reactions(unpropped, self.derivatives)
+        return Reactions(held.edges, held.points | forces)
+
+
+def objection(case: Case) -> str | None:
+    frame = frame_of(case.geometry)
+    if frame is None:
+        return "it needs a rectangle or a parallelogram"
+    if frame.is_skew and any(edge.holds_rotation and not edge.holds_deflection for edge in case.edges.values()):
+        return "on a skew plate it cannot hold the rotation of an edge that deflects"
+    marks = [frame.to_square(*at) for at in (*case.supports, *(load.at for load in case.point_loads))]
+    if max((len(set(along)) for along in np.round(marks, 10).T), default=0) > 30:
+        return "it takes point forces and supports on at most 30 lines each way"
+    return None
+
+
+def study_terms(case: Case) -> list[int]:
+    return [2, 4, 6, 8, 10]
+
+
+def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
+    check_terms(terms, MOST_TERMS, "ritz")
+    frame = frame_of(case.geometry)
+    assert frame is not None
+    layout = Layout(case, frame)
+    if terms is not None:
+        if (needed := layout.functions(terms)) > MOST_FUNCTIONS:
+            raise InputError(f"needs {needed} functions along a side here; the limit is {MOST_FUNCTIONS}", "terms")
+        solution = RitzSolution(layout, terms)
+        better = _affordable(layout, min(terms + 2 * STEP, DEFAULT_TERMS), USUAL_FUNCTIONS)
+        if better < terms + STEP:
+            return _judged(layout, solution, RitzSolution(layout, max(terms - STEP, 1)))
+        measure_against(solution, _pair(layout, better))
+        return solution
+    if tol is None:
+        return _pair(layout, _affordable(layout, DEFAULT_TERMS, USUAL_FUNCTIONS))
+    solution = _pair(layout, _affordable(layout, int(np.clip(2 - 1.6 * math.log10(tol), 7, 22)), USUAL_FUNCTIONS))
+    while (error := solution.error_estimate or 0) > tol:
+        finer = (solution.terms or 0) + STEP
+        if finer > MOST_TERMS or layout.functions(finer) > MOST_FUNCTIONS or solution.minimum.error > tol:
+            break
+        refined = _judged(layout, RitzSolution(layout, finer), solution)
+        if (refined.error_estimate or 0) > error:
+            break
+        solution.companion, solution = None, refined
+    return solution
+
+
+def _affordable(layout: Layout, terms: int, functions: int) -> int:
+    while terms > STEP + 2 and layout.functions(terms) > functions:
+        terms -= 1
+    return terms
+
+
+def _pair(layout: Layout, terms: int) -> RitzSolution:
+    return _judged(layout, RitzSolution(layout, terms), RitzSolution(layout, terms - STEP))
+
+
+def _judged(layout: Layout, fine: RitzSolution, coarse: RitzSolution) -> RitzSolution:
+    caution = layout.caution(coarse.terms or 0, fine.terms or 0)
+    w, M = distance(coarse, fine)
+    fine.companion = coarse
+    fine.error_estimate = caution * w + fine.minimum.error + 1e-13
+    fine.moment_error_estimate = caution * M + 10 * fine.minimum.error + 1e-11
+    if fine.error_estimate > 1e-6 and (fine.terms or 0) >= DEFAULT_TERMS - STEP:
+        cause = "a kink or a jump in the data crosses its cells" if layout.crossed else "of its singular points"
+        fine.notes = (f"Ritz converges slowly on this plate because {cause}; see the error estimate.",)
+    return fine
