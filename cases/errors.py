@@ -43,14 +43,15 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 
 def number(value: Any, key: str, *, infinite: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_real:
         raise InputError(f"must be a number, not {value!r}", key)
     if value != value:
         raise InputError("must be a number, not NaN", key)
     if abs(value) == math.inf:
         if not infinite:
             raise InputError("must be finite", key)
-    elif not -LARGEST_NUMBER <= float(min(max(value, -1e300), 1e300)) <= LARGEST_NUMBER:  # type: ignore[call-overload]
+    elif abs(value) > LARGEST_NUMBER:
         raise InputError(f"is beyond the limit of {LARGEST_NUMBER:g}; choose other units", key)
     return float(value)
 

@@ -34,6 +34,11 @@ class Segment:
     def normal(self) -> Array:
         return np.array([self.tangent[1], -self.tangent[0]])
 
+    def frame(self, x: Array, y: Array) -> tuple[Array, Array, float]:
+        """The outward normal and the tangent at points of the boundary, and its curvature."""
+        ones = np.ones(np.shape(x))
+        return np.multiply.outer(self.normal, ones), np.multiply.outer(self.tangent, ones), 0.0
+
     def distance(self, x: Array, y: Array) -> Array:
         dx, dy = x - self.start[0], y - self.start[1]
         along = np.clip(dx * self.tangent[0] + dy * self.tangent[1], 0, self.length)
@@ -48,6 +53,11 @@ class Circle:
     radius: float
     outer: bool = True
     centre: Point = (0.0, 0.0)
+
+    def frame(self, x: Array, y: Array) -> tuple[Array, Array, float]:
+        sign, offset = (1 if self.outer else -1), np.array([x - self.centre[0], y - self.centre[1]])
+        normal = sign * offset / np.hypot(*offset)
+        return normal, np.array([-normal[1], normal[0]]), sign / self.radius
 
     def distance(self, x: Array, y: Array) -> Array:
         return np.abs(np.hypot(x - self.centre[0], y - self.centre[1]) - self.radius)

@@ -44,8 +44,8 @@ class Meshed(Geometry):
 
     @cached_property
     def boundary(self) -> tuple[Segment | Circle, ...]:
-        ends = [(name, *map(tuple, self.points[[chain[0], chain[-1]]].tolist())) for name, chain in self.chains]
-        return (*(Segment(*segment) for segment in ends), *self.round_edges)
+        points = [(x, y) for x, y in self.points.tolist()]
+        return (*(Segment(name, points[chain[0]], points[chain[-1]]) for name, chain in self.chains), *self.round_edges)
 
     @cached_property
     def digest(self) -> str:

@@ -35,7 +35,7 @@ def line_reaction(case: Case, edge: str, x: Array, y: Array, second: Array, thir
     for piece in case.geometry.boundary:
         if piece.name == name:
             on = piece.distance(x, y) <= case.geometry.nearness
-            force[on] = _kirchhoff_force(case, piece, x[on], y[on], second[:, on], third[:, on])
+            force[on] = kirchhoff_force(case, piece, x[on], y[on], second[:, on], third[:, on])
             found |= on
     for at in np.flatnonzero(~found):
         raise InputError(f"the point ({x[at]:g}, {y[at]:g}) does not lie on the edge '{name}'", file=case.label)
@@ -47,9 +47,9 @@ def integrate_reactions(case: Case, derivatives: Derivatives) -> Reactions:
     geometry = case.geometry
     edges = {name: 0.0 for name, edge in case.edges.items() if edge.holds_deflection}
     points = dict.fromkeys(case.supports, 0.0)
-    ends = [np.array(segment.start) for segment in geometry.segments]
+    ends = np.reshape([segment.start for segment in geometry.segments], (-1, 2))
     off_corner = [p for p in points if not any(np.hypot(*(end - p)) <= geometry.nearness for end in ends)]
-    if off_corner or (ends and unbounded_points(case, *np.array(ends).T, 2).any()):
+    if off_corner or unbounded_points(case, ends[:, 0], ends[:, 1], 2).any():
         cause = "this method cannot separate the reactions at a singular corner or an inner support; use argyris"
         raise InputError(cause, file=case.label)
 
@@ -61,7 +61,7 @@ def integrate_reactions(case: Case, derivatives: Derivatives) -> Reactions:
     for piece in geometry.boundary:
         if piece.name in edges:
             (x, y), weights = _rule(piece)
-            force = _kirchhoff_force(case, piece, x, y, derivatives(x, y, 2), derivatives(x, y, 3))
+            force = kirchhoff_force(case, piece, x, y, derivatives(x, y, 2), derivatives(x, y, 3))
             edges[piece.name] += float(force @ weights)
         if isinstance(piece, Segment):
             x, y = np.array([piece.start, piece.end]).T
@@ -75,13 +75,8 @@ def integrate_reactions(case: Case, derivatives: Derivatives) -> Reactions:
     return Reactions(edges, points)
 
 
-def _kirchhoff_force(case: Case, piece: Segment | Circle, x: Array, y: Array, second: Array, third: Array) -> Array:
-    if isinstance(piece, Segment):
-        normal, curvature = piece.normal, 0.0
-    else:
-        curvature = (1 if piece.outer else -1) / piece.radius
-        normal = curvature * np.array([x - piece.centre[0], y - piece.centre[1]])
-    tangent = np.array([-normal[1], normal[0]])
+def kirchhoff_force(case: Case, piece: Segment | Circle, x: Array, y: Array, second: Array, third: Array) -> Array:
+    normal, tangent, curvature = piece.frame(x, y)
     moments, (along_x, along_y) = moments_from(case, x, y, second), moment_gradient(case, x, y, second, third)
     twist_rate = component(tangent[0] * along_x + tangent[1] * along_y, normal, tangent)
     twist_rate += curvature * (component(moments, tangent, tangent) - component(moments, normal, normal))

@@ -1,0 +1,36 @@
+"""Meshes graded towards the singular points, which restore an element's full order."""
+
+import numpy as np
+
+from platebench.cases.case import Case
+from platebench.cases.singularities import Singularity, singularities
+from platebench.meshes.families import MOST_CELLS, check_size
+from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.refinement import bisect, longest_side_first
+
+
+def smallest_cell(case: Case, singularity: Singularity) -> float:
+    """How far grading may go. Where the plate is free to deflect, round-off grows with 1 / size²."""
+    pieces = case.geometry.pieces_at(singularity.at)
+    edges = [case.edges[piece.name] for piece in pieces]
+    if any(edge.is_beam for edge in edges):
+        return 1e-6 * case.geometry.size if any(edge.holds_deflection for edge in edges) else 1e-3 * case.geometry.size
+    held = singularity.at in case.supports or any(edge.holds_deflection for edge in edges)
+    return (1e-13 if held else 1e-5) * case.geometry.size
+
+
+def graded(mesh: PlateMesh, case: Case, order: int) -> PlateMesh:
+    """Bisect until the cells at distance r from a point with exponent s shrink like r^(1 - (s - 1) / order)."""
+    points = [point for point in singularities(case) if point.exponent - 1 < order]
+    mesh, size, reach = longest_side_first(mesh), mesh.size, case.geometry.size / 2
+    while True:
+        widths, centres = np.sqrt(2 * mesh.areas), mesh.corners.mean(axis=1)
+        marked = np.zeros(len(widths), bool)
+        for point in points:
+            r = np.hypot(*(centres - (point.at - mesh.origin)).T) / reach
+            wanted = size * r ** (1 - 0.9 * (point.exponent - 1) / order)
+            marked |= (r < 1) & (widths > np.maximum(1.3 * wanted, smallest_cell(case, point)))
+        if not marked.any():
+            return mesh
+        check_size(len(widths) + int(marked.sum()), MOST_CELLS)
+        mesh, _ = bisect(mesh, marked)

@@ -1,0 +1,67 @@
+"""Finding the cells that hold given points, tolerantly: on the boundary, in curved slivers and on graded meshes."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from platebench.cases.arrays import Array
+from platebench.cases.geometry import cross
+from platebench.meshes.mesh import NEXT, PREVIOUS, PlateMesh
+
+_ON_SIDE = 1e-8  # in barycentric coordinates
+
+
+def barycentric(corners: Array, points: Array) -> Array:
+    """Coordinates (..., 3) of points (..., 2) in triangles (..., 3, 2)."""
+    offset = corners - points[..., None, :]
+    weights = cross(offset[..., NEXT, :], (corners[..., PREVIOUS, :] - corners[..., NEXT, :]))
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def whitening(mesh: PlateMesh) -> Array:
+    """The map under which the average cell is about equilateral."""
+    sides = (mesh.corners[:, NEXT] - mesh.corners).reshape(-1, 2)
+    return np.linalg.cholesky(np.linalg.inv(sides.T @ sides))
+
+
+class Locator:
+    def __init__(self, mesh: PlateMesh) -> None:
+        self.mesh, self.metric = mesh, whitening(mesh)
+        self.tree = cKDTree(mesh.corners.mean(axis=1) @ self.metric)
+        self.bulges = (mesh.is_curved & (mesh.tags < len(mesh.pieces)))[:, NEXT]  # by the vertex across the side
+        order = np.argsort(mesh.triangles.ravel(), kind="stable")
+        self.star_cells = order // 3
+        self.star_starts = np.searchsorted(mesh.triangles.ravel()[order], np.arange(len(mesh.points) + 1))
+
+    def cells(self, points: Array) -> Array:
+        """For each point (measured from the mesh's origin) a cell that holds it, or else the nearest to doing so."""
+        total = len(self.mesh.triangles)
+        found, pending = np.zeros(len(points), int), np.arange(len(points))
+        for tries in (1, 6, 48, 400, total):
+            tries, left = min(tries, total), [pending[:0]]
+            for part in np.array_split(pending, 1 + len(pending) * tries // 200_000):
+                near = self.tree.query(points[part] @ self.metric, tries)[1].reshape(len(part), tries)
+                depth = self._depth(near, points[part, None])
+                found[part] = near[np.arange(len(part)), depth.argmax(axis=1)]
+                left.append(part[depth.max(axis=1) < -_ON_SIDE])
+            pending = np.concatenate(left)
+            if not len(pending) or tries == total:
+                break
+        return found
+
+    def all_cells(self, points: Array) -> tuple[Array, Array]:
+        """Pairs (point, cell) of every cell that holds a point: several where it lies on a side or at a vertex."""
+        cells = self.cells(points)
+        weights = barycentric(self.mesh.corners[cells], points)
+        shared = np.flatnonzero(np.abs(weights).min(axis=1) < _ON_SIDE)
+        hub = self.mesh.triangles[cells[shared], weights[shared].argmax(axis=1)]
+        sizes = self.star_starts[hub + 1] - self.star_starts[hub]
+        which = np.repeat(shared, sizes)
+        others = self.star_cells[
+            np.repeat(self.star_starts[hub + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+        ]
+        keep = (others != cells[which]) & (self._depth(others, points[which]) > -_ON_SIDE)
+        return np.concatenate([np.arange(len(points)), which[keep]]), np.concatenate([cells, others[keep]])
+
+    def _depth(self, cells: Array, points: Array) -> Array:
+        weights = barycentric(self.mesh.corners[cells], points)
+        return np.where(self.bulges[cells] & (weights < 0) & (weights > -0.5), 0, weights).min(axis=-1)

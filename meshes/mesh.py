@@ -1,0 +1,164 @@
+"""A triangulation that knows which piece of the plate's boundary, or which kink, each facet follows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from skfem import MeshTri
+
+from platebench.cases.arrays import Array
+from platebench.cases.expression import PlaneFunction
+from platebench.cases.geometry import Circle, Geometry, Segment, cross
+
+NEXT, PREVIOUS = [1, 2, 0], [2, 0, 1]
+
+
+class _Grid(MeshTri):
+    """scikit-fem's mesh with the same facet numbers, found by sorting integers and not columns."""
+
+    @staticmethod
+    def build_entities(t: Array, indices: Any, sort: bool = True) -> tuple[Array, Array]:
+        ends = np.hstack([t[pair] for pair in indices]).astype(np.int64)
+        stride = int(t.max()) + 1
+        keys, number = np.unique(ends.min(axis=0) * stride + ends.max(axis=0), return_inverse=True)
+        return np.array(np.divmod(keys, stride)), number.reshape(len(indices), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class PlateMesh:
+    """`points` (n, 2) are measured from `origin`, so that a distant plate loses no digits.
+
+    `triangles` (m, 3) run counter-clockwise. Side k of a cell goes from its vertex k to the next, and `tags` (m, 3)
+    gives its index in `pieces` (the boundary) followed by `kinks` (lines inside the plate), or -1.
+    """
+
+    points: Array
+    triangles: Array
+    tags: Array
+    origin: Array
+    pieces: tuple[Segment | Circle, ...]
+    kinks: tuple[PlaneFunction, ...] = ()
+
+    @classmethod
+    def filling(cls, geometry: Geometry, points: Array, triangles: Array, origin: Array | None = None) -> "PlateMesh":
+        """The mesh with each boundary facet given to the piece on which both of its ends lie."""
+        origin = np.zeros(2) if origin is None else origin
+        mesh = cls(points, triangles, np.full(triangles.shape, -1), origin, geometry.boundary)
+        cells, sides = np.nonzero(mesh.neighbours < 0)
+        x, y = (mesh.side_ends(cells, sides) + origin).T
+        mesh.tags[cells, sides] = np.argmin([piece.distance(x, y).max(axis=0) for piece in mesh.pieces], axis=0)
+        return mesh
+
+    @cached_property
+    def grid(self) -> MeshTri:
+        return _Grid(np.ascontiguousarray(self.points.T), np.ascontiguousarray(self.triangles.T), sort_t=False)
+
+    @cached_property
+    def coordinates(self) -> Array:
+        """The vertices (n, 2) in the case's own coordinates."""
+        return self.points + self.origin
+
+    @cached_property
+    def corners(self) -> Array:
+        return self.points[self.triangles]
+
+    @cached_property
+    def areas(self) -> Array:
+        return cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 2] - self.corners[:, 0]) / 2
+
+    @cached_property
+    def side_lengths(self) -> Array:
+        side = self.corners[:, NEXT] - self.corners
+        return np.hypot(side[..., 0], side[..., 1])
+
+    @cached_property
+    def size(self) -> float:
+        """The side of a square as large as two average cells: 1/N on the unit square with N divisions."""
+        return float(np.sqrt(2 * self.areas.mean()))
+
+    @cached_property
+    def facets(self) -> Array:
+        """The facet number (m, 3) of each side."""
+        return self.grid.t2f.T
+
+    @cached_property
+    def neighbours(self) -> Array:
+        """3 * cell + side of the side across each side, or -1 on the boundary."""
+        own = np.arange(self.triangles.size)
+        both = np.bincount(self.facets.ravel(), own + 1).astype(np.int64)
+        return (both[self.facets.ravel()] - own - 2).reshape(-1, 3)
+
+    @cached_property
+    def boundary(self) -> tuple[Array, Array]:
+        """The cells and the sides that make up the boundary."""
+        cells, sides = np.nonzero((self.tags >= 0) & (self.tags < len(self.pieces)))
+        return cells, sides
+
+    @cached_property
+    def curves(self) -> dict[int, PlaneFunction]:
+        """By tag, a function that vanishes on each line that is not straight."""
+        curves = {tag: _level(piece) for tag, piece in enumerate(self.pieces) if isinstance(piece, Circle)}
+        return curves | {tag: kink for tag, kink in enumerate(self.kinks, len(self.pieces)) if not kink.line()}
+
+    @cached_property
+    def is_curved(self) -> Array:
+        return np.isin(self.tags, list(self.curves)) if self.curves else np.zeros(self.tags.shape, bool)
+
+    def edge_facets(self) -> dict[str, Array]:
+        """The vertex pairs (k, 2) of each named edge, with the plate on their left."""
+        cells, sides = self.boundary
+        names = np.array([piece.name for piece in self.pieces])[self.tags[cells, sides]]
+        pairs = self.side_vertices(cells, sides)
+        return {name: pairs[names == name] for name in dict.fromkeys(piece.name for piece in self.pieces)}
+
+    def side_vertices(self, cells: Array, sides: Array) -> Array:
+        return np.stack([self.triangles[cells, sides], self.triangles[cells, (sides + 1) % 3]], axis=-1)
+
+    def side_ends(self, cells: Array, sides: Array) -> Array:
+        return self.points[self.side_vertices(cells, sides)]
+
+    def side_points(self, cells: Array, sides: Array, s: Array) -> Array:
+        """Points (k, q, 2) of the true lines, across from the fractions s, (q,) or (k, q), of the chords."""
+        ends = self.side_ends(cells, sides)
+        points = ends[:, :1] + s[..., None] * (ends[:, 1:] - ends[:, :1])
+        return points + self.bulge(cells, sides, s)[0] if self.curves else points
+
+    def bulge(self, cells: Array, sides: Array, s: Array) -> tuple[Array, Array]:
+        """The offset (k, q, 2) from chord to true line, normal to the chord, and its derivative by s."""
+        ends = self.side_ends(cells, sides)
+        s = np.broadcast_to(s, (len(cells), s.shape[-1]))
+        offset, rate = np.zeros((2, *s.shape, 2))
+        for tag, curve in self.curves.items():
+            on = self.tags[cells, sides] == tag
+            if on.any():
+                chord = ends[on, 1:] - ends[on, :1]
+                offset[on], rate[on] = project(curve, ends[on, :1] + self.origin + s[on, :, None] * chord, chord)
+        return offset, rate
+
+    def vertex_at(self, point: Any) -> int:
+        """The nearest vertex to a point in the case's coordinates."""
+        return int(np.argmin(np.hypot(*(self.points - (np.asarray(point) - self.origin)).T)))
+
+
+def project(curve: PlaneFunction, points: Array, chord: Array) -> tuple[Array, Array]:
+    """Newton's method along the chord's normal; a point for which it fails stays on the chord."""
+    across = chord[..., ::-1] * [1, -1]
+    depth = np.zeros(points.shape[:-1])
+    with np.errstate(all="ignore"):
+        for _ in range(12):
+            x, y = np.moveaxis(points + depth[..., None] * across, -1, 0)
+            gradient = np.moveaxis(curve.gradient(x, y), 0, -1)
+            slope = (gradient * across).sum(axis=-1)
+            step = curve(x, y) / slope
+            depth = depth - step
+            if not (np.abs(step) > 1e-13).any():
+                break
+        rate = -(gradient * chord).sum(axis=-1) / slope
+    found = ((np.abs(step) < 1e-3) & (np.abs(depth) < 0.5) & np.isfinite(rate))[..., None]
+    return np.where(found, depth[..., None] * across, 0), np.where(found, rate[..., None] * across, 0)
+
+
+def _level(circle: Circle) -> PlaneFunction:
+    dx, dy = ("-", "x", float(circle.centre[0])), ("-", "y", float(circle.centre[1]))
+    return PlaneFunction(("-", ("sqrt", ("+", ("*", dx, dx), ("*", dy, dy))), float(circle.radius)))
