@@ -1,0 +1,85 @@
+"""Favre and Schumann's expansion for rectangles of linearly varying thickness.
+
+H. Favre and W. Schumann, "Étude de la flexion, pour différentes conditions d'appui, des plaques rectangulaires
+d'épaisseur linéairement variable", Bulletin technique de la Suisse romande 81 (1955), doi:10.5169/seals-61334.
+For h = h0 [1 + λ (2y/b - 1)] the deflection is Σ ζ_i λ^i, (13), and each ζ_i is a Lévy series for a plate of thickness
+h0 loaded by the terms before it, (14). `terms` counts the powers of λ: the paper keeps 3. Without it the answer is the
+converged one, found without the expansion. The harmonics are always summed to convergence.
+
+As transcribed, the torsion terms of (10), (25) and (33) have the sign of a beam that releases energy when it twists.
+The variant "printed" keeps that sign; its error estimate is its distance from the true plate.
+"""
+
+from collections.abc import Sequence
+
+from platebench.analytic import tapered_harmonics, two_way_taper
+from platebench.analytic.accuracy import check_terms
+from platebench.analytic.taper_constants import constants
+from platebench.analytic.tapered_problem import TaperedProblem, plate_objection, tapers
+from platebench.analytic.truncation import bound_by
+from platebench.cases.case import Case
+from platebench.cases.edges import FREE, SIMPLY_SUPPORTED
+from platebench.cases.errors import InputError, count
+from platebench.cases.geometry import Rectangle
+from platebench.cases.loads import LinearLoad
+from platebench.cases.material import Isotropic
+from platebench.cases.solution import Solution
+from platebench.cases.thickness import LinearThickness
+
+VARIANTS = ("energy", "printed")
+MOST_TERMS = 10_000
+MOST_CONSTANT_POWERS = 8  # beyond this the closed form has lost half its digits
+
+
+def objection(case: Case) -> str | None:
+    return plate_objection(case)
+
+
+def solve(case: Case, *, tol: float | None = None, terms: int | None = None, variant: str = VARIANTS[0]) -> Solution:
+    check_terms(terms, MOST_TERMS, "favre-schumann")
+    printed = variant == "printed" and any(edge.torsion for edge in case.edges.values())
+    if tapered_harmonics.objection(case):
+        if printed:
+            raise InputError("the paper prints no edge conditions for a taper in both directions", "variant")
+        solution = two_way_taper.solve(case, tol, terms)
+    else:
+        solution = tapered_harmonics.solve(case, tol=tol)
+        if printed or terms is not None:
+            exact, problem = solution, TaperedProblem(case, terms, -1.0 if printed else 1.0)
+            solution = tapered_harmonics.sum_harmonics(problem, tol)
+            bound_by(solution, exact, 1.1)
+    solution.method, solution.terms = "favre-schumann", terms
+    if terms is not None and (solution.error_estimate or 0) > 1:
+        solution.notes += ("the error exceeds the deflection itself: the expansion is of no use for this plate",)
+    if printed:
+        solution.notes += ("the beams' torsion has the printed sign, which is wrong",)
+    return solution
+
+
+def study_terms(case: Case) -> list[int]:
+    return [1, 2, 3, 4, 6, 8] if any((tapers(case) or (0,))[1:]) else [1]
+
+
+def paper_constants(case: Case, n: int, powers: int = 3) -> list[dict[str, float]]:
+    """For each power of λ, the constants A, B, C, D, E1, F1, ... and H0, H1, ... of harmonic n, (28) and (29)."""
+    if cause := tapered_harmonics.objection(case):
+        raise InputError(f"the paper's constants do not exist here: {cause}", file=case.label)
+    check_terms(count(powers, "powers"), MOST_CONSTANT_POWERS, "the closed form")
+    return constants(TaperedProblem(case), count(n, "n"), powers)
+
+
+def paper_plate(taper: float = 0.2, free_edge: bool = True) -> Case:
+    """The square wall of § 3 under water pressure, with a = γ = D0 = h0 = 1."""
+    return Case(
+        Rectangle(1, 1),
+        Isotropic(12 * (1 - 0.25**2), 0.25),
+        LinearThickness(1, taper_y=taper),
+        {"all": SIMPLY_SUPPORTED, "bottom": FREE if free_edge else SIMPLY_SUPPORTED},
+        [LinearLoad(dp_dy=1)],
+        name=f"{'tapered' if taper else 'constant'}-wall-on-{'three' if free_edge else 'four'}-sides",
+    )
+
+
+def compared_plates() -> Sequence[Case]:
+    """The four plates of figures 3 to 6."""
+    return [paper_plate(taper, free_edge) for free_edge in (True, False) for taper in (0.2, 0.0)]

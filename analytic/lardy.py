@@ -1,0 +1,175 @@
+"""Lardy's series in the vibration modes of a beam: clamped beams, torsion-free grids and plates.
+
+P. Lardy, "Sur une méthode nouvelle de résolution du problème des dalles rectangulaires encastrées", IABSE Publications
+13 (1953), doi:10.5169/seals-13201. The deflection is Σ C_mn u_m(x) v_n(y), (25), with functions that meet the edge
+conditions one by one. A beam (11) or a grid (29) gives each coefficient at once; a plate's twist couples them, (33').
+The beam is a strip between two guided edges.
+
+`terms` counts the functions along each side, as he does: so many symmetric ones and, where the load calls for them, as
+many antisymmetric ones.
+"""
+
+import math
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, cg
+
+from platebench.analytic.accuracy import check_terms
+from platebench.analytic.beam_modes import BeamModes, guided_modes, held_modes
+from platebench.analytic.truncation import bound_by
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.edges import GUIDED
+from platebench.cases.errors import InputError
+from platebench.cases.geometry import Rectangle
+from platebench.cases.loads import ExpressionLoad, LinearLoad, PatchLoad, PointLoad, UniformLoad
+from platebench.cases.reactions import Reactions
+from platebench.cases.solution import Solution
+
+VARIANTS = ("exact", "asymptotic")
+MOST_TERMS = 20_000
+MOST_PRODUCTS = 2**18  # of a double series; fewer functions are used than would exceed it
+MOST_COUPLED = 2048  # functions along one side of a double series
+DEFAULT_TOL = 1e-8
+MARGIN = 1.5
+ENDS = (("left", "right"), ("bottom", "top"))
+
+
+class LardySeries(Solution):
+    """The series with `wanted` functions of each symmetry along x and along y, or as many as the limits allow."""
+
+    def __init__(self, case: Case, wanted: tuple[int, int], asymptotic: bool = False) -> None:
+        super().__init__(case, "lardy")
+        self.sides = case.geometry.bounds[1]
+        modes = [_loaded_modes(case, axis, wanted[axis], asymptotic) for axis in (0, 1)]
+        sizes = np.array([len(each) for each in modes])
+        kept = 1.0 if sizes.min() == 1 else min(1, math.sqrt(MOST_PRODUCTS / sizes.prod()), MOST_COUPLED / sizes.max())
+        self.u, self.v = (each[: max(1, round(kept * len(each)))] for each in modes)
+        self.counts = [max(1, round(kept * count)) for count in wanted]
+        self.is_capped = kept < 1
+        self.terms, self.dofs = max(self.counts), len(self.u) * len(self.v)
+        self.load_coefficients = sum(np.outer(*factors) for factors in _load_factors(case, self.u, self.v))
+        self.coefficients = self._coefficients()
+        self.notes = ("the series converges slowly for moments on a clamped edge, and more slowly still for shears",)
+
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        (a, b), rows = self.sides, np.empty((order + 1, x.size))
+        step = max(64, 2**16 // max(self.coefficients.shape))
+        rank = np.argsort(x if len(self.u) >= len(self.v) else y)  # points of a grid then share their functions
+        for start in range(0, x.size, step):
+            part = rank[start : start + step]
+            (xi, i), (eta, j) = (np.unique(t, return_inverse=True) for t in (x[part] / a, y[part] / b))
+            for k in range(order + 1):
+                along_x, along_y = self.u(xi, order - k) @ self.coefficients, self.v(eta, k)
+                rows[k, part] = np.einsum("pn,pn->p", along_x[i], along_y[j]) / (a ** (order - k) * b**k)
+        return rows
+
+    def reactions(self) -> Reactions:
+        raise InputError("lardy's shears converge too slowly on the edges; use reference", file=self.case.label)
+
+    def _coefficients(self) -> Array:
+        D, (a, b) = self.case.rigidities, self.sides
+        bending = np.add.outer(D.D11 * (self.u.roots / a) ** 4, D.D22 * (self.v.roots / b) ** 4)
+        if D.H == 0 or not (self.u.roots.any() and self.v.roots.any()):
+            return self.load_coefficients / bending
+        along_x, along_y = 2 * D.H * self.u.slope_products() / a**2, self.v.slope_products() / b**2
+        scale = bending**-0.5
+
+        def stiffness(flat: Array) -> Array:
+            return flat + (scale * (along_x @ (scale * flat.reshape(scale.shape)) @ along_y)).ravel()
+
+        system = LinearOperator((scale.size, scale.size), stiffness, dtype=float)
+        scaled, _ = cg(system, (scale * self.load_coefficients).ravel(), rtol=1e-14)
+        return scale * scaled.reshape(scale.shape)
+
+
+def objection(case: Case) -> str | None:
+    if not isinstance(case.geometry, Rectangle) or not case.has_constant_thickness or case.supports:
+        return "it needs a rectangle of constant thickness without point supports"
+    if any(isinstance(load, ExpressionLoad) for load in case.loads):
+        return "it takes uniform, linear, patch and point loads"
+    for names in ENDS:
+        edges = [case.edges[name] for name in names]
+        if edges != [GUIDED, GUIDED] and not all(edge.holds_deflection and not edge.torsion for edge in edges):
+            return f"{' and '.join(names)} must each be clamped, simply supported or on a spring, or both be guided"
+    return None
+
+
+def solve(case: Case, *, tol: float | None = None, terms: int | None = None, variant: str = VARIANTS[0]) -> Solution:
+    check_terms(terms, MOST_TERMS, "lardy")
+    if terms is None:
+        solution = _converged(case, tol or DEFAULT_TOL)
+        if variant == "exact":
+            return solution
+        shortcut = LardySeries(case, (solution.counts[0], solution.counts[1]), asymptotic=True)
+        bound_by(shortcut, solution, MARGIN)
+        return shortcut
+    solution = LardySeries(case, (terms, terms), variant == "asymptotic")
+    finer = [min(max(2 * terms, count), 2 * MOST_TERMS) for count in _in_proportion(case, 16)]
+    better = _estimated(case, (finer[0], finer[1]))
+    bound_by(solution, better, MARGIN)
+    if solution.is_capped:
+        solution.notes += (f"{solution.terms:,} terms were used: a double series has at most {MOST_PRODUCTS:,}",)
+    return solution
+
+
+def study_terms(case: Case) -> list[int]:
+    return [1, 2, 4, 8, 16, 32]
+
+
+def _converged(case: Case, tol: float) -> LardySeries:
+    count = 4
+    while True:
+        solution = _estimated(case, _in_proportion(case, count))
+        if (solution.error_estimate or 0) <= tol or solution.is_capped or 2 * max(solution.counts) > MOST_TERMS:
+            return solution
+        count *= 2
+
+
+def _estimated(case: Case, wanted: tuple[int, int]) -> LardySeries:
+    """The series, with its distance from the series of half the length as the bound of its error."""
+    solution = LardySeries(case, wanted)
+    along_x, along_y = (max(1, count // 2) for count in solution.counts)
+    bound_by(solution, LardySeries(case, (along_x, along_y)), MARGIN)
+    return solution
+
+
+def _in_proportion(case: Case, count: int) -> tuple[int, int]:
+    """`count` functions across the shorter side, and as many for each equal length of the longer."""
+    lengths = case.geometry.bounds[1] / np.array([case.rigidities.D11, case.rigidities.D22]) ** 0.25
+    along_x, along_y = np.minimum(np.ceil(count * lengths / lengths.min() - 1e-9), MOST_TERMS)
+    return int(along_x), int(along_y)
+
+
+def _loaded_modes(case: Case, axis: int, count: int, asymptotic: bool) -> BeamModes:
+    """The functions along one side, without the families that the load leaves at rest."""
+    first, second = (case.edges[name] for name in ENDS[axis])
+    span = case.geometry.bounds[1, axis]
+    rigidity = (case.rigidities.D11, case.rigidities.D22)[axis]
+    near, far = (math.inf if edge.holds_rotation else edge.spring * span / rigidity for edge in (first, second))
+    if first != second:
+        return held_modes(count, (near, far), asymptotic)
+    size = 2 * max(count, 8)
+    modes = guided_modes(size) if first == GUIDED else held_modes(size, (near, far), asymptotic)
+    shares = [np.abs(factors[axis]) for factors in _load_factors(case, modes[:16], modes[:16])]
+    loaded = np.any([share > 1e-13 * share.max() for share in shares], axis=0)
+    if first == GUIDED and not loaded[1:].any():
+        return modes[:1]
+    return modes[: 2 * count : 1 if loaded[1::2].any() else 2]
+
+
+def _load_factors(case: Case, u: BeamModes, v: BeamModes) -> list[tuple[Array, Array]]:
+    """Pairs whose outer products add up to p_mn, (27)."""
+    a, b = case.geometry.bounds[1]
+    factors = []
+    for load in case.loads:
+        if isinstance(load, UniformLoad | LinearLoad):
+            factors.append((load.p * u.integrals(), v.integrals()))
+        if isinstance(load, LinearLoad):
+            factors += [(load.dp_dx * a * u.first_moments(), v.integrals())] if load.dp_dx else []
+            factors += [(u.integrals(), load.dp_dy * b * v.first_moments())] if load.dp_dy else []
+        elif isinstance(load, PatchLoad):
+            factors.append((load.p * u.integrals(*np.divide(load.x, a)), v.integrals(*np.divide(load.y, b))))
+        elif isinstance(load, PointLoad):
+            factors.append((load.P / (a * b) * u(np.array([load.at[0] / a]))[0], v(np.array([load.at[1] / b]))[0]))
+    return factors

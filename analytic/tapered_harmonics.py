@@ -1,0 +1,99 @@
+"""The reference for rectangles tapered along y and simply supported on left and right.
+
+It is the sine series (19) of Favre and Schumann (1955), doi:10.5169/seals-61334, with the edge conditions (25), but
+each harmonic is solved as it stands, without their expansion in powers of the taper. `terms` is the highest harmonic.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from platebench.analytic.accuracy import check_terms
+from platebench.analytic.tapered_problem import TaperedProblem, plate_objection, tapers
+from platebench.analytic.tapered_profiles import SIZE, Band, cell_points, solve_band
+from platebench.analytic.tapered_sum import SAMPLES, HarmonicSum, strip_deflection
+from platebench.analytic.truncation import bound_by
+from platebench.cases.case import Case
+from platebench.cases.solution import Solution
+
+MOST_HARMONICS = 40_000
+DEFAULT_TOL = 1e-10
+MOMENT_TOL = 5e-8  # sought when no tolerance is given
+BAND_SIZE = 128
+ROUND_OFF = 2e-15
+_TO_SAMPLES = chebyshev.chebvander(SAMPLES, SIZE - 1).T
+
+
+def objection(case: Case) -> str | None:
+    found = tapers(case)
+    return plate_objection(case) or ("it needs a thickness that is constant along x" if found and found[2] else None)
+
+
+def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
+    check_terms(terms, MOST_HARMONICS, "the tapered reference")
+    problem = TaperedProblem(case)
+    solution = sum_harmonics(problem, tol, at_least=terms or 0)
+    if terms is None or terms >= (solution.terms or 0):
+        return solution
+    truncated = HarmonicSum(problem, _up_to(solution.bands, terms), solution.strips)
+    bound_by(truncated, solution, 1.5)
+    return truncated
+
+
+def study_terms(case: Case) -> list[int]:
+    return [1, 3, 7, 15, 31, 63]
+
+
+def sum_harmonics(problem: TaperedProblem, tol: float | None = None, at_least: int = 0) -> HarmonicSum:
+    """Double the number of harmonics until the rest is small enough."""
+    target, step = tol or DEFAULT_TOL, problem.harmonic_step
+    highest = int(np.clip(48 / problem.wavenumbers(np.ones(1))[0], 2, MOST_HARMONICS // 2))
+    bands = _solve_range(problem, 1, highest)
+    rough = HarmonicSum(problem, bands, strips=False)
+    w, M = rough.largest_deflection or 1.0, rough.largest_moment or 1.0
+    xi, s = np.meshgrid(*[np.linspace(0, 1, 9)] * 2)
+    strip = np.abs(strip_deflection(problem, xi, s, 0, 0)).max() / w
+    strips = ROUND_OFF * strip < target / 4  # the closed form cancels badly on a plate that spans the other way
+    noise = ROUND_OFF * (100 + strips * strip)
+    while True:
+        last, highest = highest, min(2 * highest, MOST_HARMONICS)
+        bands += _solve_range(problem, last + 1 + (step == 2 and last % 2), highest)
+        error, moment_error = np.divide(_tail(HarmonicSum(problem, bands, strips)), (w, M))
+        reached = error <= max(target / 2, noise) and (tol is not None or moment_error <= MOMENT_TOL)
+        if (reached and highest >= max(at_least, 16)) or highest == MOST_HARMONICS:
+            break
+    skipped = target / 8  # by each of the few bands that lie near the threshold
+    solution = HarmonicSum(problem, bands, strips, skipped / 4 * w)
+    solution.error_estimate = float(error + noise + skipped)
+    curvature = (10 * math.pi / problem.sides.max()) ** 2 * problem.rigidity * (1 + abs(problem.taper)) ** 3
+    solution.moment_error_estimate = float(moment_error + 100 * noise + skipped * w * curvature / M)
+    solution.companion = HarmonicSum(problem, _up_to(solution.bands, last), strips, solution.negligible)
+    return solution
+
+
+def _solve_range(problem: TaperedProblem, first: int, last: int) -> list[Band]:
+    n = np.arange(first, last + 1, problem.harmonic_step)
+    return [solve_band(problem, n[start : start + BAND_SIZE]) for start in range(0, len(n), BAND_SIZE)]
+
+
+def _up_to(bands: tuple[Band, ...], highest: int) -> list[Band]:
+    kept = [band for band in bands if band.n[0] <= highest]
+    return [Band(band.n[band.n <= highest], band.breaks, band.coefficients[band.n <= highest]) for band in kept]
+
+
+def _tail(total: HarmonicSum) -> tuple[float, float]:
+    """Bounds on what the harmonics beyond the last add to w and to the moments.
+
+    Their terms fall at least as n⁻⁵ and n⁻³. Along bottom and top, a twentieth of the side from a corner, they also
+    alternate, so that Abel's summation bounds the tail by its first term.
+    """
+    problem, band = total.problem, total.bands[-1]
+    n, step, s = band.n[-1], problem.harmonic_step, cell_points(band.breaks, SAMPLES)
+    Y = [np.abs(total.remainder(band, order)[-2:] @ _TO_SAMPLES).max(axis=0) for order in range(3)]
+    beta = problem.wavenumbers(n)
+    curvature = np.maximum(beta**2 * Y[0] + Y[2], (1 - problem.nu) * beta * Y[1]) / problem.sides[1] ** 2
+    moment = problem.rigidity * problem.stiffening(s, 0) * curvature
+    inner = np.abs(s - 0.5) <= 0.45
+    alternating = moment.max() / math.sin(step * math.pi / 40)
+    return 1.5 * Y[0].max() * n / (4 * step), alternating + moment[inner].max() * n / (2 * step)

@@ -1,0 +1,64 @@
+"""The double expansion (13') for a taper in both directions, which Favre and Schumann (1955) leave uncomputed.
+
+D / D0 = (1 + t)³ with t = λ (2y/b - 1) + μ (2x/a - 1). The terms ζ_ik λ^i μ^k of one total degree i + k are found
+together, as the deflection of the plate of thickness h0 under the three degrees before them, (14'). Lévy's method does
+not apply, so each is a Ritz solution. The paper gives no edge conditions here; these come from expanding the energy.
+"""
+
+import copy
+import math
+
+import numpy as np
+
+from platebench.analytic import ritz
+from platebench.analytic.oblique import frame_of
+from platebench.analytic.ritz_energy import Energy
+from platebench.analytic.ritz_solver import minimise
+from platebench.analytic.truncation import bound_by, is_settled
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError
+from platebench.cases.solution import Solution
+
+RESOLUTION = 14  # Ritz terms
+MOST_DEGREES = 300  # that are not yet lost in round-off
+
+
+class _Stage(Energy):
+    """The plate of thickness h0, under forces given from outside."""
+
+    forces: Array
+
+    def load(self) -> Array:
+        return self.forces
+
+
+def solve(case: Case, tol: float | None, terms: int | None) -> Solution:
+    """The sum of the total degrees below `terms`, or without it the converged Ritz solution."""
+    exact = ritz.solve(case, tol=tol)
+    if terms is None:
+        return exact
+    frame = frame_of(case.geometry)
+    assert frame is not None
+    solution = ritz.RitzSolution(ritz.Layout(case, frame), RESOLUTION)
+    stage = _Stage(case, frame, solution.axes)
+    middle = case.geometry.bounds.mean(axis=0)[:, None]
+    change = case.h(stage.x, stage.y) / case.h(*middle) - 1
+    stage.stiffening = np.full(change.shape, case.stiffening(*middle))
+    stage.measure = np.outer(*stage.weights) * stage.stiffening
+    corrections = [copy.copy(stage) for _ in range(3)]
+    for power, correction in enumerate(corrections, 1):
+        correction.measure, correction.edge_strains = stage.measure * math.comb(3, power) * change**power, []
+    stage.forces = Energy.load(stage)
+    total, recent = np.zeros(stage.forces.shape), list[Array]()
+    for degree in range(terms):
+        if degree == MOST_DEGREES:
+            raise InputError(f"is beyond the limit of {MOST_DEGREES} for so strong a taper along x", "terms")
+        recent = [minimise(stage, 1e-13).amplitudes, *recent[:2]]
+        total += recent[0]
+        if is_settled(recent, total):
+            break
+        stage.forces = -stage.unit * np.sum([f(term) for f, term in zip(corrections, recent, strict=False)], axis=0)
+    solution.minimum = solution.minimum._replace(amplitudes=total)
+    bound_by(solution, exact, 1.1)
+    return solution
