@@ -9,7 +9,7 @@ from platebench.cases.arrays import Array, Point
 from platebench.cases.case import Case
 from platebench.cases.errors import InputError
 from platebench.cases.geometry import Circle, Segment
-from platebench.cases.resultants import component, directional, moment_gradient, moments_from, shears_from
+from platebench.cases.resultants import component, directional, moments_from, transverse_force
 from platebench.cases.singularities import unbounded_points
 from platebench.cases.tables import choose
 
@@ -76,11 +76,8 @@ def integrate_reactions(case: Case, derivatives: Derivatives) -> Reactions:
 
 
 def kirchhoff_force(case: Case, piece: Segment | Circle, x: Array, y: Array, second: Array, third: Array) -> Array:
-    normal, tangent, curvature = piece.frame(x, y)
-    moments, (along_x, along_y) = moments_from(case, x, y, second), moment_gradient(case, x, y, second, third)
-    twist_rate = component(tangent[0] * along_x + tangent[1] * along_y, normal, tangent)
-    twist_rate += curvature * (component(moments, tangent, tangent) - component(moments, normal, normal))
-    return -(directional(shears_from(case, x, y, second, third), normal) + twist_rate)
+    normal, _, curvature = piece.frame(x, y)
+    return -transverse_force(case, x, y, second, third, normal, curvature)
 
 
 def _rule(piece: Segment | Circle) -> tuple[Array, Array]:

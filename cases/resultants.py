@@ -26,6 +26,20 @@ def shears_from(case: Case, x: Array, y: Array, second: Array, third: Array) -> 
     return np.array([along_x[0] + along_y[2], along_x[2] + along_y[1]])
 
 
+def transverse_force(
+    case: Case, x: Array, y: Array, second: Array, third: Array, normal: Array, curvature: Array | float = 0.0
+) -> Array:
+    """Kirchhoff's effective shear Q_n + dM_nt/ds on a line with this normal and curvature."""
+    tangent = np.array([-normal[1], normal[0]])
+    along_x, along_y = moment_gradient(case, x, y, second, third)
+    force = normal[0] * (along_x[0] + along_y[2]) + normal[1] * (along_x[2] + along_y[1])
+    force += component(tangent[0] * along_x + tangent[1] * along_y, normal, tangent)
+    if np.any(curvature):
+        moments = moments_from(case, x, y, second)
+        force += curvature * (component(moments, tangent, tangent) - component(moments, normal, normal))
+    return force
+
+
 def component(tensor: Array, a: Array, b: Array) -> Array:
     """a . T . b for a symmetric tensor stored as (xx, yy, xy)."""
     return tensor[0] * a[0] * b[0] + tensor[1] * a[1] * b[1] + tensor[2] * (a[0] * b[1] + a[1] * b[0])

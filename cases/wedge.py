@@ -78,7 +78,7 @@ def exponents(wedge: Wedge) -> tuple[complex, ...]:
     inverse = np.linalg.eigvals(companion)
     roots = 1 + shift + 1 / inverse[np.abs(inverse) > 0.05]
     roots = np.where(np.abs(roots - np.round(roots.real)) < 2e-4, np.round(roots.real), roots)
-    wanted = (roots.real > 1.002) & (roots.real < LARGEST_EXPONENT) & (roots.imag >= 0)
+    wanted = (roots.real > 1.0003) & (roots.real < LARGEST_EXPONENT) & (roots.imag >= 0)
     return tuple(sorted((complex(root) for root in roots[wanted]), key=lambda root: root.real))
 
 

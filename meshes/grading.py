@@ -9,14 +9,16 @@ from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
 
 
+SMALLEST_CELL = 1e-5  # of the plate's size; where the plate is free to deflect, round-off grows with 1 / size²
+
+
 def smallest_cell(case: Case, singularity: Singularity) -> float:
-    """How far grading may go. Where the plate is free to deflect, round-off grows with 1 / size²."""
-    pieces = case.geometry.pieces_at(singularity.at)
-    edges = [case.edges[piece.name] for piece in pieces]
-    if any(edge.is_beam for edge in edges):
-        return 1e-6 * case.geometry.size if any(edge.holds_deflection for edge in edges) else 1e-3 * case.geometry.size
+    """How far grading may go: much further at a point that does not deflect, and less far on a beam."""
+    edges = [case.edges[piece.name] for piece in case.geometry.pieces_at(singularity.at)]
     held = singularity.at in case.supports or any(edge.holds_deflection for edge in edges)
-    return (1e-13 if held else 1e-5) * case.geometry.size
+    if any(edge.is_beam for edge in edges):
+        return (1e-10 if held else 1e-4) * case.geometry.size
+    return (1e-14 if held else SMALLEST_CELL) * case.geometry.size
 
 
 def graded(mesh: PlateMesh, case: Case, order: int) -> PlateMesh:

@@ -1,0 +1,2 @@
+def solve_to_tolerance(*a):
+    raise NotImplementedError

@@ -1,0 +1,52 @@
+"""Argyris' supports on a true circle, by Nitsche's method.
+
+The constraints at the vertices leave a trace of order h^6 on the arcs between them. These terms make that remainder
+consistent, so the element keeps its order and converges to the circular plate, not to the polygon's.
+"""
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.resultants import component, directional, moments_from, shears_from
+from platebench.fem.beams import integrate
+from platebench.fem.exact import exact_at
+from platebench.fem.quadrature import side_rule
+from platebench.fem.space import Block, Space
+
+# Multiples of D / height³ and D / height, well above the constants of the inverse inequalities for quintics.
+_VALUE_PENALTY, _SLOPE_PENALTY = 30_000.0, 200.0
+
+
+def arc_terms(space: Space) -> tuple[Block, Array] | None:
+    """The matrices, and the load that a manufactured solution's edge values add."""
+    boundary, mesh, case = space.boundary, space.mesh, space.case
+    sides = boundary[(boundary.curvature != 0) & (boundary.holds_deflection | boundary.holds_rotation)]
+    if not len(sides) or not space.element.vertex_order:
+        return None
+    rule = side_rule(mesh, sides.cells, sides.sides)
+    x, y = points = rule.points(mesh)
+    n, t = sides.frame(points)
+    value, first, second, third = space.shapes(rule, 4)
+    moments = moments_from(case, x, y, second)
+    height = (2 * mesh.areas[sides.cells] / mesh.side_lengths[sides.cells].max(axis=1))[:, None]
+    D = np.linalg.eigvalsh(case.rigidities.energy_matrix)[-1] * case.stiffening(x, y).max(axis=1, keepdims=True)
+    conditions = (
+        (
+            sides.holds_deflection,
+            (),
+            directional(shears_from(case, x, y, second, third), n),
+            _VALUE_PENALTY / height**3,
+        ),
+        (sides.holds_deflection, (t,), -component(moments, n, t), _SLOPE_PENALTY / height),
+        (sides.holds_rotation, (n,), -component(moments, n, n), _SLOPE_PENALTY / height),
+    )
+    matrices, loads = np.zeros((len(sides), 21, 21)), np.zeros((len(sides), 21))
+    for held, directions, flux, penalty in conditions:
+        trace, weights = directional(first if directions else value, *directions), held[:, None] * rule.weights
+        coupling = integrate(trace, flux, weights)
+        matrices += integrate(trace, trace, D * penalty * weights) - coupling - coupling.mT
+        if case.manufactured:
+            data = directional(exact_at(case, x, y, len(directions)), *directions)
+            loads += ((D * penalty * trace - flux) * data * weights).sum(axis=2).T
+    dofs = space.cell_dofs[sides.cells]
+    return Block(sides.cells, dofs, matrices), space.scatter(dofs, loads)

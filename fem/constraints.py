@@ -1,0 +1,106 @@
+"""What the supports hold, vertex by vertex in the edge's own frame, with the two edges of a corner combined."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.fem.space import Block, Space
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """At some vertices the unknowns `dofs` (v, k) are `frames` (v, k, k) times turned ones; only `free` ones vary."""
+
+    dofs: Array
+    frames: Array
+    free: Array
+
+    def expand(self, reduced: Array) -> Array:
+        full = np.zeros(self.free.size)
+        full[self.free] = reduced
+        full[self.dofs] = (self.frames @ full[self.dofs, None])[..., 0]
+        return full
+
+    def reduce(self, forces: Array) -> Array:
+        turned = forces.copy()
+        turned[self.dofs] = (forces[self.dofs][:, None] @ self.frames)[:, 0]
+        return turned[self.free]
+
+    def held_part(self, unknowns: Array) -> Array:
+        """Unknowns that meet the same support conditions as these, and are zero away from the supports."""
+        turned = unknowns.copy()
+        turned[self.dofs] = np.linalg.solve(self.frames, unknowns[self.dofs, None])[..., 0]
+        return unknowns - self.expand(turned[self.free])
+
+    def restrict(self, blocks: list[Block]) -> list[Block]:
+        """The blocks on the free unknowns, numbered from 0; -1 marks a row to ignore."""
+        number = np.where(self.free, np.cumsum(self.free) - 1, -1)
+        frame, slot = np.full(self.free.size, -1), np.zeros(self.free.size, int)
+        frame[self.dofs], slot[self.dofs] = np.indices(self.dofs.shape)
+        restricted = []
+        for block in blocks:
+            touched = (frame[block.dofs] >= 0).any(axis=1)
+            restricted.append(Block(block.cells, np.where(touched[:, None], -1, number[block.dofs]), block.matrices))
+            if touched.any():
+                dofs = block.dofs[touched]
+                row, column = dofs[:, :, None], dofs[:, None, :]
+                turn = self.frames[frame[row], slot[row], slot[column]] * (frame[row] == frame[column])
+                turn = np.where(frame[row] >= 0, turn, np.eye(dofs.shape[1]))
+                restricted.append(Block(block.cells[touched], number[dofs], turn.mT @ block.matrices[touched] @ turn))
+        return restricted
+
+
+def constraints(space: Space) -> Constraints:
+    mesh, sides, free = space.mesh, space.boundary, np.ones(space.size, bool)
+    ends = mesh.side_vertices(sides.cells, sides.sides)
+    supports = np.array([mesh.vertex_at(point) for point in space.case.supports], int)
+    free[space.value_dofs(np.concatenate([ends[sides.holds_deflection].ravel(), supports]))] = False
+    conforming = space.element.vertex_order > 0
+    strongly = sides.holds_rotation & ~(conforming & (sides.curvature != 0))
+    free[space.side_dofs(sides.cells[strongly], sides.sides[strongly])] = False
+
+    # Every boundary vertex starts one side and ends another.
+    pair = np.column_stack([np.argsort(ends[:, 0]), np.argsort(ends[:, 1])])
+    vertices = ends[pair[:, 0], 0]
+    holds = (sides.holds_deflection | sides.holds_rotation)[pair].any(axis=1)
+    wanted = holds if conforming else np.isin(vertices, space.beam_vertices)
+    pair, vertices = pair[wanted], vertices[wanted]
+    n, t = (np.moveaxis(v, 0, -1) for v in sides.frame(np.moveaxis(mesh.coordinates[ends], -1, 0)))
+    n, t = n[pair, [0, 1]], t[pair, [0, 1]]
+    deflection, rotation = sides.holds_deflection[pair][..., None], sides.holds_rotation[pair][..., None]
+
+    slope_rows = np.hstack([deflection * t, rotation * n])
+    slope_frames, held_slopes, _ = _split(slope_rows)
+    dofs = space.gradient_dofs(vertices)
+    if not conforming:
+        # A direction of the gradient that no beam feels has no stiffness, so it is held too.
+        felt = np.hstack([(sides.bending[pair] > 0)[..., None] * t, (sides.torsion[pair] > 0)[..., None] * n])
+        directions, feels, _ = _split(felt @ (slope_frames * ~held_slopes[:, None]) @ slope_frames.mT)
+        free[dofs] = feels
+        return Constraints(dofs, directions, free)
+
+    # Differentiating each condition along an edge of curvature k gives w_tt = k w_n and w_nt = -k w_t.
+    curvature_frames, held_curvatures, inverse = _split(
+        np.hstack([deflection * _pairing(t, t), rotation * _pairing(n, t)])
+    )
+    k = sides.curvature[pair][..., None]
+    frames = np.zeros((len(vertices), 5, 5))
+    frames[:, :2, :2], frames[:, 2:, 2:] = slope_frames, curvature_frames
+    frames[:, 2:, :2] = inverse @ np.hstack([deflection * k * n, -(rotation * k * t)]) @ slope_frames
+    dofs = dofs[:, :1] + np.arange(5)
+    free[dofs] = ~np.hstack([held_slopes, held_curvatures])
+    return Constraints(dofs, frames, free)
+
+
+def _pairing(a: Array, b: Array) -> Array:
+    """The row that gives w_ab from (w_xx, w_xy, w_yy)."""
+    (ax, ay), (bx, by) = np.moveaxis(a, -1, 0), np.moveaxis(b, -1, 0)
+    return np.stack([ax * bx, ax * by + ay * bx, ay * by], axis=-1)
+
+
+def _split(rows: Array) -> tuple[Array, Array, Array]:
+    """Orthonormal columns, which of them the rows hold, and the rows' pseudo-inverse."""
+    left, values, right = np.linalg.svd(rows, full_matrices=False)
+    held = values > 1e-8
+    return right.mT, held, right.mT @ (left.mT * (held / np.maximum(values, 1e-8))[..., None])

@@ -1,0 +1,100 @@
+"""The linear solvers. The built-in one is the default; PLATEBENCH_SOLVER picks another."""
+
+import os
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from platebench.cases.arrays import Array
+from platebench.cases.errors import InputError
+from platebench.cases.tables import choose
+from platebench.fem.dissection import dissect
+from platebench.fem.frontal import FrontalCholesky
+from platebench.fem.space import Block, Space
+
+Factor = Callable[[Array], Array]
+_LEAF_CELLS = {"morley": 128, "argyris": 32}
+
+
+def sparse_matrix(blocks: list[Block], size: int) -> sparse.csr_matrix:
+    total = sparse.csr_matrix((size + 1, size + 1))
+    for block in blocks:
+        dofs = (block.dofs % (size + 1)).astype(np.int32)
+        rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
+        total += sparse.csr_matrix((block.matrices.ravel(), (rows.ravel(), columns.ravel())), total.shape)
+    return total[:size, :size]
+
+
+def _frontal(space: Space, blocks: list[Block], size: int) -> Factor:
+    return FrontalCholesky(blocks, *dissect(space.mesh, blocks, size, _LEAF_CELLS[space.element.name]))
+
+
+def _superlu(matrix: sparse.csr_matrix, ordering: str) -> Factor:
+    splu = import_module("scipy.sparse.linalg").splu
+    return splu(matrix.T, permc_spec=ordering, diag_pivot_thresh=0.0, options={"SymmetricMode": True}).solve
+
+
+def _superlu_minimum_degree(space: Space, blocks: list[Block], size: int) -> Factor:
+    return _superlu(sparse_matrix(blocks, size), "MMD_AT_PLUS_A")
+
+
+def _superlu_dissected(space: Space, blocks: list[Block], size: int) -> Factor:
+    order, _ = dissect(space.mesh, blocks, size, 8)
+    solve, rank = _superlu(sparse_matrix(blocks, size)[order][:, order], "NATURAL"), np.argsort(order)
+    return lambda forces: solve(forces[order])[rank]
+
+
+def _cholmod(space: Space, blocks: list[Block], size: int) -> Factor:
+    cvxopt, cholmod = _optional("cvxopt", "cholmod"), _optional("cvxopt.cholmod", "cholmod")
+    lower = sparse.tril(sparse_matrix(blocks, size), format="csc").tocoo()
+    matrix = cvxopt.spmatrix(*(cvxopt.matrix(a) for a in (lower.data, lower.row.astype(int), lower.col.astype(int))))
+    factor = cholmod.symbolic(matrix, p=cvxopt.matrix(dissect(space.mesh, blocks, size, 8)[0]))
+    try:
+        cholmod.numeric(matrix, factor)
+    except ArithmeticError:
+        raise np.linalg.LinAlgError("the stiffness matrix is not positive definite") from None
+
+    def solve(forces: Array) -> Array:
+        vector = cvxopt.matrix(forces)
+        cholmod.solve(factor, vector)
+        return np.array(vector).ravel()
+
+    return solve
+
+
+class _Pardiso:
+    def __init__(self, space: Space, blocks: list[Block], size: int) -> None:
+        self.solver = _optional("pypardiso", "pardiso").PyPardisoSolver(mtype=2)
+        self.upper = sparse.triu(sparse_matrix(blocks, size), format="csr")
+        self.solver.factorize(self.upper)
+
+    def __call__(self, forces: Array) -> Array:
+        return self.solver.solve(self.upper, forces)
+
+    def __del__(self) -> None:
+        if hasattr(self, "solver"):
+            self.solver.free_memory(everything=True)
+
+
+def _optional(module: str, extra: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(f"needs the optional extra: pip install '.[{extra}]'", "PLATEBENCH_SOLVER") from None
+
+
+SOLVERS: dict[str, Callable[[Space, list[Block], int], Factor]] = {
+    "frontal": _frontal,
+    "superlu": _superlu_minimum_degree,
+    "superlu-dissected": _superlu_dissected,
+    "cholmod": _cholmod,
+    "pardiso": _Pardiso,
+}
+
+
+def factorise(space: Space, blocks: list[Block], size: int) -> Factor:
+    name = choose(os.environ.get("PLATEBENCH_SOLVER") or "frontal", SOLVERS, "PLATEBENCH_SOLVER")
+    return SOLVERS[name](space, blocks, size) if size else np.zeros_like

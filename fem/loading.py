@@ -1,0 +1,130 @@
+"""The load vector."""
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.geometry import cross
+from platebench.cases.loads import ExpressionLoad, LinearLoad, PatchLoad, UniformLoad
+from platebench.cases.resultants import component, directional, moments_from, transverse_force
+from platebench.fem.exact import exact_at, pressure_at
+from platebench.fem.polynomials import inverse_axes
+from platebench.fem.quadrature import Rule, cell_rules, physical_rule, side_rule, sliver_rule, triangle_rule
+from platebench.fem.space import Space
+from platebench.meshes.locating import Locator
+from platebench.meshes.mesh import PlateMesh
+
+
+def load_vector(space: Space) -> Array:
+    case, mesh, element = space.case, space.mesh, space.element
+    smooth = [load for load in case.loads if isinstance(load, UniformLoad | LinearLoad | ExpressionLoad)]
+    patches = [(load, _patch_cover(mesh, load)) for load in case.loads if isinstance(load, PatchLoad)]
+    formula = case.manufactured or any(isinstance(load, ExpressionLoad) for load in smooth)
+    degree = element.maxdeg + (7 if formula else 1)
+    local = np.zeros((len(mesh.triangles), element.size))
+
+    def add(rule: Rule, pressure: Array | float) -> None:
+        values, weights = element.table(rule.X, 0)[..., 0, :], rule.weights * pressure
+        if rule.X.ndim == 2:
+            local[rule.cells] += weights @ values
+        else:
+            np.add.at(local, rule.cells, (weights[:, None] @ values)[:, 0])
+
+    for rule in cell_rules(mesh, degree):
+        x, y = rule.points(mesh)
+        pressure = pressure_at(case, x, y) if case.manufactured else sum(load.pressure(x, y) for load in smooth)
+        add(rule, pressure + sum(load.p * inside[rule.cells, None] for load, (inside, _) in patches))
+    for patch, (_, cut) in patches:
+        if cut.size and (rule_inside := _clipped_rule(mesh, cut, patch, degree)):
+            add(rule_inside, patch.p)
+        rows, sides = np.nonzero(mesh.is_curved[cut] & (mesh.tags[cut] < len(mesh.pieces)))
+        if rows.size:
+            slivers = sliver_rule(mesh, cut[rows], sides)
+            add(slivers, patch.pressure(*slivers.points(mesh)))
+    vector = np.zeros(space.size)
+    for force, rule in _point_rules(space, vector):
+        add(rule, force)
+    for cells in space.batches():
+        local[cells] = (local[cells, None] @ space.transformation(cells))[:, 0]
+    vector += space.scatter(space.cell_dofs, local)
+    return vector + _edge_data(space) if case.manufactured else vector
+
+
+def _point_rules(space: Space, vector: Array) -> list[tuple[float, Rule]]:
+    """Adds to `vector` the forces at vertices, and gives a one-point rule for the others."""
+    mesh, geometry, rules = space.mesh, space.case.geometry, []
+    for load in space.case.point_loads:
+        vertex, point = mesh.vertex_at(load.at), np.subtract([load.at], mesh.origin)
+        pieces = geometry.pieces_at(load.at)
+        if held := [k for k, p in enumerate(mesh.pieces) if p in pieces and space.case.edges[p.name].holds_deflection]:
+            on_edge = np.unique(mesh.side_vertices(*np.nonzero(mesh.tags == held[0])))
+            vertex = on_edge[np.argmin(np.hypot(*(mesh.points[on_edge] - point).T))]  # straight into the support
+        if held or np.hypot(*(mesh.points[vertex] - point[0])) <= geometry.nearness:
+            vector[space.value_dofs(np.array(vertex))] += load.P
+        else:
+            _, cells = Locator(mesh).all_cells(point)
+            X = (point - mesh.corners[cells, :1]) @ inverse_axes(mesh.corners[cells])
+            rules.append((load.P, Rule(cells, X, np.full((len(cells), 1), 1 / len(cells)))))
+    return rules
+
+
+def _patch_cover(mesh: PlateMesh, patch: PatchLoad) -> tuple[Array, Array]:
+    """Which cells lie wholly in the patch, and the numbers of those that its outline may cut."""
+    low, high = np.array([patch.x, patch.y]).T - mesh.origin
+    slack = 1e-12 * np.abs(mesh.points).max() - 0.2 * (mesh.side_lengths * mesh.is_curved).max(axis=1, keepdims=True)
+    least, most = mesh.corners.min(axis=1) + slack, mesh.corners.max(axis=1) - slack
+    inside = ((least >= low) & (most <= high)).all(axis=1)
+    return inside, np.flatnonzero(~inside & ((most > low) & (least < high)).all(axis=1))
+
+
+def _clipped_rule(mesh: PlateMesh, cells: Array, patch: PatchLoad, degree: int) -> Rule | None:
+    owners, parts = [], []
+    for cell in cells:
+        outline = list(mesh.corners[cell])
+        for axis, span in enumerate((patch.x, patch.y)):
+            for sign, limit in zip((1, -1), span, strict=True):
+                outline = _clip(outline, [sign * (point[axis] - (limit - mesh.origin[axis])) for point in outline])
+        for second, third in zip(outline[1:], outline[2:], strict=False):
+            owners.append(cell)
+            parts.append([outline[0], second - outline[0], third - outline[0]])
+    if not owners:
+        return None
+    (X, weights), fans = triangle_rule(degree), np.array(parts)
+    areas = cross(fans[:, 1], fans[:, 2]) / 2
+    return physical_rule(mesh, np.array(owners), fans[:, :1] + X @ fans[:, 1:], np.outer(areas, weights))
+
+
+def _clip(outline: list[Array], depths: list[float]) -> list[Array]:
+    kept = []
+    for k, (point, depth) in enumerate(zip(outline, depths, strict=True)):
+        if depth * depths[k - 1] < 0:
+            kept.append(point + (outline[k - 1] - point) * depth / (depth - depths[k - 1]))
+        if depth >= 0:
+            kept.append(point)
+    return kept
+
+
+def _edge_data(space: Space) -> Array:
+    """The edge forces and moments, and the concentrated ones at the ends of each edge, of a manufactured solution."""
+    case, mesh, sides = space.case, space.mesh, space.boundary
+    B, C, spring = sides.bending[:, None], sides.torsion[:, None], sides.spring[:, None]
+
+    rule = side_rule(mesh, sides.cells, sides.sides)
+    x, y = points = rule.points(mesh)
+    (n, t), w = sides.frame(points), [exact_at(case, x, y, order) for order in range(5)]
+    force = transverse_force(case, x, y, w[2], w[3], n, sides.curvature[:, None]) + B * directional(w[4], t, t, t, t)
+    moment = spring * directional(w[1], n) - component(moments_from(case, x, y, w[2]), n, n)
+    moment -= C * directional(w[3], n, t, t)
+    value, first = space.shapes(rule, 2)
+    work = ~sides.holds_deflection[:, None] * force * value[0]
+    work += ~sides.holds_rotation[:, None] * moment * directional(first, n)
+    vector = space.scatter(space.cell_dofs[sides.cells], (work * rule.weights).sum(axis=2).T)
+
+    # Within an edge the end terms of neighbouring facets cancel, which leaves the corner forces.
+    ends, vertices = space.side_ends(sides), mesh.side_vertices(sides.cells, sides.sides)
+    x, y = points = np.moveaxis(mesh.coordinates[vertices], -1, 0)
+    (n, t), second, third = sides.frame(points), exact_at(case, x, y, 2), exact_at(case, x, y, 3)
+    force = -component(moments_from(case, x, y, second), n, t) - B * directional(third, t, t, t)
+    vector += space.scatter(space.value_dofs(vertices), force * ends.weights)
+    couple = (B * directional(second, t, t) * t + C * directional(second, n, t) * n) * ends.weights
+    beams = (sides.bending > 0) | (sides.torsion > 0)
+    return vector + space.scatter(space.gradient_dofs(vertices[beams]), np.moveaxis(couple, 0, -1)[beams])

@@ -1,0 +1,34 @@
+"""Third derivatives for Morley, whose quadratics have none."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from platebench.cases.arrays import Array
+from platebench.cases.errors import InputError
+from platebench.fem.polynomials import chain_rule, monomials
+from platebench.meshes.locating import whitening
+from platebench.meshes.mesh import PlateMesh
+
+_DEGREE, _LEAST_VERTICES = 4, 40
+
+
+def recovered_third_derivatives(mesh: PlateMesh, deflections: Array, points: Array) -> Array:
+    """From a quartic fitted to the nearby vertex values.
+
+    The patch shrinks only as the root of h, because the values carry errors of order h² that three differentiations
+    would otherwise magnify.
+    """
+    count = max(_LEAST_VERTICES, int(2 * np.sqrt(len(mesh.points))))
+    metric = whitening(mesh)
+    vertices, results = mesh.points @ metric, []
+    if len(vertices) < count:
+        raise InputError(f"Morley's shears are fitted to {count} vertices, and this mesh has fewer; refine it")
+    tree = cKDTree(vertices)
+    for part in np.array_split(points @ metric, 1 + len(points) * count // 100_000):
+        distance, near = tree.query(part, count)
+        reach = distance[:, -1:, None]
+        design = monomials(_DEGREE, (vertices[near] - part[:, None]) / reach, 0)[..., 0, :]
+        weights = 1 - (distance[..., None] / reach) ** 2  # zero at the rim, so that ties there do not matter
+        fit = np.linalg.pinv(weights * design, rcond=1e-9) @ (weights * deflections[near][..., None])
+        results.append((chain_rule(metric / reach, 3) @ monomials(_DEGREE, np.zeros(2), 3) @ fit)[..., 0])
+    return np.vstack(results).T

@@ -1,0 +1,40 @@
+"""One solve on one mesh."""
+
+import numpy as np
+
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError
+from platebench.fem.elements import PlateElement
+from platebench.fem.solution import ElementSolution
+from platebench.fem.space import Space
+from platebench.fem.system import assemble, solve_system
+from platebench.meshes.families import check_size
+from platebench.meshes.mesh import PlateMesh
+
+MOST_UNKNOWNS = 1_500_000
+
+
+class IllConditioned(InputError):
+    """The equations cannot be solved in double precision."""
+
+
+def unknowns_per_cell(element: PlateElement) -> float:
+    return element.nodal_dofs / 2 + 1.5
+
+
+def most_cells(element: PlateElement) -> int:
+    return int(MOST_UNKNOWNS / unknowns_per_cell(element))
+
+
+def solve_on(case: Case, mesh: PlateMesh, element: PlateElement, accuracy: float = 1e-14) -> ElementSolution:
+    """`accuracy` is that of the linear solve, relative to the largest deflection."""
+    check_size(len(mesh.triangles), most_cells(element))
+    space = Space(case, mesh, element)
+    try:
+        unknowns, round_off = solve_system(assemble(space), accuracy)
+    except np.linalg.LinAlgError:
+        round_off = np.inf
+    if not round_off < 1e-4:
+        cause = "round-off swamps the equations: the cells are too small or thin, or some stiffnesses too far apart"
+        raise IllConditioned(f"{cause} (write inf, not a huge B or C, for a rigid edge)", file=case.label)
+    return ElementSolution(space, unknowns, round_off)

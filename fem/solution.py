@@ -1,0 +1,84 @@
+"""A finite-element solution: a polynomial in each cell."""
+
+from functools import cached_property
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.reactions import Reactions
+from platebench.cases.solution import Solution
+from platebench.fem.polynomials import chain_rule, inverse_axes, monomials
+from platebench.fem.recovery import recovered_third_derivatives
+from platebench.fem.space import Space
+from platebench.fem.support_forces import support_forces
+from platebench.meshes.locating import Locator
+from platebench.meshes.mesh import PlateMesh
+
+_POINTS_AT_ONCE = 20_000
+
+
+class ElementSolution(Solution):
+    def __init__(self, space: Space, unknowns: Array, round_off: float) -> None:
+        super().__init__(space.case, space.element.name)
+        self.space, self.unknowns, self.round_off, self.dofs = space, unknowns, round_off, space.size
+        self.notes = getattr(space.case.geometry, "notes", ())
+
+    @property
+    def mesh(self) -> PlateMesh:
+        return self.space.mesh
+
+    @cached_property
+    def vertex_deflections(self) -> Array:
+        return self.unknowns[self.space.numbering.nodal_dofs[0]]
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """Of each cell's monomials. The plane through the vertices is added last, so it spoils no curvature."""
+        space = self.space
+        bent = space.bent_part(self.unknowns)
+        for cells in space.batches():
+            bent[cells] = (space.transformation(cells) @ bent[cells, :, None])[..., 0]
+        coefficients, values = bent @ space.element.basis.T, self.vertex_deflections[self.mesh.triangles]
+        coefficients[:, 0] += values[:, 0]
+        coefficients[:, 1:3] += values[:, 1:] - values[:, :1]
+        return coefficients
+
+    def in_cells(self, cells: Array, X: Array, order: int) -> Array:
+        """Derivatives (order + 1, cell, point) at reference points X, shared (q, 2) or by cell (c, q, 2)."""
+        table, coefficients = monomials(self.space.element.maxdeg, X, order), self.coefficients[cells]
+        if X.ndim == 2:
+            reference = coefficients @ table.reshape(-1, table.shape[-1]).T
+        else:
+            reference = table.reshape(len(cells), -1, table.shape[-1]) @ coefficients[..., None]
+        reference = reference.reshape(len(cells), -1, order + 1)
+        if order:
+            reference = reference @ chain_rule(self._inverse_axes[cells], order).mT
+        return reference.transpose(2, 0, 1)
+
+    def at_points(self, cells: Array, points: Array, order: int) -> Array:
+        """The same at points (c, q, 2) measured from the mesh's origin."""
+        return self.in_cells(cells, (points - self.mesh.corners[cells, :1]) @ self._inverse_axes[cells], order)
+
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        """Where cells meet and disagree, their mean."""
+        points = np.column_stack([x, y]) - self.mesh.origin
+        if order > self.space.element.maxdeg:
+            return recovered_third_derivatives(self.mesh, self.vertex_deflections, points)
+        values = np.empty((order + 1, len(points)))
+        for first in range(0, len(points), _POINTS_AT_ONCE):
+            part = points[first : first + _POINTS_AT_ONCE]
+            which, cells = self._locator.all_cells(part)
+            found = self.at_points(cells, part[which, None], order)[..., 0]
+            values[:, first : first + len(part)] = [np.bincount(which, row) / np.bincount(which) for row in found]
+        return values
+
+    def reactions(self) -> Reactions:
+        return support_forces(self.space, self.unknowns, self.in_cells)
+
+    @cached_property
+    def _inverse_axes(self) -> Array:
+        return inverse_axes(self.mesh.corners)
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(self.mesh)

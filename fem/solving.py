@@ -1,0 +1,16 @@
+"""Solving a case with an element: on a given mesh, on a uniform one, or to a tolerance."""
+
+from platebench.cases.case import Case
+from platebench.fem.adapting import solve_to_tolerance
+from platebench.fem.elements import ELEMENTS
+from platebench.fem.single import most_cells, solve_on
+from platebench.fem.solution import ElementSolution
+from platebench.meshes.families import uniform_mesh
+
+DEFAULT_TOLERANCES = {"morley": 1e-2, "argyris": 1e-6}
+
+
+def solve_case(case: Case, element: str, *, tol: float | None = None, divisions: int | None = None) -> ElementSolution:
+    if divisions is None:
+        return solve_to_tolerance(case, ELEMENTS[element], tol or DEFAULT_TOLERANCES[element])
+    return solve_on(case, uniform_mesh(case, divisions, most_cells(ELEMENTS[element])), ELEMENTS[element])

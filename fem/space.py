@@ -1,0 +1,157 @@
+"""The unknowns of one element on one mesh of a case."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from skfem.assembly import Dofs
+
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.geometry import Circle
+from platebench.fem.elements import PlateElement
+from platebench.fem.polynomials import VERTICES, inverse_axes
+from platebench.fem.quadrature import BATCH, Rule
+from platebench.meshes.mesh import PlateMesh
+
+
+@dataclass(frozen=True)
+class Block:
+    """Symmetric matrices (c, k, k) on the unknowns (c, k), each belonging beside one of the `cells`."""
+
+    cells: Array
+    dofs: Array
+    matrices: Array
+
+
+@dataclass(frozen=True)
+class Sides:
+    """Boundary sides with their edge's data. Every array runs over the sides."""
+
+    cells: Array
+    sides: Array
+    tags: Array
+    holds_deflection: Array
+    holds_rotation: Array
+    bending: Array
+    torsion: Array
+    spring: Array
+    curvature: Array
+    normal: Array  # (side, 2) of a straight piece, or the centre of a circle
+
+    def __getitem__(self, which: Array) -> "Sides":
+        return Sides(*(values[which] for values in vars(self).values()))
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def frame(self, points: Array) -> tuple[Array, Array]:
+        """The outward normal and the tangent (2, side, q) at points (2, side, q)."""
+        stored, curvature = self.normal.T[..., None], self.curvature[:, None]
+        normal = np.where(curvature != 0, (points - stored) * curvature, stored)
+        return normal, np.array([-normal[1], normal[0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    case: Case
+    mesh: PlateMesh
+    element: PlateElement
+
+    @cached_property
+    def numbering(self) -> Dofs:
+        return Dofs(self.mesh.grid, self.element)
+
+    @cached_property
+    def cell_dofs(self) -> Array:
+        return np.ascontiguousarray(self.numbering.element_dofs.T, dtype=np.int64)
+
+    @cached_property
+    def boundary(self) -> Sides:
+        cells, sides = self.mesh.boundary
+        tags = self.mesh.tags[cells, sides]
+        edges = [self.case.edges[piece.name] for piece in self.mesh.pieces]
+        keys = ("holds_deflection", "holds_rotation", "bending", "torsion", "spring")
+        columns = [[getattr(edge, key) for edge in edges] for key in keys]
+        columns.append([(1 if p.outer else -1) / p.radius if isinstance(p, Circle) else 0.0 for p in self.mesh.pieces])
+        columns.append([p.centre if isinstance(p, Circle) else p.normal for p in self.mesh.pieces])
+        return Sides(cells, sides, tags, *(np.array(column)[tags] for column in columns))
+
+    @cached_property
+    def beam_vertices(self) -> Array:
+        """The vertices at which Morley's beams need a gradient, which the element itself lacks."""
+        beams = self.boundary[(self.boundary.bending > 0) | (self.boundary.torsion > 0)]
+        vertices = np.unique(self.mesh.side_vertices(beams.cells, beams.sides))
+        return vertices if self.element.vertex_order == 0 else vertices[:0]
+
+    @cached_property
+    def size(self) -> int:
+        return int(self.numbering.N) + 2 * len(self.beam_vertices)
+
+    def value_dofs(self, vertices: Array) -> Array:
+        return self.numbering.nodal_dofs[0, vertices].astype(np.int64)
+
+    def gradient_dofs(self, vertices: Array) -> Array:
+        if self.element.vertex_order:
+            return self.value_dofs(vertices)[..., None] + [1, 2]
+        return self.numbering.N + 2 * np.searchsorted(self.beam_vertices, vertices)[..., None] + np.arange(2)
+
+    def side_dofs(self, cells: Array, sides: Array) -> Array:
+        return self.cell_dofs[cells, 3 * self.element.nodal_dofs + sides]
+
+    def transformation(self, cells: Array | slice) -> Array:
+        return self.element.transformation(self.mesh.corners[cells], self.mesh.triangles[cells])
+
+    def batches(self) -> Iterator[slice]:
+        return (slice(first, first + BATCH) for first in range(0, len(self.mesh.triangles), BATCH))
+
+    def shapes(self, rule: Rule, orders: int) -> list[Array]:
+        """For the orders below `orders`, the derivatives (order + 1, unknown, cell, point) of the basis."""
+        return self.element.shapes(
+            self.mesh.corners[rule.cells], self.mesh.triangles[rule.cells], rule.X, range(orders)
+        )
+
+    def side_ends(self, sides: Sides) -> Rule:
+        """The two ends of each side, weighted -1 and 1 as in an integration by parts."""
+        X = VERTICES[(sides.sides[:, None] + [0, 1]) % 3]
+        return Rule(sides.cells, X, np.tile([-1.0, 1.0], (len(sides), 1)))
+
+    def scatter(self, dofs: Array, values: Array) -> Array:
+        return np.bincount(dofs.ravel(), values.ravel(), self.size)
+
+    @cached_property
+    def affine_shapes(self) -> tuple[Array, Array]:
+        """Each cell's unknowns (c, unknown, 2) for x - x0 and y - y0, and its gradient (c, 2, 2) from w1 - w0, w2 - w0."""
+        mesh, step = self.mesh, self.element.nodal_dofs
+        shapes = np.zeros((len(mesh.triangles), self.element.size, 2))
+        shapes[:, : 3 * step : step] = mesh.corners - mesh.corners[:, :1]
+        if self.element.vertex_order:
+            shapes[:, 1 : 3 * step : step, 0] = shapes[:, 2 : 3 * step : step, 1] = 1
+        shapes[:, 3 * step :] = self.facet_normals
+        return shapes, inverse_axes(mesh.corners)
+
+    @cached_property
+    def facet_normals(self) -> Array:
+        """The direction (cell, side, 2) of each facet unknown."""
+        mesh = self.mesh
+        sides = np.roll(mesh.corners, -1, axis=1) - mesh.corners
+        forward = np.where(mesh.triangles < np.roll(mesh.triangles, -1, axis=1), 1, -1)
+        return sides[..., ::-1] * [1, -1] * (forward / mesh.side_lengths)[..., None]
+
+    def bent_part(self, unknowns: Array) -> Array:
+        """Each cell's unknowns less the plane through its vertices, which stores no energy but costs digits."""
+        (shapes, inverse), step = self.affine_shapes, self.element.nodal_dofs
+        local = unknowns[self.cell_dofs]
+        local[:, : 3 * step : step] -= local[:, :1].copy()
+        local -= (shapes @ (inverse @ local[:, step : 3 * step : step, None]))[..., 0]
+        local[:, : 3 * step : step] = 0
+        return local
+
+    def balanced(self, forces: Array) -> Array:
+        """Cell forces with those on the vertex values reset so that each cell is exactly in equilibrium."""
+        (shapes, inverse), step = self.affine_shapes, self.element.nodal_dofs
+        forces[:, : 3 * step : step] = 0
+        forces[:, step : 3 * step : step] = -(forces[:, None] @ shapes @ inverse)[:, 0]
+        forces[:, 0] = -(forces[:, step] + forces[:, 2 * step])
+        return forces

@@ -1,0 +1,98 @@
+"""Assembling and solving one mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.fem.arcs import arc_terms
+from platebench.fem.beams import beam_block, spring_block
+from platebench.fem.constraints import Constraints, constraints
+from platebench.fem.exact import interpolant
+from platebench.fem.factorising import factorise
+from platebench.fem.loading import load_vector
+from platebench.fem.space import Block, Space
+from platebench.fem.stiffness import plate_block, twist_block
+
+_MOST_CORRECTIONS = 25
+
+
+@dataclass(frozen=True)
+class System:
+    space: Space
+    bending: list[Block]  # on whole cells, storing no energy under a plane: the plate, and Argyris' beams
+    others: list[Block]  # springs, and Morley's beams and twist
+    arcs: list[Block]
+    loads: Array
+    constraints: Constraints
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [*self.bending, *self.others, *self.arcs]
+
+    def forces(self, unknowns: Array) -> Array:
+        """K w. Taking each cell's plane out first keeps the round-off from growing as h^-4."""
+        space, (plate, *beams) = self.space, self.bending
+        bent = space.bent_part(unknowns)[..., None]
+        local = plate.matrices @ bent
+        for block in beams:
+            np.add.at(local, block.cells, block.matrices @ bent[block.cells])
+        total = space.scatter(space.cell_dofs, space.balanced(local[..., 0]))
+        for block in self.others:
+            total += space.scatter(block.dofs, _without_translation(space, block, unknowns))
+        for block in self.arcs:
+            total += space.scatter(block.dofs, block.matrices @ unknowns[block.dofs, None])
+        return total
+
+
+def assemble(space: Space) -> System:
+    bending, loads, arcs = [plate_block(space)], load_vector(space), []
+    others = [block for block in (spring_block(space), twist_block(space)) if block]
+    if beams := beam_block(space):
+        (bending if space.element.vertex_order else others).append(beams)
+    if on_arcs := arc_terms(space):
+        arcs, loads = [on_arcs[0]], loads + on_arcs[1]
+    return System(space, bending, others, arcs, loads, constraints(space))
+
+
+def solve_system(system: System, wanted: float = 1e-14) -> tuple[Array, float]:
+    """The unknowns, and their remaining algebraic error relative to the largest deflection.
+
+    The factorisation preconditions conjugate gradients on the accurate forces; one or two steps usually suffice.
+    """
+    space, held = system.space, system.constraints
+    factor = factorise(space, held.restrict(system.blocks), int(held.free.sum()))
+    unknowns, residual = np.zeros(space.size), held.reduce(system.loads)
+    if space.case.manufactured:
+        unknowns = held.held_part(interpolant(space))
+        residual = held.reduce(system.loads - system.forces(unknowns))
+    direction, previous_work, change = np.zeros_like(residual), 1.0, 1.0
+    for step in range(_MOST_CORRECTIONS):
+        correction = factor(residual)
+        work = correction @ residual
+        if not work > 0:
+            return unknowns, 0.0 if work == 0 else np.inf
+        direction = correction + work / previous_work * direction
+        move = held.expand(direction)
+        response = held.reduce(system.forces(move))
+        length = work / (direction @ response)
+        unknowns, residual, previous_work = unknowns + length * move, residual - length * response, work
+        before, change = change, abs(length) * _magnitude(space, move) / (_magnitude(space, unknowns) or 1.0)
+        if step and (remaining := change * min(1.0, 10 * change / before)) <= wanted:
+            break
+    return unknowns, remaining
+
+
+def _magnitude(space: Space, unknowns: Array) -> float:
+    values, slopes = unknowns[space.numbering.nodal_dofs[0]], unknowns[space.numbering.facet_dofs[0]]
+    return float(max(np.abs(values).max(), np.abs(slopes).max() * space.case.geometry.size * 1e-3))
+
+
+def _without_translation(space: Space, block: Block, unknowns: Array) -> Array:
+    """The block's forces from differences of w, and with a sum of exactly zero."""
+    is_value = (block.dofs[0] % space.element.nodal_dofs == 0) & (block.dofs[0] < space.numbering.nodal_dofs.size)
+    local, values = unknowns[block.dofs], np.flatnonzero(is_value)
+    local[:, values] -= local[:, values[:1]]
+    forces = (block.matrices @ local[..., None])[..., 0]
+    forces[:, values[:1]] -= forces[:, values].sum(axis=1, keepdims=True)
+    return forces
