@@ -38,6 +38,11 @@ class Frame:
         return float(self.sides[0, 0] * self.sides[1, 1] - self.sides[0, 1] * self.sides[1, 0])
 
     @property
+    def sine(self) -> float:
+        """Of the angle between the sides."""
+        return float(self.area / self.lengths.prod())
+
+    @property
     def is_skew(self) -> bool:
         return bool(abs(self.sides[0] @ self.sides[1]) > 1e-11 * self.area)
 

@@ -45,7 +45,8 @@ class Layout:
     def cells(self, terms: int) -> list[tuple[Array, list[int]]]:
         if terms not in self._cells:
             data = [plate_data(self.case, self.frame, axis) for axis in (0, 1)]
-            self._cells[terms] = [graded_cells(self.anchors[axis], terms, data[axis]) for axis in (0, 1)]
+            widest = max(0.45 * self.frame.sine, 0.1)  # on a skew plate each obtuse corner is near the far edges
+            self._cells[terms] = [graded_cells(self.anchors[axis], terms, data[axis], widest) for axis in (0, 1)]
         return self._cells[terms]
 
     def functions(self, terms: int) -> int:
@@ -68,7 +69,7 @@ class RitzSolution(Solution):
             Axis(nodes, degrees, [self.case.edges[segment.name] for segment in ends])
             for (nodes, degrees), ends in zip(layout.cells(terms), self.frame.ends, strict=True)
         ]
-        tolerance = max(1e-4 * GAIN**-terms, 1e-14)
+        tolerance = max(1e-3 * GAIN**-terms, 1e-14)
         self.minimum = minimise(Energy(self.case, self.frame, self.axes), tolerance)
         self.dofs = self.minimum.amplitudes.size
         self._series: dict[int, Array] = {}
@@ -82,8 +83,8 @@ class RitzSolution(Solution):
         (column, s), (row, t) = first.locate(u), second.locate(v)
         cells = column * len(second.degrees) + row
         ranked = np.argsort(cells.astype(np.uint16 if cells.max(initial=0) < 2**16 else int), kind="stable")
-        result, degree = np.empty((order + 1, x.size)), max(first.highest_degree, second.highest_degree)
-        for start in range(0, x.size, CHUNK):
+        result, degree = np.empty((order + 1, u.size)), max(first.highest_degree, second.highest_degree)
+        for start in range(0, u.size, CHUNK):
             chunk = ranked[start : start + CHUNK]
             along_u, along_v = chebvander(s[chunk], degree).T, chebvander(t[chunk], degree).T
             cuts = [0, *(np.flatnonzero(np.diff(cells[chunk])) + 1), chunk.size]
@@ -138,7 +139,7 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
         measure_against(solution, _pair(layout, better))
         return solution
     if tol is None:
-        return _pair(layout, _affordable(layout, DEFAULT_TERMS, USUAL_FUNCTIONS))
+        return _pair(layout, _affordable(layout, DEFAULT_TERMS - 2 * frame.is_skew, USUAL_FUNCTIONS))
     solution = _pair(layout, _affordable(layout, int(np.clip(2 - 1.6 * math.log10(tol), 7, 22)), USUAL_FUNCTIONS))
     while (error := solution.error_estimate or 0) > tol:
         finer = (solution.terms or 0) + STEP

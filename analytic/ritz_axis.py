@@ -1,22 +1,30 @@
 """C1 piecewise polynomials on [0, 1], in a basis that stays well conditioned on cells as small as 1e-12.
 
-Nodal functions on a tiny cell are huge in energy and must cancel each other. Here each node instead adds two Hermite
-cubics that span the interval it splits, and each cell adds twice-integrated Legendre polynomials.
+Nodal functions on tiny cells are huge in energy and must cancel each other. Here a function is instead a constant or a
+ramp over a whole cluster of nodes, and falls to zero across the next cell on either side. Clusters grow from the
+smallest cell outwards, so each scale has functions of its own. Each cell adds twice-integrated Legendre polynomials.
 """
 
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre, polynomial
+from numpy.polynomial import chebyshev, legendre
 
 from platebench.cases.arrays import Array
 from platebench.cases.edges import Edge
 
-# Cubics in monomials, with a unit value or slope at 0, then at 1.
-HERMITE = np.array([[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]])
-END_VALUES = np.array([[1.0, 0, 0, 0], [0, 1, 0, 0], [1, 1, 1, 1], [0, 1, 2, 3]])
 gauss = cache(legendre.leggauss)
+
+
+class Cluster(NamedTuple):
+    """A run of nodes. `kinds` holds False if the ends allow it a constant, and True if a ramp through `centre`."""
+
+    first: int
+    last: int
+    centre: float
+    kinds: frozenset[bool]
 
 
 class Axis:
@@ -25,19 +33,13 @@ class Axis:
     def __init__(self, nodes: Array, degrees: Sequence[int], ends: Sequence[Edge]) -> None:
         self.nodes, self.degrees, self.widths = nodes, list(degrees), np.diff(nodes)
         self.starts = np.concatenate([[0], np.cumsum(np.add(degrees, 1))])
-        roots = _root_cubics(ends)
-        self.size = len(roots) + 2 * (len(nodes) - 2) + sum(degree - 3 for degree in degrees)
+        plateaus = list(_plateaus(nodes, ends))
+        self.size = len(plateaus) + sum(degree - 3 for degree in degrees)
         self.series = np.zeros((4, self.starts[-1], self.size))
         self.traces = np.zeros((2, 2, self.size))  # [end, value or slope], exactly
-        self.traces[..., : len(roots)] = (END_VALUES @ roots.T).reshape(2, 2, -1)
-        self._add_cubics(0, len(degrees), roots, 0)
-        column = len(roots)
-        for first, middle, last in _splits(nodes, 0, len(degrees)):
-            before, after = nodes[middle] - nodes[first], nodes[last] - nodes[middle]
-            near = min(before, after)
-            self._add_cubics(first, middle, HERMITE[2:] * [[1], [before / near]] * near**1.5, column)
-            self._add_cubics(middle, last, HERMITE[:2] * [[1], [after / near]] * near**1.5, column)
-            column += 2
+        for column, (cluster, is_ramp) in enumerate(plateaus):
+            self._add_plateau(cluster, is_ramp, column)
+        column = len(plateaus)
         for cell, degree in enumerate(degrees):
             scale = (self.widths[cell] / 2) ** (1.5 - np.arange(4))
             self.series[:, self.rows(cell), column : column + degree - 3] = scale[:, None, None] * _bubbles(degree)
@@ -86,37 +88,47 @@ class Axis:
     def highest_degree(self) -> int:
         return max(self.degrees)
 
-    def _add_cubics(self, first: int, last: int, cubics: Array, column: int) -> None:
-        length, samples = self.nodes[last] - self.nodes[first], chebyshev.chebpts1(4)
-        fit = chebyshev.chebvander(samples, 3).T * [[0.25], [0.5], [0.5], [0.5]]
-        offsets = (self.nodes[first:last] - self.nodes[first])[:, None] + np.outer(
-            self.widths[first:last], (samples + 1) / 2
-        )
-        powers = polynomial.polyvander(offsets / length, 3)
-        rows, terms = self.starts[first:last, None] + np.arange(4), cubics.T
-        for k in range(4):
-            block = fit[: 4 - k] @ powers[..., : 4 - k] @ terms
-            self.series[k, rows[:, : 4 - k], column : column + len(cubics)] = block
-            terms = terms[1:] * np.arange(1, 4 - k)[:, None] / length
+    def _add_plateau(self, cluster: Cluster, is_ramp: bool, column: int) -> None:
+        first, last, slope = cluster.first, cluster.last, float(is_ramp)
+        values = self.nodes - cluster.centre if is_ramp else np.ones(self.nodes.size)
+        flat, half = self.starts[first:last], self.widths[first:last] / 2
+        self.series[0, flat, column] = values[first:last] + slope * half
+        self.series[0, flat + 1, column] = slope * half
+        self.series[1, flat, column] = slope
+        for end, node, cell in ((0, first, first - 1), (1, last, last)):
+            if 0 <= cell < self.widths.size:
+                half = self.widths[cell] / 2
+                cubic = np.tensordot([values[node], slope * half], _hermite()[1 - end], 1)
+                self.series[:, self.starts[cell] + np.arange(4), column] = cubic / half ** np.arange(4)[:, None]
+            else:
+                self.traces[end, :, column] = values[node], slope
 
 
-def _root_cubics(ends: Sequence[Edge]) -> Array:
-    """The cubics that the ends allow. Straight lines come first, so that their curvature is exactly zero."""
-    held = [holds for edge in ends for holds in (edge.holds_deflection, edge.holds_rotation)]
-    chosen = np.zeros((0, 4))
-    for cubic in np.vstack([[[0, 1, 0, 0], [1, -1, 0, 0], [1, 0, 0, 0]], HERMITE[[1, 3, 0, 2]]]):
-        widened = np.vstack([chosen, cubic])
-        if not (END_VALUES[held] @ cubic).any() and np.linalg.matrix_rank(widened) == len(widened):
-            chosen = widened
-    return chosen
+def _plateaus(nodes: Array, ends: Sequence[Edge]) -> Iterator[tuple[Cluster, bool]]:
+    """The clusters that carry a function, and whether it is the ramp. Joining two replaces the wider one's."""
+    final = len(nodes) - 1
+    clusters = [Cluster(i, i, node, frozenset({False, True})) for i, node in enumerate(nodes)]
+    for i, edge in zip((0, final), ends, strict=True):
+        allowed = (kind for kind, held in ((False, edge.holds_deflection), (True, edge.holds_rotation)) if not held)
+        clusters[i] = clusters[i]._replace(kinds=frozenset(allowed))
+    for cell in np.argsort(np.diff(nodes), kind="stable"):
+        i = next(i for i, cluster in enumerate(clusters) if cluster.last == cell)
+        pair = clusters[i : i + 2]
+        narrow, wide = sorted(pair, key=lambda c: nodes[min(c.last + 1, final)] - nodes[max(c.first - 1, 0)])
+        pinned = [cluster for cluster in pair if False not in cluster.kinds]
+        kinds = narrow.kinds & wide.kinds if len(pinned) < 2 else frozenset()
+        yield from ((narrow, kind) for kind in narrow.kinds)
+        yield from ((wide, kind) for kind in wide.kinds - kinds)
+        clusters[i : i + 2] = [Cluster(pair[0].first, pair[1].last, (*pinned, narrow)[0].centre, kinds)]
+    yield from ((clusters[0], kind) for kind in clusters[0].kinds)
 
 
-def _splits(nodes: Array, first: int, last: int) -> Iterator[tuple[int, int, int]]:
-    if last - first > 1:
-        middle = first + 1 + int(np.argmin(np.abs(nodes[first + 1 : last] - (nodes[first] + nodes[last]) / 2)))
-        yield first, middle, last
-        yield from _splits(nodes, first, middle)
-        yield from _splits(nodes, middle, last)
+@cache
+def _hermite() -> Array:
+    """[end, value or slope, derivative, Chebyshev coefficient]: the cubics on [-1, 1] with one unit end value."""
+    derivatives = [np.pad(chebyshev.chebder(np.eye(4), k), ((0, k), (0, 0))) for k in range(4)]
+    at_ends = [chebyshev.chebval(end, derivatives[k]) for end in (-1, 1) for k in (0, 1)]
+    return (derivatives @ np.linalg.inv(at_ends)).transpose(2, 0, 1).reshape(2, 2, 4, 4)
 
 
 @cache

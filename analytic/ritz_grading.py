@@ -29,11 +29,11 @@ class Anchor(NamedTuple):
 
     @property
     def strength(self) -> float:
-        return min(self.exponent - 1, 1.5 if self.exponent < SMOOTH else 3)
+        return min(self.exponent - 1, 2 if self.exponent < SMOOTH else 3)
 
     def smallest_cell(self, terms: int) -> float:
         """The error of w goes as this cell's size to the power 2 (exponent - 1)."""
-        depth = min(math.log(GAIN) / (2 * self.strength), 1.5) * terms
+        depth = min(0.6 * math.log(GAIN) / self.strength, 1.5) * terms
         return max(self.reach * math.exp(-depth), SMALLEST_CELL)
 
 
@@ -60,12 +60,12 @@ def plate_anchors(case: Case, frame: Frame, axis: int) -> tuple[list[Anchor], bo
     """The anchors along one coordinate, and whether a kink or a jump of the data runs across the cells."""
     reach = float(min(1, frame.lengths.min() / frame.lengths[axis]))
     marks = [(0.0, 4.0), (1.0, 4.0)]
-    marks += [(frame.to_square(*point.at)[axis], min(point.exponent, 4)) for point in singularities(case)]
+    marks += [(frame.to_square(*point.at)[axis], point.exponent) for point in singularities(case) if point.exponent < 4]
     marks += [(frame.to_square(*at)[axis], 3.0) for at in (*case.supports, *(load.at for load in case.point_loads))]
     crossed = False
     for load in case.loads:
         if isinstance(load, PatchLoad):
-            marks += [(frame.to_square(x, y)[axis], 4.0) for x in load.x for y in load.y]
+            marks += [(frame.to_square(x, y)[axis], SMOOTH) for x in load.x for y in load.y]
             crossed |= np.count_nonzero(frame.sides) > 2
     for function in formulas(case):
         for kink in function.kinks():
@@ -100,7 +100,7 @@ def merged(anchors: Sequence[Anchor]) -> list[Anchor]:
 
 
 def graded_cells(
-    anchors: Sequence[Anchor], terms: int, data: Sequence[Callable[[Array], Array]] = ()
+    anchors: Sequence[Anchor], terms: int, data: Sequence[Callable[[Array], Array]] = (), widest: float = 1.0
 ) -> tuple[Array, list[int]]:
     """Nodes and degrees. Each of `data` maps points to rows of values that the cells must also resolve."""
     at = np.array([anchor.at for anchor in anchors])
@@ -114,9 +114,11 @@ def graded_cells(
         near = np.maximum(low - at, at - high)
         excess = (high - low) / np.maximum(smallest, 3.001 * near)
         crowded = np.flatnonzero(excess > 1)
-        if not crowded.size:
-            return [high]
         cut = (low + high) / 2
+        if not crowded.size:
+            decay = near.min() / anchors[0].reach  # along a strip, a disturbance dies within a few widths
+            limit = min(widest, anchors[0].reach * max(2.5 * widest, 2 * decay)) if decay < 8 else widest
+            return split(low, cut) + split(cut, high) if high - low > limit else [high]
         if (at[crowded] <= low).all() or (at[crowded] >= high).all():
             nearest = crowded[np.argmin(near[crowded])]
             start, far = near[nearest], near[nearest] + high - low
@@ -131,8 +133,8 @@ def graded_cells(
         far = np.maximum(high - at, at - low)
         layer = max(0, math.log(0.1 * min(reach.min(), 4 * room[np.argmin(far)]) / far.min(), 4))
         height = np.log(far / smallest * 4) / np.log(np.maximum(reach / smallest, 1) * 4)
-        inner = 4 + (0.7 * terms - 2) * np.clip(height[np.argmin(far)], 0, 1)
-        degrees.append(max(3, min(terms + 2, round(max(terms + 2 - 2.5 * layer, inner)))))
+        inner = 4 + (0.6 * terms - 2) * np.clip(height[np.argmin(far)], 0, 1)
+        degrees.append(max(3, min(terms + 2, round(max(terms + 2 - 3 * layer, inner)))))
     return np.array(nodes), degrees
 
 

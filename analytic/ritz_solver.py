@@ -12,7 +12,7 @@ from scipy import linalg
 from platebench.analytic.ritz_energy import EdgeStrain, Energy
 from platebench.cases.arrays import Array, Point
 
-MOST_WORK = 6e9  # iterations times the cube of the functions per axis: about ten seconds
+MOST_WORK = 1e10  # iterations times the cube of the functions per axis: some ten seconds
 
 
 class Minimum(NamedTuple):
@@ -47,7 +47,9 @@ def _beam_modes(energy: Energy, axis: int) -> tuple[Array, Array, Array]:
     singular, _, rotation, scale, *_ = linalg.lapack.dgejsv(value[:, order] @ inverse, joba=0, jobu=0, jobr=0, jobp=0)
     singular = singular * scale[0] / scale[1]
     modes = (inverse @ rotation / singular)[np.argsort(order)]
-    return modes, own / singular**2, ((slope @ modes) ** 2).sum(axis=0)
+    if singular[-1] < 1e-13 * singular[0]:  # round-off has left traces of the coarse modes in the finest
+        modes = modes @ linalg.lapack.dtrtri(np.linalg.qr(value @ modes, mode="r"))[0]
+    return modes, own * (modes * (stiffness @ modes)).sum(axis=0), ((slope @ modes) ** 2).sum(axis=0)
 
 
 class _Preconditioner:
@@ -108,8 +110,10 @@ def minimise(energy: Energy, tolerance: float) -> Minimum:
         if points:
             step -= np.tensordot(stiffness @ np.tensordot(holds, step, 2), yields, 1)
         product = np.vdot(residual, step)
-        if product <= 1e-30 * stored or (not gains and np.abs(residual).max() < 1e-13):
-            gains = []
+        if not gains and np.abs(residual).max() < 1e-13:  # the supports take the load directly
+            break
+        if product <= 1e-30 * stored:
+            gains = [abs(product)] if product > -(tolerance**2) * stored else gains[-4:]
             break
         direction = step + product / previous * direction
         forces = energy(direction)
