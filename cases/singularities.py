@@ -24,6 +24,12 @@ class Singularity:
     bounded: bool = False  # an integer exponent without a logarithm: that derivative jumps but stays finite
     at_beam_joint: bool = False  # the beams' own curvature or twist jumps here
 
+    def order(self, full_order: float) -> float:
+        """The order in energy that uniform meshes reach, for an element of this order on smooth solutions."""
+        if self.at_beam_joint and full_order > 1:
+            return 0.5  # a C2 vertex gets a beam's twist wrong over a whole cell
+        return min(self.exponent - 1, full_order)
+
 
 _FOUND: "weakref.WeakKeyDictionary[Case, tuple[Singularity, ...]]" = weakref.WeakKeyDictionary()
 

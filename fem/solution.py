@@ -7,12 +7,12 @@ import numpy as np
 from platebench.cases.arrays import Array
 from platebench.cases.reactions import Reactions
 from platebench.cases.solution import Solution
-from platebench.fem.polynomials import chain_rule, inverse_axes, monomials
+from platebench.fem.polynomials import VERTICES, chain_rule, inverse_axes, monomials
 from platebench.fem.recovery import recovered_third_derivatives
 from platebench.fem.space import Space
 from platebench.fem.support_forces import support_forces
 from platebench.meshes.locating import Locator
-from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.mesh import NEXT, PlateMesh
 
 _POINTS_AT_ONCE = 20_000
 
@@ -30,6 +30,11 @@ class ElementSolution(Solution):
     @cached_property
     def vertex_deflections(self) -> Array:
         return self.unknowns[self.space.numbering.nodal_dofs[0]]
+
+    @cached_property
+    def largest_deflection(self) -> float:
+        middles = self.in_cells(np.arange(len(self.mesh.triangles)), (VERTICES + VERTICES[NEXT]) / 2, 0)
+        return float(max(np.abs(self.vertex_deflections).max(), np.abs(middles).max()))
 
     @cached_property
     def coefficients(self) -> Array:

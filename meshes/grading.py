@@ -23,14 +23,14 @@ def smallest_cell(case: Case, singularity: Singularity) -> float:
 
 def graded(mesh: PlateMesh, case: Case, order: int) -> PlateMesh:
     """Bisect until the cells at distance r from a point with exponent s shrink like r^(1 - (s - 1) / order)."""
-    points = [point for point in singularities(case) if point.exponent - 1 < order]
+    points = [point for point in singularities(case) if point.order(order) < order]
     mesh, size, reach = longest_side_first(mesh), mesh.size, case.geometry.size / 2
     while True:
         widths, centres = np.sqrt(2 * mesh.areas), mesh.corners.mean(axis=1)
         marked = np.zeros(len(widths), bool)
         for point in points:
             r = np.hypot(*(centres - (point.at - mesh.origin)).T) / reach
-            wanted = size * r ** (1 - 0.9 * (point.exponent - 1) / order)
+            wanted = size * r ** (1 - 0.9 * point.order(order) / order)
             marked |= (r < 1) & (widths > np.maximum(1.3 * wanted, smallest_cell(case, point)))
         if not marked.any():
             return mesh

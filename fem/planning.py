@@ -1,0 +1,99 @@
+"""Planning the next mesh: bisect many times between two solves, on a forecast of each cell's error."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.singularities import singularities
+from platebench.fem.estimating import squared_indicators
+from platebench.fem.quadrature import Rule, triangle_rule
+from platebench.fem.solution import ElementSolution
+from platebench.meshes.grading import SMALLEST_CELL, smallest_cell
+from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.refinement import bisect
+
+_LOCAL_FACTOR = 0.02  # error of w in a cell, over its error in energy times its width
+_SHED = {"morley": 0.1, "argyris": 0.01}  # the error of a child that leaves a singular point, beside one that stays
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Expected errors on a mesh made from a solved one; `parents` gives each cell's cell in that one."""
+
+    solution: ElementSolution
+    mesh: PlateMesh
+    parents: Array
+    energy: Array  # squared error of each cell, relative to the plate's energy
+    leverage: Array  # by solved cell: turns sqrt(energy * area) into a relative error of w
+    vertices: Array  # the singular vertices, their orders and their smallest cells
+    orders: Array
+    floors: Array
+
+    @classmethod
+    def of(cls, solution: ElementSolution) -> "Forecast":
+        case, mesh = solution.case, solution.mesh
+        cells, (X, weights) = np.arange(len(mesh.triangles)), triangle_rule(2)
+        D = np.sqrt(case.rigidities.D11 * case.rigidities.D22) * case.stiffening(*Rule(cells, X, X).points(mesh))
+        w_xx, w_xy, w_yy = solution.in_cells(cells, X, 2)
+        energy = (D * (w_xx**2 + 2 * w_xy**2 + w_yy**2)) @ weights @ mesh.areas
+        largest = solution.largest_deflection or 1.0
+        energy = max(energy, 1e-4 * D.min() * (largest / case.geometry.size) ** 2)  # a plane has none
+        points = singularities(case)
+        return cls(
+            solution,
+            mesh,
+            cells,
+            squared_indicators(solution) / energy,
+            _LOCAL_FACTOR * np.sqrt(2 * energy / D.mean(axis=1)) / largest,
+            np.array([mesh.vertex_at(point.at) for point in points], int),
+            np.array([point.order(solution.space.element.order) for point in points]),
+            np.array([smallest_cell(case, point) for point in points]),
+        )
+
+    @property
+    def local_errors(self) -> Array:
+        return np.sqrt(self.energy * self.mesh.areas) * self.leverage[self.parents]
+
+    @property
+    def error(self) -> float:
+        """A guess of the relative error of w: the worst cell's own, and what all cells spread over the plate."""
+        return float(self.local_errors.max() + self.energy.sum())
+
+    def refined_to(self, target: float, most_cells: float, reserve: float = 1.0) -> "Forecast":
+        """Refine until the forecast meets the target, keeping cells `reserve` times larger than the smallest allowed."""
+        forecast = self
+        while forecast.error > target and len(forecast.energy) < most_cells:
+            local, allowed = forecast.local_errors, forecast.mesh.areas > (reserve * forecast.cell_floors()) ** 2
+            spread = forecast.energy * allowed
+            stuck = forecast.energy.sum() - spread.sum()
+            wanted = max(target, 4 * stuck)
+            marked = allowed & (local > max(wanted - spread.sum() - stuck, wanted / 2))
+            if spread.sum() > max(wanted - local.max(), wanted / 2) - stuck:
+                marked |= spread > spread.max() / 4
+            if not marked.any():
+                break
+            forecast = forecast.bisected(marked)
+        return forecast
+
+    def bisected(self, marked: Array, sides: int = 1) -> "Forecast":
+        mesh, parents = bisect(self.mesh, marked, sides)
+        smooth = self.solution.space.element.order + 1.0
+        order_at = np.full(len(mesh.points), smooth)
+        np.minimum.at(order_at, self.vertices, self.orders)
+        before, after = order_at[self.mesh.triangles].min(axis=1)[parents], order_at[mesh.triangles].min(axis=1)
+        stays = np.maximum(np.bincount(parents, after < smooth)[parents], 1)
+        share = np.where(after > before, _SHED[self.solution.method], 1 / stays)
+        energy = self.energy[parents] * (mesh.areas / self.mesh.areas[parents]) ** before * share
+        return replace(self, mesh=mesh, parents=self.parents[parents], energy=energy)
+
+    def cell_floors(self) -> Array:
+        floors = np.full(len(self.energy), SMALLEST_CELL * self.solution.case.geometry.size)
+        small = np.flatnonzero(self.mesh.areas < (1e4 * floors) ** 2 / 100)
+        if small.size and self.vertices.size:
+            offsets = self.mesh.corners[small].mean(axis=1)[:, None] - self.mesh.points[self.vertices]
+            distances = np.hypot(offsets[..., 0], offsets[..., 1])
+            floors[small] = np.maximum(
+                self.floors[distances.argmin(axis=1)], np.minimum(floors[small], distances.min(axis=1) * 1e-4)
+            )
+        return floors
