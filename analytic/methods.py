@@ -3,12 +3,12 @@
 A method is a module with
 - `objection(case) -> str | None`: why it does not apply, found quickly;
 - `solve(case, *, tol, terms) -> Solution`: with neither argument, as good as the method can reasonably be;
-- optionally `VARIANTS`, names that `solve` then takes as `variant`, the default first;
+- optionally `VARIANTS`, names that `solve` then takes as `variant`;
 - optionally `study_terms(case) -> list[int]`, the truncations that the runner tabulates.
 """
 
+from collections.abc import Iterator
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 
 from platebench.cases.case import Case
@@ -37,19 +37,26 @@ REFERENCES = (
     "radial",
     "levy",
     "tapered_harmonics",
-    "supported_parallelogram",
+    "supported_polygon",
     "ritz",
 )
 
 
+def reference_modules(case: Case) -> Iterator[ModuleType]:
+    """The modules that converge to this case's exact solution, best first."""
+    return _applicable(case, REFERENCES[:1] if case.manufactured else REFERENCES[1:])
+
+
 def method_module(case: Case, method: str) -> ModuleType | None:
     """The module that solves the case under this name, if there is one."""
-    if case.manufactured:
-        names = REFERENCES[:1] if method == "reference" else ()
-    else:
-        names = REFERENCES[1:] if method == "reference" else (NAMED[method],)
-    modules = (import_module(f"{__package__}.{name}") for name in names if find_spec(f"{__package__}.{name}"))
-    return next((module for module in modules if module.objection(case) is None), None)
+    if method == "reference":
+        return next(reference_modules(case), None)
+    return None if case.manufactured else next(_applicable(case, (NAMED[method],)), None)
+
+
+def _applicable(case: Case, names: tuple[str, ...]) -> Iterator[ModuleType]:
+    modules = (import_module(f"{__package__}.{name}") for name in names)
+    return (module for module in modules if module.objection(case) is None)
 
 
 def analytic_objection(case: Case, method: str) -> str | None:
@@ -57,7 +64,7 @@ def analytic_objection(case: Case, method: str) -> str | None:
         return None
     if method == "reference":
         return "no analytic method covers this case"
-    if case.manufactured or not find_spec(f"{__package__}.{NAMED[method]}"):
+    if case.manufactured:
         return "the case has a manufactured solution"
     return str(import_module(f"{__package__}.{NAMED[method]}").objection(case))
 

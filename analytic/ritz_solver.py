@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from platebench.analytic.coverage import on_held_edge
 from platebench.analytic.ritz_energy import EdgeStrain, Energy
 from platebench.cases.arrays import Array, Point
 
@@ -86,11 +87,7 @@ class _Preconditioner:
 
 def minimise(energy: Energy, tolerance: float) -> Minimum:
     case, residual = energy.case, energy.load()
-    points = [
-        point
-        for point in case.supports
-        if not any(case.edges[piece.name].holds_deflection for piece in case.geometry.pieces_at(point))
-    ]
+    points = [point for point in case.supports if not on_held_edge(case, point)]
     amplitudes, carried, scale = np.zeros(residual.shape), np.zeros(len(points)), np.abs(residual).max()
     if not scale:
         return Minimum(amplitudes, dict.fromkeys(points, 0.0), 0.0)

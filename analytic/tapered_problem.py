@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from platebench.analytic.plane_polynomials import add, multiply
 from platebench.cases.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
@@ -52,7 +53,7 @@ def load_polynomial(case: Case) -> Array | None:
             part = _expand(load.function.tree, {"x": np.array([[0], [a]]), "y": np.array([[0, b]])})
         if part is None:
             return None
-        total = _add(total, part)
+        total = add(total, part)
     rows, columns = np.nonzero(total)
     return total[: rows.max(initial=0) + 1, : columns.max(initial=0) + 1]
 
@@ -136,20 +137,6 @@ class TaperedProblem:
         return np.array([first, second]).transpose(2, 0, 1)
 
 
-def _add(first: Array, second: Array) -> Array:
-    total = np.zeros(np.maximum(first.shape, second.shape))
-    for part in (first, second):
-        total[: part.shape[0], : part.shape[1]] += part
-    return total
-
-
-def _multiply(first: Array, second: Array) -> Array:
-    product = np.zeros(np.add(first.shape, second.shape) - 1)
-    for (i, j), factor in np.ndenumerate(first):
-        product[i : i + second.shape[0], j : j + second.shape[1]] += factor * second
-    return product
-
-
 def _expand(tree: Tree, variables: dict[str, Array]) -> Array | None:
     if not isinstance(tree, tuple):
         return variables.get(tree) if isinstance(tree, str) else np.array([[tree]])
@@ -160,13 +147,13 @@ def _expand(tree: Tree, variables: dict[str, Array]) -> Array | None:
         return None
     result = None
     if tree[0] in ("+", "-"):
-        result = _add(left, right if tree[0] == "+" else -right)
+        result = add(left, right if tree[0] == "+" else -right)
     elif tree[0] == "*":
-        result = _multiply(left, right)
+        result = multiply(left, right)
     elif tree[0] == "/" and right.size == 1:
         result = left / right
     elif tree[0] == "**" and right.size == 1 and right.item() in range(HIGHEST_DEGREE + 1):
         result = np.ones((1, 1))
         for _ in range(int(right.item())):
-            result = _multiply(result, left)
+            result = multiply(result, left)
     return result if result is not None and max(result.shape) <= HIGHEST_DEGREE + 1 else None

@@ -25,7 +25,7 @@ class HarmonicSum(Solution):
     """`negligible` is the deflection below which a band is skipped on a cell; `strips` adds the closed-form tail."""
 
     def __init__(self, problem: TaperedProblem, bands: Sequence[Band], strips: bool, negligible: float = 0.0) -> None:
-        super().__init__(problem.case, "reference")
+        super().__init__(problem.case, "tapered-harmonics")
         self.problem, self.bands, self.strips, self.negligible = problem, tuple(bands), strips, negligible
         self.terms = int(bands[-1].n[-1])
         self._pieces: dict[int, list[Piece]] = {}

@@ -1,0 +1,21 @@
+"""Questions that methods ask of a case to learn whether they cover it."""
+
+from platebench.cases.arrays import Point
+from platebench.cases.case import Case
+from platebench.cases.loads import LinearLoad, UniformLoad
+
+
+def on_held_edge(case: Case, point: Point) -> bool:
+    """Whether the point lies on an edge that does not deflect, where a force or a support changes nothing."""
+    return any(case.edges[piece.name].holds_deflection for piece in case.geometry.pieces_at(point))
+
+
+def has_props(case: Case) -> bool:
+    return not all(on_held_edge(case, point) for point in case.supports)
+
+
+def plane_pressure(case: Case) -> tuple[float, float, float]:
+    """(p, dp_dx, dp_dy) of the uniform and linear loads together."""
+    linear = [load for load in case.loads if isinstance(load, LinearLoad)]
+    level = sum(load.p for load in case.loads if isinstance(load, UniformLoad | LinearLoad))
+    return float(level), float(sum(load.dp_dx for load in linear)), float(sum(load.dp_dy for load in linear))

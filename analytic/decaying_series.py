@@ -1,0 +1,125 @@
+"""Sums of sin(m θ) Y(m t), where Y is a decaying solution of D22 Y'''' - 2 H Y'' + D11 Y = 0.
+
+With the roots s ± d, Y = A exp(-s t) cosh(d t) + B exp(-s t) sinh(d t) / d whether d is real, zero or imaginary.
+Each point takes only the terms it needs. Where t is too small to damp them, a smooth window does it instead: the
+windowed sum converges exponentially everywhere but at the angles θ where the load or the plate ends.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+import numpy as np
+from scipy.special import erfc
+
+from platebench.analytic.power_series import polylogarithm, power_series
+from platebench.cases.arrays import Array
+from platebench.cases.material import Rigidities
+
+FIRST_TERMS = 128
+WINDOW_REACH = 120.0  # terms times the distance from a singular angle at which the window is exact to 1e-13
+DEPTHS = np.concatenate([[0], np.geomspace(2e-4, 8, 40)])
+
+
+class Decay:
+    """The decaying solutions of one material."""
+
+    def __init__(self, D: Rigidities) -> None:
+        product, mean = math.sqrt(D.D11 / D.D22), D.H / D.D22
+        s, square = math.sqrt((product + mean) / 2), (mean - product) / 2
+        if abs(square) < 3e-11 * s * s:
+            square = 0.0
+        d = math.sqrt(square) if square >= 0 else 1j * math.sqrt(-square)
+        self.s, self.d = s, d
+        self.slowest, self.fastest = (s - d).real, abs(s + d)
+        self.derivatives = np.array([np.linalg.matrix_power([[-s, 1], [square, -s]], k) for k in range(4)])
+        # Each root r with weights [j, (A, B)] of its terms t^j exp(-r t).
+        self.roots = [(s - k * d, np.array([[0.5, 0.5 * k / d]])) for k in (1, -1)] if d else [(s, np.eye(2))]
+
+    def states(self, t: Array) -> Array:
+        """[..., derivative, (A, B)] of Y at t."""
+        slow = np.exp(-(self.s - self.d) * t)
+        gap = -np.expm1(-2 * self.d * t) if self.d else 0
+        pair = np.stack([slow * (1 - gap / 2), slow * (gap / (2 * self.d) if self.d else t)], axis=-1).real
+        return (pair @ self.derivatives.swapaxes(0, 1).reshape(2, 8)).reshape(*t.shape, 4, 2)
+
+    def truncated(self, amplitudes: Array, turn: Array, t: Array) -> Array:
+        """[row, point] from amplitudes [(A, B), row, m] and turn = exp(i θ). A factor i differentiates the sine."""
+        _, rows, terms = amplitudes.shape
+        total = np.zeros((rows, t.size))
+        for root, weights in self.roots:
+            coefficients = (weights @ amplitudes.reshape(2, -1)).reshape(-1, terms)
+            coefficients[rows:] *= np.arange(1, terms + 1)
+            sums = power_series(coefficients, turn * np.exp(-root * t)).imag
+            total += sums[:rows] + t * sums[rows:] if len(weights) == 2 else sums
+        return total
+
+    def closed(self, amplitudes: Array, power: int, angle: float, theta: Array, t: Array) -> Array:
+        """The whole sum for amplitudes [(A, B), row] times sin(m angle) / m^power, where t is small."""
+        total = np.zeros((amplitudes.shape[1], t.size))
+        for root, weights in self.roots:
+            for sign in (1, -1):
+                mu = 1j * (theta + sign * angle) - root * t
+                mu -= 2j * np.pi * np.round(mu.imag / (2 * np.pi))
+                for j, weight in enumerate(weights):
+                    total -= sign / 2 * np.outer(weight @ amplitudes, t**j * polylogarithm(power - j, mu)).real
+        return total
+
+
+@cache
+def window(terms: int, extrapolating: bool = False) -> Array:
+    """Weights that fall smoothly from 1 to 0. Extrapolating ones also cancel errors in 1 / terms and its square."""
+    fraction = np.arange(1, terms + 1) / terms
+    mix = {1: 8 / 3, 2: -2.0, 4: 1 / 3} if extrapolating else {1: 1.0}
+    return np.sum([weight * erfc(11 * (k * fraction - 0.5)) / 2 for k, weight in mix.items()], axis=0)
+
+
+class Summation:
+    """Sums to an absolute tolerance. `angles` are the singular ones; windows span from `shortest` to `longest`."""
+
+    def __init__(self, decay: Decay, angles: Sequence[float], shortest: int, longest: int) -> None:
+        self.decay, self.angles, self.shortest, self.longest = decay, np.unique(angles), shortest, longest
+
+    def __call__(self, amplitudes: Callable[[int], Array], tolerance: float, turn: Array, t: Array) -> Array:
+        """`amplitudes(n)` gives the first n as [(A, B), row, m]."""
+        known = amplitudes(max(FIRST_TERMS, self.shortest // 16))
+        total, waiting, clearance = np.empty((known.shape[1], t.size)), np.arange(t.size), np.empty(t.size)
+        tails = self._tails(known)
+
+        def finish(chosen: Array, weighted: Array) -> Array:
+            if (points := waiting[chosen]).size:
+                total[:, points] = self.decay.truncated(weighted, turn[points], t[points])
+            return waiting[~chosen]
+
+        for terms in self._lengths():
+            if not waiting.size:
+                break
+            if terms > known.shape[2]:
+                known = amplitudes(terms)
+                tails = self._tails(known)
+            enough = DEPTHS[tails[:, terms * tails.shape[1] // known.shape[2] - 1] <= tolerance]
+            waiting = finish(self.decay.slowest * t[waiting] >= enough.min(initial=np.inf), known[..., :terms])
+            if terms == self.shortest:
+                clearance[waiting] = self._clearance(turn[waiting], t[waiting])
+            if terms >= self.shortest:
+                waiting = finish(clearance[waiting] * terms >= WINDOW_REACH, known * window(terms))
+        if waiting.size:
+            finish(waiting >= 0, known * window(self.longest, extrapolating=True))
+        return total
+
+    def _lengths(self) -> Iterator[int]:
+        return (2**k for k in range(3, self.longest.bit_length()))
+
+    def _tails(self, known: Array) -> Array:
+        """[depth, block]: a bound on all that follows each block. The last half stands also for what is unknown."""
+        terms = known.shape[2]
+        width = max(4, terms // 256) if terms > self.shortest else 4
+        A, B = np.abs(known).max(axis=1).reshape(2, -1, width).sum(axis=2)
+        t = np.outer(DEPTHS, np.arange(1, terms, width))
+        sizes = (A + B * (t + width * DEPTHS[:, None]) / self.decay.slowest) * np.exp(-np.minimum(t, 600))
+        remaining = np.cumsum(sizes[:, ::-1], axis=1)[:, ::-1]
+        return np.hstack([remaining[:, 1:], np.zeros((len(DEPTHS), 1))]) + remaining[:, [sizes.shape[1] // 2]]
+
+    def _clearance(self, turn: Array, t: Array) -> Array:
+        aside = np.abs(np.abs(np.angle(turn)) - self.angles[:, None]).min(axis=0) - abs(self.decay.d.imag) * t
+        return np.hypot(np.maximum(aside, 0), self.decay.slowest * t)

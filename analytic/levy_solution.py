@@ -1,0 +1,167 @@
+"""The sum of Lévy's harmonics at points, and along the supports."""
+
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from platebench.analytic.accuracy import ROUND_OFF, relative
+from platebench.analytic.coverage import on_held_edge
+from platebench.analytic.decaying_series import FIRST_TERMS, Summation, window
+from platebench.analytic.levy_strip import TAYLOR_TERMS, Strip
+from platebench.analytic.power_series import power_series
+from platebench.analytic.span_loads import FACTORIALS, Band, Profile
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.reactions import Reactions
+from platebench.cases.solution import Solution
+
+CHUNK = 2**16
+
+
+class LevySolution(Solution):
+    """Sums to a tolerance, ten times looser for each derivative, or else takes exactly `terms` harmonics."""
+
+    def __init__(self, case: Case, method: str, turned: bool, tol: float, terms: int | None = None) -> None:
+        super().__init__(case, method)
+        self.turned, self.tol, self.terms = turned, tol, terms
+        self.strip = strip = Strip(case, turned)
+        places = [x for along, _ in strip.bands for x in (along.start, along.end)] + [f.x for f in strip.forces]
+        shortest = 256 << max(0, (strip.long - 1).bit_length() - 2)
+        angles = np.pi / strip.a * np.array([0, strip.a, *places])
+        self.summation = Summation(strip.decay, angles, shortest, min(128 * shortest, 2**17))
+
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        x, y = (y, x) if self.turned else (x, y)
+        x, y = np.clip(x, 0, self.strip.a), np.clip(y, 0, self.strip.b)
+        parts = [self._derivatives(x[i : i + CHUNK], y[i : i + CHUNK], order) for i in range(0, x.size or 1, CHUNK)]
+        return np.hstack(parts)[:: -1 if self.turned else 1]
+
+    def own_error(self) -> float:
+        """Of the converged sum: the tolerance, round-off, and what a force at an edge leaves beyond the last term."""
+        strip, decay = self.strip, self.strip.decay
+        alpha, waves, _ = strip.harmonics(FIRST_TERMS)
+        first = alpha[strip.long]
+        largest = np.abs(waves).sum() + sum(abs(f.P) for f in strip.forces) * strip.a**2 / (30 * strip.D.D11)
+        for along, across in strip.bands:
+            largest += np.abs(along.sines(np.arange(1, 3))).sum() / (strip.D.D11 * first**4) * abs(across.level)
+        error = 8 * ROUND_OFF * largest * (1 + abs(decay.s / decay.d) if decay.d else 1)
+        terms = self.summation.longest
+        if any(min(f.y, strip.b - f.y) * decay.slowest * terms < 30 * strip.a for f in strip.forces):
+            for index, side in ((0, 1), (-1, 0)):
+                error += np.abs(self._wave(index, side, 0, True, terms)[0, :, terms // 2 :]).sum()
+        return self.tol + relative(error, self.scales[0]) + (0 if strip.D.is_isotropic or decay.d else 1e-10)
+
+    @cached_property
+    def scales(self) -> Array:
+        """About the largest derivative of each order, and for w no more than that, by Parseval's identity."""
+        strip = self.strip
+        alpha, waves, _ = strip.harmonics(min(FIRST_TERMS, 24 + 4 * strip.long + 8 * len(self.case.loads)))
+        y = np.array([*strip.lines, *(strip.b * np.array([0.25, 0.5, 0.75]))])
+        states = strip.states(y, alpha, waves)
+        for line, taylor in zip(strip.lines, strip.taylor, strict=False):
+            t = np.outer(alpha[: strip.long], np.maximum(y - line, 0))
+            for k in range(4):
+                series = taylor.T[k:, :, None] / FACTORIALS[: TAYLOR_TERMS - k, None, None]
+                states[: strip.long, :, k] += polyval(t, series, tensor=False) * strip.above(line, y)
+        sizes = np.maximum.accumulate(np.abs(states), axis=2) * alpha[:, None, None] ** np.arange(4)
+        return np.hypot.reduce(sizes, axis=0).max(axis=0) / 2**0.5
+
+    def reactions(self) -> Reactions:
+        """Integrated term by term. What simple beams would bring to the two supported edges is in closed form."""
+        strip, D, terms = self.strip, self.strip.D, self.terms or self.summation.longest
+        alpha, _, ends = strip.harmonics(terms)
+        Y, slope, _, third = ends.T * alpha**2 * (1 if self.terms else window(terms, extrapolating=True))
+        to_sides = np.array([np.ones(terms), (-1.0) ** np.arange(terms)])
+        sides = to_sides @ np.diff(D.D12 * slope - D.D22 * third, axis=0)[0]
+        for along, across in strip.bands:
+            sides += along.shares() * across.shares().sum()
+        for P, x, _ in strip.forces:
+            sides += P * np.array([1 - x / strip.a, x / strip.a])
+        edges = dict(zip(("bottom", "top") if self.turned else ("left", "right"), sides.tolist(), strict=True))
+        points = {}
+        for i, (name, edge, outward) in enumerate(zip(strip.edge_names, strip.edges, (-1, 1), strict=True)):
+            if edge.holds_deflection:
+                edges[name] = float(2 * outward * (D.D22 * third[i] - (D.D12 + 4 * D.D66) * slope[i])[::2].sum())
+            forces = to_sides @ (4 * outward * D.D66 * slope[i] + edge.bending * alpha * Y[i])
+            for x, force in zip((0.0, strip.a), forces.tolist(), strict=True):
+                points[(i * strip.b, x) if self.turned else (x, i * strip.b)] = force
+        direct = [(load.at, load.P) for load in self.case.point_loads if on_held_edge(self.case, load.at)]
+        for at, force in [*((point, 0.0) for point in self.case.supports), *direct]:
+            points[at] = points.get(at, 0.0) + force
+        return Reactions(edges, points)
+
+    def _derivatives(self, x: Array, y: Array, order: int) -> Array:
+        strip, theta = self.strip, np.pi / self.strip.a * x
+        turn, total = np.empty(x.size, complex), np.zeros((order + 1, x.size))
+        turn.real, turn.imag = np.cos(theta), np.sin(theta)
+        for band in strip.bands:
+            inside = _selection(strip.within(band.across, y))
+            for k, across in enumerate((band.across.level + band.across.slope * y[inside], band.across.slope)):
+                if k <= order and (k == 0 or band.across.slope):
+                    total[k, inside] += across * self._beam(band, order - k, x[inside], turn[inside])
+        for index, line in enumerate(strip.lines):
+            above, t = strip.above(line, y), np.pi / strip.a * np.abs(y - line)
+            near = t * strip.decay.fastest < (0.5 if self._closed_forms(index) else 0)
+            for side, closed in np.ndindex(2, 2):
+                chosen = (above == side) & (near == closed)
+                if chosen.any():
+                    at = _selection(chosen)
+                    total[:, at] += self._sum(partial(self._wave, index, side, order, closed), order, turn[at], t[at])
+                    for angle, wave in self._closed_forms(index) if closed else ():
+                        rows = self._differentiated(wave[:, None], side, order, np.pi / strip.a)[..., 0]
+                        total[:, at] += strip.decay.closed(rows, 3 - order, angle, theta[at], t[at])
+            if strip.long and above.any():
+                total[:, above] += self._long(index, order, turn[above], y[above] - line)
+        return total
+
+    def _sum(self, amplitudes: partial[Array], order: int, turn: Array, t: Array) -> Array:
+        if self.terms:
+            return self.strip.decay.truncated(amplitudes(self.terms), turn, t)
+        tolerance = self.tol * 10**order * self.scales[order] / (len(self.strip.lines) + len(self.strip.bands))
+        return self.summation(amplitudes, tolerance, turn, t)
+
+    def _beam(self, band: Band, order: int, x: Array, turn: Array) -> Array:
+        """The load over D11 α⁴, summed: a beam's deflection, unless some harmonics are left out of it."""
+        if not (self.terms or self.strip.long):
+            return band.along.bent(x, order) / self.strip.D.D11
+        size = abs(band.across.level) + abs(band.across.slope) * self.strip.b
+        return self._sum(partial(self._beam_sines, band.along, order, size), order, turn, np.zeros(x.size))[0] / size
+
+    def _beam_sines(self, along: Profile, order: int, size: float, terms: int) -> Array:
+        m = np.arange(1, terms + 1)
+        sines = size * along.sines(m) * (m > self.strip.long) / self.strip.D.D11
+        return np.array([[1j**order * sines * (m * np.pi / self.strip.a) ** (order - 4)], [0 * sines]])
+
+    def _closed_forms(self, index: int) -> list[tuple[float, Array]]:
+        """The slow part (A, B) sin(m angle) / m³ of each force on a line, which polylogarithms sum."""
+        strip, line = self.strip, self.strip.lines[index]
+        edge = {0: strip.edges[0], strip.b: strip.edges[1]}.get(line)
+        forces = [force for force in strip.forces if force.y == line and not self.terms]
+        return [(np.pi * x / strip.a, 2 * P * strip.a**2 / np.pi**3 * strip.force_wave(edge)) for P, x, _ in forces]
+
+    def _wave(self, index: int, side: int, order: int, closed: int, terms: int) -> Array:
+        alpha, waves, _ = self.strip.harmonics(terms)
+        wave, m = waves[index, side], np.arange(1.0, terms + 1)
+        for angle, slow in self._closed_forms(index) if closed else ():
+            wave = wave - np.outer(slow, np.sin(m * angle) / m**3)
+        return self._differentiated(wave, side, order, alpha)
+
+    def _differentiated(self, wave: Array, side: int, order: int, alpha: Array | float) -> Array:
+        """[(A, B), row, m]."""
+        k = np.arange(order + 1)
+        signs = np.array([1, 1j, -1, -1j])[order - k] * (2 * side - 1) ** k
+        return (self.strip.decay.derivatives[k] @ wave).swapaxes(0, 1) * signs[:, None] * alpha**order
+
+    def _long(self, index: int, order: int, turn: Array, beyond: Array) -> Array:
+        taylor = self.strip.taylor[index, : self.terms].T
+        step, m = np.pi / self.strip.a, np.arange(1.0, taylor.shape[1] + 1)
+        rows, j = [], np.arange(TAYLOR_TERMS - 3)[:, None]
+        for k in range(order + 1):
+            coefficients = 1j ** (order - k) * (m * step) ** order * taylor[k : k + j.size] * m**j / FACTORIALS[j]
+            rows.append(polyval(step * beyond, power_series(coefficients, turn).imag, tensor=False))
+        return np.array(rows)
+
+
+def _selection(chosen: Array) -> Array | slice:
+    return slice(None) if chosen.all() else np.flatnonzero(chosen)

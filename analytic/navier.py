@@ -1,0 +1,81 @@
+"""Navier's double series, for simply supported rectangles.
+
+w = Σ Σ p_mn sin(α x) sin(β y) / (D11 α⁴ + 2 H α² β² + D22 β⁴), with α = m π / a and β = n π / b. `terms` keeps m and
+n up to that number. Without it one index is summed in closed form, which gives Lévy's series.
+"""
+
+import numpy as np
+
+from platebench.analytic import levy
+from platebench.analytic.accuracy import check_terms, measure_against
+from platebench.analytic.span_loads import span_loads
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.edges import SIMPLY_SUPPORTED
+from platebench.cases.geometry import Rectangle
+from platebench.cases.solution import Solution
+
+MOST_TERMS = 10_000
+BLOCK = 2**21  # numbers held at a time
+
+
+class NavierSolution(Solution):
+    def __init__(self, case: Case, terms: int) -> None:
+        super().__init__(case, "navier")
+        self.terms, m = terms, np.arange(1, terms + 1)
+        (a, b), (bands, forces) = case.geometry.bounds[1], span_loads(case, turned=False)
+        pairs = [(along.sines(m), across.sines(m)) for along, across in bands]
+        pairs += [(4 * P / (a * b) * np.sin(m * np.pi * x / a), np.sin(m * np.pi * y / b)) for P, x, y in forces]
+
+        # Each load is a product of a function of m and one of n. Harmonics that no load excites are left out.
+        self.loads, self.waves = [], []
+        for factors, side in zip(np.reshape(pairs, (-1, 2, terms)).swapaxes(0, 1), (a, b), strict=True):
+            size = np.abs(factors * m)
+            excited = (size > 1e-15 * m * size.max(axis=1, keepdims=True)).any(axis=0)
+            self.loads.append(factors[:, excited])
+            self.waves.append(m[excited] * np.pi / side)
+
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        result, ranked = np.zeros((order + 1, x.size)), np.argsort(y)
+        (alpha, beta), D = self.waves, self.case.rigidities
+        chunk = max(2 * BLOCK // max(alpha.size, beta.size, 1), 1024)
+        for start in range(0, x.size, chunk):
+            points = ranked[start : start + chunk]
+            (xs, column), (ys, row) = (np.unique(along[points], return_inverse=True) for along in (x, y))
+            across = np.hstack(_sines(beta, ys, order))
+            step = max(BLOCK // max(beta.size, points.size), 1)
+            for m in (slice(first, first + step) for first in range(0, alpha.size, step)):
+                square = alpha[m, None] ** 2
+                stiffness = (D.D11 * square + 2 * D.H * beta**2) * square + D.D22 * beta**4
+                profiles = (self.loads[0][:, m].T @ self.loads[1] / stiffness @ across).reshape(-1, order + 1, ys.size)
+                for k, along in enumerate(_sines(alpha[m], xs, order)[::-1]):
+                    result[k, points] += np.einsum("mp,mp->p", along[:, column], profiles[:, k, row])
+        return result
+
+
+def _sines(waves: Array, x: Array, order: int) -> list[Array]:
+    """[wave, point] of each derivative of sin(wave x), up to this order."""
+    phase = np.outer(waves, x)
+    pair = [function(phase) for function in (np.sin, np.cos)[: order + 1]]
+    return [(-1) ** (k // 2) * waves[:, None] ** k * pair[k % 2] for k in range(order + 1)]
+
+
+def objection(case: Case) -> str | None:
+    if not isinstance(case.geometry, Rectangle) or set(case.edges.values()) != {SIMPLY_SUPPORTED}:
+        return "it needs a rectangle with all edges simply supported"
+    return levy.objection(case)
+
+
+def study_terms(case: Case) -> list[int]:
+    return levy.study_terms(case)
+
+
+def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
+    check_terms(terms, MOST_TERMS, "navier")
+    converged = levy.solve(case, tol=tol)
+    converged.method = "navier"
+    if terms is None:
+        return converged
+    truncated = NavierSolution(case, terms)
+    measure_against(truncated, converged)
+    return truncated

@@ -1,0 +1,56 @@
+"""Fast sums of complex power series."""
+
+import math
+from functools import cache
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from scipy.special import factorial, zeta
+
+from platebench.cases.arrays import Array
+
+
+def power_series(coefficients: Array, z: Array) -> Array:
+    """[row, point]: the sum of coefficients[row, m - 1] z^m from m = 1.
+
+    A short table of powers serves every block of terms, so nearly all the work is one matrix product.
+    """
+    rows, terms = coefficients.shape
+    step = min(terms, max(16, 2 ** math.ceil(math.log2(3 * rows * terms) / 2)))
+    blocks = np.zeros((rows, -(-terms // step) * step), complex)
+    blocks[:, :terms] = coefficients
+    blocks = np.ascontiguousarray(blocks.reshape(rows, -1, step).swapaxes(0, 1)).reshape(-1, step)
+    result, chunk = np.empty((rows, z.size), complex), max(2**15 // step, 64)
+    for start in range(0, z.size, chunk):
+        powers = np.empty((step, min(chunk, z.size - start)), complex)
+        powers[0], known = z[start : start + chunk], 1
+        while known < step:
+            more = min(known, step - known)
+            np.multiply(powers[:more], powers[known - 1], out=powers[known : known + more])
+            known += more
+        total, *lower = (blocks @ powers).reshape(-1, rows, powers.shape[1])[::-1]
+        for block in lower:
+            total *= powers[-1]
+            total += block
+        result[:, start : start + chunk] = total
+    return result
+
+
+def polylogarithm(order: int, mu: Array) -> Array:
+    """The sum of exp(m mu) / m^order, for order at most 3 and |mu| up to 3.5, from its expansion about mu = 0."""
+    mu = np.where(mu == 0, -1e-30, mu)
+    if order <= 1:
+        gap = -np.expm1(mu)
+        return -np.log(gap) if order == 1 else (1 - gap) / gap ** (1 - order)
+    harmonic = sum(1 / k for k in range(1, order))
+    singular = mu ** (order - 1) / math.factorial(order - 1) * (harmonic - np.log(np.abs(mu)) - 1j * np.angle(-mu))
+    head, tail = _zeta_series(order)
+    return singular + polyval(mu, head) + mu ** (order - 1) * power_series(tail, mu * mu)[0]
+
+
+@cache
+def _zeta_series(order: int) -> tuple[Array, Array]:
+    """The coefficients zeta(order - k) / k!: those up to k = order, and the later ones that are not zero."""
+    head = [0.0 if k == order - 1 else zeta(order - k) / math.factorial(k) for k in range(order + 1)]
+    k = order - 1 + 2 * np.arange(1, 25)
+    return np.array(head), (zeta(order - k) / factorial(k))[None]
