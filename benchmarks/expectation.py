@@ -1,0 +1,68 @@
+"""The orders of convergence that theory predicts for a case, and why."""
+
+from dataclasses import dataclass
+
+from platebench.cases.case import Case
+from platebench.cases.loads import ExpressionLoad
+from platebench.cases.singularities import corner_singularities, singularities
+from platebench.meshes.families import study_mesh
+
+FULL_ORDERS = {"morley": {"energy": 1, "H1": 2, "L2": 2}, "argyris": {"energy": 4, "H1": 5, "L2": 6}}
+
+
+@dataclass(frozen=True)
+class Expectation:
+    orders: dict[str, float]  # in h, by norm
+    reason: str
+    logarithm: bool = False  # the error carries a factor log h
+
+
+def expected_orders(case: Case, element: str, family: str = "uniform") -> Expectation:
+    """A term r^s in w allows the order s - 1 in energy.
+
+    By duality the weaker norms gain up to one and two orders more, as far as the same plate under a smooth load is
+    regular; Morley, being nonconforming, gains one order in both.
+    """
+    full = FULL_ORDERS[element]["energy"]
+    limits = _line_limits(case)
+    regularity = [point.order(full) for point in corner_singularities(case) if not point.of_load]
+    if family == "uniform":
+        limits += [(point.order(full), point.cause) for point in singularities(case)]
+        regularity += [point.order(full) for point in singularities(case) if not point.of_load]
+    elif not case.manufactured:
+        regularity = []
+    if case.study.order is not None and family == "uniform":
+        limits = [(case.study.order, case.study.reason.rstrip("."))]
+    energy, cause = min(limits, key=lambda limit: limit[0], default=(full, ""))
+    energy, dual = min(energy, full), min(regularity, default=2.0)
+    gains = (min(dual, 1), min(dual, 1)) if element == "morley" else (min(dual, 1), min(dual, 2))
+    orders = {"energy": energy, "H1": energy + gains[0], "L2": energy + gains[1]}
+    logarithm = element == "morley" and family == "uniform" and any(p.exponent == 2 for p in singularities(case))
+    if energy < full:
+        reason = f"{cause[0].upper()}{cause[1:]}, so {family} meshes reach order {energy:.3g} in energy, not {full}."
+    elif family != "uniform" and singularities(case):
+        reason = "Refinement towards the singular points restores the element's full order."
+    else:
+        reason = "The solution is smooth enough for the element's full order."
+    if energy == full and orders != FULL_ORDERS[element]:
+        reason += " Its corners lower the order in L2 and H1."
+    if logarithm:
+        reason += " A concentrated force adds a factor log h."
+    return Expectation({norm: round(float(order), 3) for norm, order in orders.items()}, reason, logarithm)
+
+
+def _line_limits(case: Case) -> list[tuple[float, str]]:
+    if not case.h.kinks() and not any(
+        isinstance(load, ExpressionLoad) and load.function.kinks() for load in case.loads
+    ):
+        return []
+    mesh, limits = study_mesh(case), []
+    for tag, kink in enumerate(mesh.kinks, len(mesh.pieces)):
+        if kink not in case.h.kinks():
+            continue
+        if not kink.line():
+            limits.append((3.0, "the third derivatives jump across the thickness's curved kink, which chords follow"))
+        ends = set(mesh.side_vertices(*(mesh.tags == tag).nonzero()).ravel())
+        if ends & set(mesh.side_vertices(*((mesh.tags >= 0) & (mesh.tags != tag)).nonzero()).ravel()):
+            limits.append((2.0, "a kink of the thickness meets an edge or another line, which leaves a term in r^3"))
+    return limits

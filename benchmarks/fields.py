@@ -1,0 +1,36 @@
+"""Sampled fields and error maps, stored with the results so that a report needs no solver."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.solution import Solution
+from platebench.meshes.families import study_mesh
+from platebench.meshes.refinement import subdivide
+
+_CELLS = 1000
+
+
+def sampled_fields(best: Solution, others: Mapping[str, Solution]) -> dict[str, Any]:
+    """w and the moments of `best`, and the relative error of w of each other solution against it."""
+    mesh = study_mesh(best.case)
+    mesh = subdivide(mesh, max(1, round(math.sqrt(_CELLS / len(mesh.triangles)))))
+    x, y = mesh.coordinates.T
+    w = best.deflection(x, y)
+    values = {"w": w, **best.moments(x, y)._asdict()}
+    errors = {name: (other.deflection(x, y) - w) / (np.abs(w).max() or 1.0) for name, other in others.items()}
+    return {
+        "of": best.method,
+        "origin": mesh.origin.tolist(),
+        "points": [_rounded(mesh.points[:, 0], 6), _rounded(mesh.points[:, 1], 6)],
+        "triangles": mesh.triangles.ravel().tolist(),
+        "values": {name: _rounded(field, 4) for name, field in values.items()},
+        "errors": {name: _rounded(field, 3) for name, field in errors.items()},
+    }
+
+
+def _rounded(values: Array, digits: int) -> list[float | None]:
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values.tolist()]

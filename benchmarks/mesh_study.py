@@ -1,0 +1,120 @@
+"""One element on one case over a family of meshes."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from platebench.benchmarks.expectation import expected_orders
+from platebench.benchmarks.extrapolation import extrapolate
+from platebench.benchmarks.norms import Sampling, point_errors, study_points
+from platebench.benchmarks.verdicts import FAILED, PASSED, Level, add_orders, fitted_orders, judge, mark_limits
+from platebench.cases.case import Case
+from platebench.cases.solution import Solution
+from platebench.fem.adapting import adaptive_meshes
+from platebench.fem.elements import ELEMENTS
+from platebench.fem.estimating import squared_indicators
+from platebench.fem.single import most_cells, solve_on
+from platebench.fem.solution import ElementSolution
+from platebench.meshes.families import check_size, study_mesh
+from platebench.meshes.fitting import distort
+from platebench.meshes.grading import graded
+from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.refinement import subdivide
+
+FAMILIES = ("uniform", "graded", "adaptive")
+_FINEST_CELLS = {"morley": 6000, "argyris": 1500}  # by default a study goes on until it has this many
+_EXTRA_LEVELS, _EXTRA_CELLS = 2, 60_000  # allowed while the verdict is not a pass
+
+
+def distorted(case: Case, mesh: PlateMesh, distortion: float) -> PlateMesh:
+    if not distortion:
+        return mesh
+    return distort(mesh, distortion, keep=(*case.supports, *(load.at for load in case.point_loads)))
+
+
+def family_meshes(case: Case, element: str, family: str, distortion: float = 0.0) -> Iterator[PlateMesh]:
+    """Ever finer meshes. Morley starts one halving later, being useless on a handful of cells."""
+    base = study_mesh(case)
+    first = 2 if element == "morley" and len(base.triangles) < 32 else 1
+    if family == "adaptive":
+        yield from adaptive_meshes(case, ELEMENTS[element], distorted(case, subdivide(base, first), distortion))
+        return
+    for level in count():
+        check_size(len(base.triangles) * (first << level) ** 2, most_cells(ELEMENTS[element]))
+        mesh = distorted(case, subdivide(base, first << level), distortion)
+        yield graded(mesh, case, ELEMENTS[element].order) if family == "graded" else mesh
+
+
+def mesh_study(
+    case: Case,
+    element: str,
+    reference: Solution | None,
+    own_errors: dict[str, float],
+    *,
+    family: str = "uniform",
+    distortion: float = 0.0,
+    levels: int | None = None,
+) -> tuple[dict[str, Any], ElementSolution]:
+    """The study's record and its finest solution. Without a reference, each mesh is compared with the next."""
+    expectation, rows = expected_orders(case, element, family), list[Level]()
+    previous: tuple[ElementSolution, float] | None = None
+    extras = 0
+    for mesh in family_meshes(case, element, family, distortion):
+        start = time.perf_counter()
+        solution = solve_on(case, mesh, ELEMENTS[element])
+        current = solution, time.perf_counter() - start
+        if reference is not None:
+            rows.append(measure(*current, reference, Sampling.of(solution), own_errors))
+        elif previous is not None:
+            rows.append(measure(*previous, solution, Sampling.of(solution), {}) | {"effectivity": None})
+        previous = current
+        verdict, reason = judge(rows, expectation)
+        cells = len(mesh.triangles)
+        if levels is not None:
+            if len(rows) >= levels:
+                break
+        elif len(rows) >= 3 and cells >= _FINEST_CELLS[element] or 4 * cells > most_cells(ELEMENTS[element]):
+            settled = verdict == PASSED or "energy" in (rows[-1]["limited"] if rows else ())
+            if settled or extras == _EXTRA_LEVELS or 4 * cells > _EXTRA_CELLS * (3 if element == "morley" else 1):
+                break
+            extras += 1
+    add_orders(rows)
+    record = {
+        "method": element,
+        "kind": "mesh",
+        "family": family,
+        "distortion": distortion,
+        "against": reference.method if reference else "the next mesh",
+        "verdict": verdict,
+        "reason": reason
+        if reference or verdict == FAILED
+        else f"{reason}; with no reference, only the order is judged",
+        "expected": expectation.orders,
+        "expected_reason": expectation.reason,
+        "observed": fitted_orders(rows),
+        "levels": rows,
+    }
+    if len(rows) >= 3:
+        limit = extrapolate([row["h"] for row in rows], [row["w"] for row in rows])
+        record["extrapolation"] = asdict(limit)
+    return record, solution
+
+
+def measure(
+    solution: ElementSolution, seconds: float, reference: Solution, sampling: Sampling, own_errors: dict[str, float]
+) -> Level:
+    points, exact = study_points(solution.case), sampling.values(reference)
+    values = sampling.values(solution)
+    errors = {**sampling.relative(values, exact), **point_errors(solution, reference, points)}
+    level = {"h": solution.mesh.size, "cells": len(solution.mesh.triangles), "dofs": solution.dofs, "time": seconds}
+    row: Level = {**level, "w": float(solution.deflection(*points[:, 0])), "errors": errors}
+    mark_limits(row, own_errors, solution.case.geometry.size / solution.mesh.size)
+    true_error = sampling.norms(values - exact)[2]
+    trusted = "energy" not in row["limited"] and math.isfinite(true_error)
+    row["effectivity"] = float(np.sqrt(squared_indicators(solution).sum()) / true_error) if trusted else None
+    return row

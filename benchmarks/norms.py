@@ -1,0 +1,97 @@
+"""Relative errors of one solution against another: in L2, H1 and energy, and at chosen points."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.geometry import Segment
+from platebench.cases.singularities import singularities, unbounded_points
+from platebench.cases.solution import Solution
+from platebench.fem.quadrature import Rule, cell_rules
+from platebench.fem.solution import ElementSolution
+from platebench.meshes.mesh import PlateMesh
+
+NORMS = ("L2", "H1", "energy")
+MEASURES = (*NORMS, "w", "M")
+_DEGREES = {"morley": 4, "argyris": 12}
+
+
+class Sampling:
+    """Quadrature points over a mesh, at which solutions are compared."""
+
+    def __init__(self, case: Case, mesh: PlateMesh, degree: int) -> None:
+        rough = [mesh.vertex_at(point.at) for point in singularities(case) if point.exponent < 2.5]
+        self.case, self.mesh, self.rules = case, mesh, list(cell_rules(mesh, degree, rough))
+        self.x, self.y = np.hstack([rule.points(mesh).reshape(2, -1) for rule in self.rules])
+        self.weights = np.concatenate([rule.weights.ravel() for rule in self.rules])
+        # Points crowded towards a corner can round onto it, where a reference is unbounded.
+        self.kept = ~unbounded_points(case, self.x, self.y, 2)
+        self.x, self.y, self.weights = self.x[self.kept], self.y[self.kept], self.weights[self.kept]
+
+    @classmethod
+    def of(cls, solution: ElementSolution) -> "Sampling":
+        return cls(solution.case, solution.mesh, _DEGREES[solution.method])
+
+    def values(self, solution: Solution) -> Array:
+        """Rows w, w_x, w_y, w_xx, w_xy, w_yy."""
+        if isinstance(solution, ElementSolution) and solution.mesh is self.mesh:
+            return np.hstack([_stacked(solution.in_cells, rule) for rule in self.rules])[:, self.kept]
+        return np.vstack([solution.derivatives(self.x, self.y, order) for order in range(3)])
+
+    def norms(self, values: Array) -> Array:
+        """L2, the H1 seminorm and the plate's energy norm, all taken cell by cell."""
+        curvatures = values[[3, 5, 4]]
+        energy = (curvatures * (self.case.rigidities.energy_matrix @ curvatures)).sum(axis=0)
+        densities = [values[0] ** 2, values[1] ** 2 + values[2] ** 2, energy * self.case.stiffening(self.x, self.y)]
+        return np.sqrt(np.abs(np.array(densities) @ self.weights))
+
+    def relative(self, values: Array, exact: Array) -> dict[str, float]:
+        sizes = self.norms(exact)
+        # A plane has no energy, so its curvature is measured against w / size².
+        length, D = self.case.geometry.size, self.case.rigidities.D11
+        sizes = np.maximum(sizes, 1e-2 * sizes[0] * np.array([1, 1 / length, np.sqrt(D) / length**2]))
+        return dict(zip(NORMS, (self.norms(values - exact) / np.where(sizes > 0, sizes, 1)).tolist(), strict=True))
+
+
+def _stacked(in_cells: Callable[[Array, Array, int], Array], rule: Rule) -> Array:
+    return np.vstack([in_cells(rule.cells, rule.X, order).reshape(order + 1, -1) for order in range(3)])
+
+
+def study_points(case: Case) -> Array:
+    """Where point errors are taken (2, n): as the case says, or at the centre and at the middle of one edge."""
+    if case.study.points:
+        return np.array(case.study.points).T
+    geometry = case.geometry
+    centre = geometry.bounds.mean(axis=0)
+    if geometry.boundary_distance(*centre) < geometry.size / 100 or not geometry.contains(*centre):
+        inside = geometry.sample(9)
+        centre = inside[:, np.argmax(geometry.boundary_distance(*inside))]
+    piece = max(geometry.boundary, key=lambda p: (case.edges[p.name].holds_rotation, -case.edges[p.name].B))
+    if isinstance(piece, Segment):
+        return np.column_stack([centre, np.add(piece.start, piece.end) / 2])
+    return np.column_stack([centre, np.add(piece.centre, (piece.radius, 0))])
+
+
+def point_errors(solution: Solution, reference: Solution, points: Array) -> dict[str, float | None]:
+    """The largest error of w and of any bounded moment, over the largest deflection and the largest moment."""
+    w = np.abs(solution.deflection(*points) - reference.deflection(*points)).max()
+    M = np.abs(np.subtract(solution.moments(*points), reference.moments(*points)))
+    return {
+        "w": float(w / (reference.largest_deflection or 1.0)),
+        "M": float(np.nanmax(M) / (reference.largest_moment or 1.0)) if np.isfinite(M).any() else None,
+    }
+
+
+def reference_errors(reference: Solution, sampling: Sampling, points: Array) -> dict[str, float]:
+    """The reference's own error in each measure: what it states, or its distance from its companion if larger."""
+    own = dict.fromkeys(MEASURES, reference.error_estimate or 0.0)
+    own["energy"] = own["M"] = reference.moment_error_estimate or 0.0
+    if reference.companion is not None:
+        measured = sampling.relative(sampling.values(reference.companion), sampling.values(reference))
+        own |= {norm: max(measured[norm], own["L2"]) for norm in NORMS}
+        own["M"] = max(own["M"], point_errors(reference.companion, reference, points)["M"] or 0.0)
+    else:
+        own["H1"] = float(np.sqrt(own["L2"] * own["energy"]))
+    return own

@@ -1,0 +1,223 @@
+"""Stored results: plain data with a format version. docs/results.md describes every key."""
+
+import json
+import math
+import os
+import platform
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from platebench.benchmarks.parallel import Failure
+from platebench.cases.errors import InputError
+from platebench.cases.files import read_text, write_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from platebench.cases.case import Case
+
+FORMAT, VERSION = "platebench-results", 1
+_LIBRARIES = ("platebench", "numpy", "scipy", "scikit-fem")
+_SEVERITY = ("failed", "inconclusive", "passed")
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """One run. `data` is what the JSON file holds."""
+
+    data: Record
+
+    @classmethod
+    def new(cls, cases: list[Record], label: str | None = None) -> "Results":
+        seen: Counter[str] = Counter()
+        for case in cases:  # names are keys in a gate, so two cases may not share one
+            seen[case["name"]] += 1
+            case["name"] += f" ({seen[case['name']]})" if seen[case["name"]] > 1 else ""
+        head = {"format": FORMAT, "version": VERSION, "created": datetime.now(UTC).isoformat(), "label": label}
+        return cls(head | {"environment": environment(), "cases": finite(cases)})
+
+    @property
+    def cases(self) -> list[Record]:
+        return self.data["cases"]
+
+    @property
+    def passed(self) -> bool:
+        """Whether nothing failed. An inconclusive study is not a failure."""
+        return all(case_verdict(case) != "failed" for case in self.cases)
+
+    @property
+    def refusals(self) -> list[str]:
+        """The messages of the cases and studies that were refused as bad input."""
+        parts = [part for case in self.cases for part in (case, *case["studies"])]
+        return [part["error"] for part in parts if part.get("bad_input")]
+
+    def studies(self) -> Iterator[tuple[Record, Record]]:
+        return ((case, study) for case in self.cases for study in case["studies"])
+
+    def frame(self) -> "pd.DataFrame":
+        """One row for each mesh or number of terms."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            [_level_row(case, study, level) for case, study in self.studies() for level in study["levels"]]
+        )
+
+    def summary(self) -> "pd.DataFrame":
+        """One row for each case and method."""
+        import pandas as pd
+
+        rows = [
+            {"case": case["name"], "verdict": "failed", "reason": case["error"]} for case in self.cases if case["error"]
+        ]
+        for case, study in self.studies():
+            row = {"case": case["name"], **{key: study[key] for key in ("method", "verdict", "reason")}}
+            rows.append(
+                row | {f"{key}_{norm}": v for key in ("expected", "observed") for norm, v in study[key].items()}
+            )
+        frame = pd.DataFrame(rows)
+        first = ["case", "method", "verdict"]
+        return frame.reindex(columns=[*first, *(key for key in frame if key not in (*first, "reason")), "reason"])
+
+    def without_fields(self) -> "Results":
+        """The same run without its sampled fields, which take most of a file's size."""
+        return Results(self.data | {"cases": [{k: v for k, v in case.items() if k != "fields"} for case in self.cases]})
+
+    def to_json(self) -> str:
+        """One line for each case, so that a committed baseline gives readable differences."""
+        head = json.dumps({key: value for key, value in self.data.items() if key != "cases"}, allow_nan=False)
+        cases = ",\n".join(json.dumps(case, allow_nan=False, separators=(",", ":")) for case in self.cases)
+        return f'{head[:-1]}, "cases": [\n{cases}\n]}}\n'
+
+    def save(self, path: str | Path) -> Path:
+        return write_atomically(path, self.to_json())
+
+    def __repr__(self) -> str:
+        counts = Counter(case_verdict(case) for case in self.cases)
+        return f"<results of {len(self.cases)} cases: " + ", ".join(f"{n} {name}" for name, n in counts.items()) + ">"
+
+    def _repr_html_(self) -> str:
+        return self.summary().to_html(index=False, na_rep="", float_format="{:.2f}".format)
+
+
+def load_results(source: "Results | str | Path") -> Results:
+    """Read a results file, or the `results.json` of a folder."""
+    if isinstance(source, Results):
+        return source
+    path = Path(source) / "results.json" if Path(source).is_dir() else Path(source)
+    text = read_text(path)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON: {error}", file=path) from None
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise InputError(f"must be '{FORMAT}'; this is not a results file", "format", path)
+    if data.get("version") != VERSION:
+        cause = f"is {data.get('version')!r}, and this platebench reads version {VERSION}; a newer release may read it"
+        raise InputError(cause, "version", path)
+    _check_shape(data, _SHAPE, "", path)
+    return Results(finite(data))
+
+
+def case_record(case: "Case") -> Record:
+    """A case's entry, with no studies yet."""
+    from platebench.cases.case_file import case_hash, to_tables
+    from platebench.cases.singularities import singularities
+
+    return {
+        "name": case.name,
+        "hash": case_hash(case),
+        "description": case.description,
+        "source": case.source,
+        "definition": to_tables(case),
+        "singularities": [{"at": list(p.at), "exponent": p.exponent, "cause": p.cause} for p in singularities(case)],
+        "notes": list(getattr(case.geometry, "notes", ())),
+        "reference": None,
+        "error": None,
+        "studies": [],
+    }
+
+
+def failed_case(name: str, failure: Failure, keep: bool = False) -> Record:
+    """The entry of a case that could not be run; with `keep`, only the keys that say so."""
+    empty = {"name": name, "hash": None, "description": "", "source": "", "definition": None, "singularities": []}
+    failed = {"error": failure.message, "bad_input": failure.bad_input}
+    return failed if keep else empty | {"notes": [], "reference": None, "studies": []} | failed
+
+
+def failed_study(method: str, failure: Failure) -> Record:
+    study = {"method": method, "kind": "error", "against": None, "verdict": "failed", "reason": failure.message}
+    empty: Record = {"expected": {}, "expected_reason": "", "observed": {}, "levels": []}
+    return study | empty | {"error": failure.message, "bad_input": failure.bad_input}
+
+
+def case_verdict(case: Record) -> str:
+    verdicts = [study["verdict"] for study in case["studies"]]
+    return "failed" if case["error"] else min(verdicts, key=_SEVERITY.index, default="inconclusive")
+
+
+def environment() -> Record:
+    machine = {"system": platform.system(), "architecture": platform.machine(), "cores": os.cpu_count()}
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
+    return {"python": platform.python_version(), "libraries": libraries, "machine": machine | {"cpu": _processor()}}
+
+
+def finite(value: Any) -> Any:
+    """Plain data with None in place of NaN and infinity, which JSON lacks."""
+    if isinstance(value, Mapping):
+        return {key: finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.processor())
+
+
+def _level_row(case: Record, study: Record, level: Record) -> Record:
+    row = {
+        "case": case["name"],
+        "method": study["method"],
+        **{key: level.get(key) for key in ("h", "terms", "dofs", "time")},
+    }
+    for measure, error in level["errors"].items():
+        row |= {f"error_{measure}": error, f"order_{measure}": level["orders"].get(measure)}
+    limited = "; ".join(f"{measure}: {cause}" for measure, cause in level["limited"].items())
+    return row | {"effectivity": level.get("effectivity"), "limited": limited, "verdict": study["verdict"]}
+
+
+# What every reader may rely on: a dict lists required keys, "*" stands for any key, and "?" marks an optional one.
+_NUMBER = (int, float, type(None))
+_TEXT = (str, type(None))
+_LEVEL = {"errors": {"*": _NUMBER}, "orders": {"*": _NUMBER}, "limited": {"*": str}}
+_OPTIONAL = {f"{key}?": _NUMBER for key in ("h", "terms", "dofs", "time", "effectivity")}
+_STUDY = {"method": str, "kind": str, "verdict": set(_SEVERITY), "reason": str, "levels": [_LEVEL | _OPTIONAL]}
+_ORDERS = {"expected": {"*": _NUMBER}, "observed": {"*": _NUMBER}}
+_CASE = {"name": str, "hash": _TEXT, "error": _TEXT, "studies": [_STUDY | _ORDERS]}
+_SHAPE = {"created": str, "label": _TEXT, "environment": dict, "cases": [_CASE]}
+
+
+def _check_shape(value: Any, shape: Any, key: str, path: Path) -> None:
+    if isinstance(shape, dict) and isinstance(value, dict):
+        for name, inner in shape.items():
+            for found in value if name == "*" else [name.rstrip("?")]:
+                if found in value:
+                    _check_shape(value[found], inner, f"{key}.{found}".lstrip("."), path)
+                elif not name.endswith("?"):
+                    raise InputError("is missing", f"{key}.{found}".lstrip("."), path)
+    elif isinstance(shape, list) and isinstance(value, list):
+        for index, item in enumerate(value):
+            _check_shape(item, shape[0], f"{key}[{index}]", path)
+    elif isinstance(shape, dict | list) or not (
+        str(value) in shape if isinstance(shape, set) else isinstance(value, shape)
+    ):
+        raise InputError(f"has a value that does not belong there: {str(value)[:40]!r}", key, path)

@@ -1,0 +1,128 @@
+"""The main job: every study of every case."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from platebench.analytic.methods import NAMED
+from platebench.benchmarks.fields import sampled_fields
+from platebench.benchmarks.listing import catalogue_files
+from platebench.benchmarks.loading import CaseLike, load_case
+from platebench.benchmarks.mesh_study import FAMILIES, mesh_study
+from platebench.benchmarks.norms import Sampling, study_points
+from platebench.benchmarks.parallel import Failure, as_finished, attempt, local_workers
+from platebench.benchmarks.results import Results, case_record, failed_case, failed_study
+from platebench.benchmarks.series_study import Judges, series_methods, series_study
+from platebench.benchmarks.solving import ELEMENTS, methods
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError, count, not_negative
+from platebench.cases.solution import Solution
+from platebench.cases.tables import choose
+from platebench.meshes.families import study_mesh
+from platebench.meshes.refinement import subdivide
+
+Progress = Callable[[dict[str, Any], int, int], None]  # a finished case's record, the number done, the total
+MOST_DISTORTION = 0.3
+
+
+@dataclass(frozen=True)
+class Settings:
+    methods: tuple[str, ...] | None
+    family: str
+    distortion: float
+    levels: int | None
+
+
+def check_distortion(distortion: Any) -> float:
+    if not_negative(distortion, "distortion") > MOST_DISTORTION:
+        raise InputError(f"must be at most {MOST_DISTORTION}, or cells could turn over", "distortion")
+    return float(distortion)
+
+
+def run(
+    cases: CaseLike | Sequence[CaseLike] | None = None,
+    *,
+    methods: str | Sequence[str] | None = None,
+    family: str = "uniform",
+    distortion: float = 0.0,
+    levels: int | None = None,
+    workers: int | None = None,
+    label: str | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Study the cases, by default the whole catalogue with both elements and every series that applies.
+
+    A case that cannot be read or solved is recorded with its error, and the others go on.
+    """
+    given = (
+        list(cases) if isinstance(cases, list | tuple) else [cases] if cases is not None else list(catalogue_files())
+    )
+    names = [methods] if isinstance(methods, str) else methods
+    settings = Settings(
+        tuple(dict.fromkeys(choose(name, (*ELEMENTS, *NAMED), "method") for name in names)) if names else None,
+        choose(family, FAMILIES, "family"),
+        check_distortion(distortion),
+        None if levels is None else count(levels, "levels"),
+    )
+    records: dict[int, dict[str, Any]] = {}
+
+    def finish(index: int, record: dict[str, Any]) -> None:
+        records[index] = record
+        if progress:
+            progress(record, len(records), len(given))
+
+    tasks = []
+    for index, item in enumerate(given):
+        loaded = attempt(load_case, item)
+        if isinstance(loaded, Failure):
+            finish(index, failed_case(Path(item).stem if isinstance(item, str | Path) else "plate", loaded))
+        else:
+            tasks.append((index, loaded))
+    for (index, case), record in as_finished(partial(_study_case, settings), tasks, local_workers(workers, len(tasks))):
+        finish(
+            index,
+            case_record(case) | failed_case(case.name, record, keep=True) if isinstance(record, Failure) else record,
+        )
+    return Results.new([records[index] for index in sorted(records)], label=label)
+
+
+def comparison_sampling(case: Case) -> Sampling:
+    """Fixed points at which analytic solutions are compared."""
+    mesh = study_mesh(case)
+    return Sampling(case, subdivide(mesh, max(1, round((128 / len(mesh.triangles)) ** 0.5))), 9)
+
+
+def _study_case(settings: Settings, task: tuple[int, Case]) -> dict[str, Any]:
+    case = task[1]
+    record, judges, series = case_record(case), Judges(case, comparison_sampling(case)), series_methods(case)
+    reference, own_errors = next(judges.other_than()) if judges.has_reference else (None, {})
+    if reference:
+        record["reference"] = {"method": reference.method, "errors": own_errors}
+        record["notes"] += reference.notes
+    record["points"] = study_points(case).T.tolist()
+    finest: dict[str, Solution] = {}
+
+    def study(method: str) -> dict[str, Any]:
+        if method in series:
+            return series_study(case, method, judges)
+        if method not in ELEMENTS:
+            usable = ", ".join(name for name in methods(case) if name in (*series, *ELEMENTS))
+            raise InputError(
+                f"'{method}' has no series for this case. These can be studied: {usable}", "method", case.label
+            )
+        options = {"family": settings.family, "distortion": settings.distortion, "levels": settings.levels}
+        result, finest[method] = mesh_study(case, method, reference, own_errors, **options)  # type: ignore[arg-type]
+        return result
+
+    for method in settings.methods or (*ELEMENTS, *series):
+        result = attempt(study, method)
+        record["studies"].append(failed_study(method, result) if isinstance(result, Failure) else result)
+    if best := reference or finest.get("argyris") or finest.get("morley"):
+        fields = attempt(sampled_fields, best, {name: other for name, other in finest.items() if other is not best})
+        if isinstance(fields, Failure):
+            record["notes"].append(f"The fields could not be sampled: {fields.message}")
+        else:
+            record["fields"] = fields
+    return record

@@ -1,0 +1,94 @@
+"""Observed orders, and the verdict on a sequence of meshes."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from platebench.benchmarks.expectation import Expectation
+
+PASSED, FAILED, INCONCLUSIVE = "passed", "failed", "inconclusive"
+ROUND_OFF, REFERENCE = "round-off", "reference"
+ORDER_MARGIN = 0.1  # the part of the expected order by which finite meshes may fall short
+_LEAST_LEVELS = 3
+
+Level = dict[str, Any]
+
+
+def mark_limits(level: Level, own_errors: dict[str, float], cells_across: float) -> None:
+    """Record under "limited" each error too small to be told from round-off or from the reference's own."""
+    derivatives = {"L2": 0, "w": 0, "H1": 1, "energy": 2, "M": 2}
+    level["limited"] = {}
+    for measure, error in level["errors"].items():
+        if error is None:
+            continue
+        if error < max(1e-12, 1e-13 * cells_across ** derivatives[measure]):
+            level["limited"][measure] = ROUND_OFF
+        elif error < 5 * own_errors.get(measure, 0.0):
+            level["limited"][measure] = REFERENCE
+
+
+def add_orders(levels: Sequence[Level]) -> None:
+    """Give each level its orders against the level before; None where either is limited."""
+    for k, level in enumerate(levels):
+        level["orders"] = {
+            measure: _slope(levels[k - 1 : k + 1], measure)
+            if k and len(usable(levels[k - 1 : k + 1], measure)) == 2
+            else None
+            for measure in level["errors"]
+        }
+
+
+def usable(levels: Sequence[Level], measure: str) -> list[Level]:
+    return [level for level in levels if level["errors"].get(measure) and measure not in level["limited"]]
+
+
+def fitted_orders(levels: Sequence[Level]) -> dict[str, float | None]:
+    """The least-squares order over the three finest levels that are not limited."""
+    kept = {measure: usable(levels, measure)[-3:] for measure in levels[0]["errors"]} if levels else {}
+    return {measure: _slope(last, measure) if len(last) > 1 else None for measure, last in kept.items()}
+
+
+def judge(levels: Sequence[Level], expectation: Expectation) -> tuple[str, str]:
+    """The verdict and its reason. An order above the expected one passes: a load need not excite a singularity."""
+    norms = expectation.orders
+    if not all(math.isfinite(level["errors"][norm]) for level in levels for norm in norms):
+        return FAILED, "an error is not a finite number"
+    if levels and all(level["limited"].get(norm) == ROUND_OFF for level in levels for norm in norms):
+        return PASSED, "the element reproduces the solution to round-off on every mesh"
+    findings = {norm: _judge_norm(levels, norm, expectation) for norm in norms}
+    for verdict in (FAILED, INCONCLUSIVE):
+        if reasons := [found[1] for found in findings.values() if found and found[0] == verdict]:
+            return verdict, "; ".join(reasons)
+    if not findings["energy"]:
+        limits = sorted({level["limited"]["energy"] for level in levels if "energy" in level["limited"]})
+        cause = f" above the limit set by {' and '.join(limits)} error" if limits else ""
+        return INCONCLUSIVE, f"fewer than {_LEAST_LEVELS} meshes{cause}"
+    return PASSED, "the expected order is reached in " + ", ".join(norm for norm, found in findings.items() if found)
+
+
+def _judge_norm(levels: Sequence[Level], norm: str, expectation: Expectation) -> tuple[str, str] | None:
+    kept = usable(levels, norm)[-3:]
+    if len(kept) < _LEAST_LEVELS:
+        return None
+    expected = expectation.orders[norm]
+    least = expected * (1 - ORDER_MARGIN)
+    if expectation.logarithm:
+        least -= expected / 2 / math.log(8 * levels[0]["h"] / kept[-1]["h"])  # what a factor log h takes from the slope
+    before, last = _slope(kept[:2], norm), _slope(kept[1:], norm)
+    if last >= least and before > 0:
+        return PASSED, ""
+    shortfall = f"the {norm} order is {last:.2f} where {expected:.3g} is expected"
+    if last >= least:
+        return INCONCLUSIVE, f"the {norm} error does not fall steadily"
+    if last > max(before + 0.01 * expected, expected / 2):
+        return INCONCLUSIVE, f"{shortfall}, and still rising"
+    return FAILED, shortfall
+
+
+def _slope(levels: Sequence[Level], measure: str) -> float:
+    sizes = np.log([level["h"] if level.get("h") else 1 / level["terms"] for level in levels])
+    errors = np.log([level["errors"][measure] for level in levels])
+    sizes -= sizes.mean()
+    return float(sizes @ errors / (sizes @ sizes))

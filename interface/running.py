@@ -1,0 +1,47 @@
+"""The main job, joined with its report."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from platebench.benchmarks import runner
+from platebench.benchmarks.loading import CaseLike
+from platebench.benchmarks.results import Results
+from platebench.cases.files import make_folder
+from platebench.reports.run_report import write_report
+from platebench.reports.terminal import progress_display
+
+
+def run(
+    cases: CaseLike | Sequence[CaseLike] | None = None,
+    *,
+    out: str | Path | None = None,
+    methods: str | Sequence[str] | None = None,
+    family: str = "uniform",
+    distortion: float = 0.0,
+    levels: int | None = None,
+    workers: int | None = None,
+    label: str | None = None,
+    progress: bool = False,
+) -> Results:
+    """Tabulate the convergence and error of the cases, by default of the whole catalogue.
+
+    `methods` defaults to both elements and every series that applies. `family` is "uniform", "graded" or "adaptive";
+    `distortion` moves inner vertices at random, and `levels` fixes the number of meshes. With `out`, that folder gets
+    results.json, CSV tables and index.html. A case that cannot be read or solved is recorded, and the others go on.
+    """
+    if out is not None:
+        make_folder(out)
+    with progress_display("cases", shown=progress) as advance:
+        results = runner.run(
+            cases,
+            methods=methods,
+            family=family,
+            distortion=distortion,
+            levels=levels,
+            workers=workers,
+            label=label,
+            progress=lambda record, done, total: advance(record["name"], done, total),
+        )
+    if out is not None and any(case["hash"] for case in results.cases):  # else keep the report that may be there
+        write_report(results, out, workers)
+    return results

@@ -1,0 +1,106 @@
+"""The figures of one case's record."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.tri import Triangulation
+
+MEASURE_COLOURS = {"L2": "#0072b2", "H1": "#009e73", "energy": "#d55e00", "w": "#8c8c8c", "M": "#cc79a7"}
+_PANEL = (3.4, 2.9)
+
+
+def plain(text: object) -> str:
+    """Users' text, kept out of matplotlib's mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def log_axes(axes: Axes) -> None:
+    """Logarithmic axes labelled in plain text, which is several times quicker to draw."""
+    axes.set(xscale="log", yscale="log")
+    for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if max(high / low, low / high) < 60 else (1,), numticks=7))
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(
+            FuncFormatter(
+                lambda v, _: f"{v:g}" if 0.01 <= v <= 1e3 else f"{v:.0e}".replace("e-0", "e-").replace("e+0", "e")
+            )
+        )
+    axes.tick_params(labelsize=8)
+    axes.grid(color="#e6e6e6")
+
+
+def convergence_figure(case: dict[str, Any]) -> Figure | None:
+    """Log-log errors, one panel a study. Hollow marks are limited; dotted lines have the expected slopes."""
+    studies = [study for study in case["studies"] if any(any(level["errors"].values()) for level in study["levels"])]
+    if not studies:
+        return None
+    figure, panels = _grid(len(studies), left=0.65, bottom=0.5, gap=0.7)
+    for axes, study in zip(panels, studies, strict=True):
+        key = "terms" if study["kind"] == "series" else "h"
+        for measure, colour in MEASURE_COLOURS.items():
+            levels = [level for level in study["levels"] if level["errors"].get(measure) and level.get(key)]
+            if not levels:
+                continue
+            x, y = np.array([(level[key], level["errors"][measure]) for level in levels]).T
+            limited = np.array([measure in level["limited"] for level in levels])
+            width = 0.8 if measure in ("w", "M") else 1.5
+            axes.plot(x, y, "o-", color=colour, lw=width, ms=4, markerfacecolor="white", label=measure)
+            axes.plot(x[~limited], y[~limited], "o", color=colour, ms=4)
+            if (order := study["expected"].get(measure)) and (~limited).sum() > 1:
+                ends = x[~limited][-3:][[0, -1]]
+                axes.plot(ends, 0.5 * y[~limited][-1] * (ends / ends[1]) ** order, ":", color=colour, lw=1.2)
+        axes.set(xscale="log", yscale="log")
+        log_axes(axes)
+        axes.set_title(plain(study["method"]), fontsize=10, y=1.0)
+        axes.set_xlabel("terms" if key == "terms" else "mesh size h", fontsize=9)
+        axes.xaxis.set_label_coords(0.5, -0.12)
+        if key == "h":
+            axes.invert_xaxis()
+    panels[0].set_ylabel("relative error", fontsize=9)
+    panels[0].legend(fontsize=7, loc="lower left", ncols=2, columnspacing=0.8, handlelength=1.4)
+    return figure
+
+
+def fields_figure(case: dict[str, Any]) -> Figure | None:
+    fields = case.get("fields")
+    if not fields:
+        return None
+    x, y = np.array(fields["points"]) + np.array(fields["origin"])[:, None]
+    triangles = np.reshape(fields["triangles"], (-1, 3))
+    maps = {**fields["values"], **{f"{name}: error of w": values for name, values in fields["errors"].items()}}
+    figure, panels = _grid(len(maps), left=0.3, bottom=0.15, gap=1.0, height=2.4)
+    for axes, (name, listed) in zip(panels, maps.items(), strict=True):
+        values = np.array(listed, float)
+        mesh = Triangulation(x, y, triangles, mask=np.isnan(values[triangles]).any(axis=1))
+        values = np.nan_to_num(values)
+        reach = np.abs(values).max() or 1.0
+        shading = axes.tripcolor(mesh, values, shading="gouraud", cmap="RdBu_r", vmin=-reach, vmax=reach)
+        axes.plot(*_outline(mesh, triangles), color="#444", lw=0.7)
+        axes.set_aspect("equal" if 0.1 < np.ptp(x) / np.ptp(y) < 10 else "auto")
+        axes.set_axis_off()
+        axes.set_title(plain(name), fontsize=10, y=1.0)
+        box = axes.get_position(original=True)
+        scale = figure.add_axes((box.x1 + 0.005, box.y0, 0.008, box.height))
+        figure.colorbar(shading, scale, ticks=MaxNLocator(4, symmetric=True), format="%.2g").ax.tick_params(labelsize=7)
+    return figure
+
+
+def _outline(mesh: Triangulation, triangles: Any) -> tuple[Any, Any]:
+    cells, sides = np.nonzero(Triangulation(mesh.x, mesh.y, triangles).neighbors < 0)
+    ends = np.column_stack(
+        [triangles[cells, sides], triangles[cells, (sides + 1) % 3], np.full(len(cells), -1)]
+    ).ravel()
+    return np.append(mesh.x, np.nan)[ends], np.append(mesh.y, np.nan)[ends]
+
+
+def _grid(count: int, left: float, bottom: float, gap: float, height: float = _PANEL[1]) -> tuple[Figure, list[Axes]]:
+    """Panels at fixed places, three a row; margins are in inches."""
+    columns, rows = 3, -(-count // 3)
+    size = np.array([_PANEL[0] * columns, height * rows])
+    figure = Figure(figsize=tuple(size))
+    extent = np.array([_PANEL[0] - gap, height - bottom - 0.35]) / size
+    corners = [np.array([k % 3 * _PANEL[0] + left, (rows - 1 - k // 3) * height + bottom]) / size for k in range(count)]
+    return figure, [figure.add_axes((*corner, *extent)) for corner in corners]

@@ -1,0 +1,47 @@
+"""The files of a run: JSON, CSV and one offline page."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from platebench.benchmarks.parallel import Failure, as_finished, local_workers
+from platebench.benchmarks.results import Results, case_verdict
+from platebench.cases.files import make_folder, write_atomically
+from platebench.reports.page import figure_html, render
+from platebench.reports.plots import convergence_figure, fields_figure
+from platebench.reports.tables import write_csv
+
+_CASES_A_WORKER = 6  # fewer are drawn faster than a process starts
+
+
+def write_report(results: Results, folder: str | Path, workers: int | None = None) -> Path:
+    """Write results.json, levels.csv, summary.csv and index.html, and give the page's path."""
+    folder = make_folder(folder)
+    results.save(folder / "results.json")
+    write_csv(results.frame(), folder / "levels.csv")
+    write_csv(results.summary(), folder / "summary.csv")
+    workers = local_workers(workers, len(results.cases) // _CASES_A_WORKER)
+    drawn = {task[0]: section for task, section in as_finished(_numbered_section, enumerate(results.cases), workers)}
+    sections = [
+        Markup("<p>This case could not be drawn: {}</p>").format(part.message) if isinstance(part, Failure) else part
+        for part in (drawn[index] for index in range(len(drawn)))
+    ]
+    verdicts = [case_verdict(case) for case in results.cases]
+    page = render("run.html", run=results.data, sections=sections, verdicts=verdicts, counts=Counter(verdicts))
+    return write_atomically(folder / "index.html", page)
+
+
+def case_section(case: dict[str, Any]) -> Markup:
+    """The plots and tables of one case's record, as HTML."""
+    convergence, fields = convergence_figure(case), fields_figure(case)
+    pictures = {
+        "convergence": convergence and figure_html(convergence, "Errors against mesh size and terms, log-log"),
+        "fields": fields and figure_html(fields, "Deflection, moments and error maps", raster=True),
+    }
+    return Markup(render("case.html", case=case, verdict=case_verdict(case), **pictures))
+
+
+def _numbered_section(task: tuple[int, dict[str, Any]]) -> Markup:
+    return case_section(task[1])
