@@ -8,7 +8,6 @@ from platebench.meshes.families import MOST_CELLS, check_size
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
 
-
 SMALLEST_CELL = 1e-5  # of the plate's size; where the plate is free to deflect, round-off grows with 1 / size²
 
 

@@ -8,6 +8,7 @@ from mesh_files import fan, grid, length_of, mesh_case, write_vtu
 import platebench as pb
 from platebench.cases.case_file import case_hash, to_tables
 from platebench.cases.geometry import Circle, cross
+from plates import independent_values
 
 POINTS, QUADS, TRIANGLES, SIDES = grid(4, 2, a=2.0)
 SHARED = Path(__file__).parents[3] / "shared" / "meshes"
@@ -160,3 +161,28 @@ def test_overlapping_groups_and_an_interior_line_in_a_real_file():
     assert_survives_its_tables(mesh_case(path, {"Dirichlet": "clamped", "extra": "clamped", "all": "free"}))
     with pytest.raises(pb.InputError, match="interior line"):
         mesh_case(path, {"iface": "clamped", "all": "free"})
+
+
+def test_a_meshed_square_is_the_square_and_one_division_is_the_file_s_mesh(tmp_path):
+    points, quads, _, _ = grid(4, 4)
+    case = mesh_case(write_vtu(tmp_path / "a.vtu", points, [("quad", quads[:, ::-1])]))
+    assert pb.solve(case, "morley", divisions=1).dofs == 25 + 56
+    centre = independent_values()["clamped-square"][0]["w"]
+    assert pb.solve(case, "argyris", divisions=2).deflection(0.5, 0.5) == pytest.approx(centre, rel=1e-6)
+
+
+def test_a_second_order_disc_escapes_babuska_s_paradox(tmp_path):
+    case = mesh_case(write_vtu(tmp_path / "a.vtu", *fan(second_order=True)), "simply-supported")
+    exact = 2**4 * 5.3 / (64 * 1.3)
+    assert pb.solve(case, "argyris", divisions=2).deflection(3, -1) == pytest.approx(exact, rel=1e-6)
+
+
+@needs_shared
+@pytest.mark.parametrize("name", sorted(path.name for path in SHARED.glob("*_*")))
+def test_other_people_s_meshes_solve_with_both_elements(name):
+    case = mesh_case(SHARED / name, circles=["exter", "inter"] * ("annulus" in name))
+    divisions = int(np.ceil(np.sqrt(100 / len(case.geometry.triangles))))
+    points = case.geometry.points.T
+    argyris = pb.solve(case, "argyris", divisions=divisions).deflection(*points)
+    coarse, fine = (pb.solve(case, "morley", divisions=k * divisions).deflection(*points) for k in (3, 6))
+    assert np.abs(fine + (fine - coarse) / 3 - argyris).max() < 5e-3 * argyris.max()

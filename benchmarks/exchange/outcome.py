@@ -1,0 +1,59 @@
+"""What `check` found."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from platebench.cases.case import Case
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """`verdict` is "passed", "failed" or "inconclusive". Errors are relative to the largest deflection."""
+
+    case: Case
+    solver: str
+    verdict: str
+    reasons: list[str]
+    causes: list[str]
+    observed_order: float | None
+    expected_order: float | None
+    tolerance: float
+    levels: list[dict[str, Any]]
+    limit: dict[str, Any] | None
+    reference: dict[str, Any]
+    notes: list[str]
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "passed"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"passed": self.passed} | vars(self) | {"case": self.case.name}
+
+    def __str__(self) -> str:
+        estimate = self.reference["error_estimate"] or 0
+        lines = [f"{self.case.name} by {self.solver}, against {self.reference['method']} (good to {estimate:.0e})"]
+        lines += ["", *self._table(), ""]
+        if self.observed_order is not None:
+            lines.append(f"observed order: {self.observed_order:.2f}")
+        if limit := self.limit:
+            place = f"({limit['x']:.6g}, {limit['y']:.6g})"
+            lines.append(f"limit of w at {place}: {limit['w']:.7g}; the reference is {limit['reference_w']:.7g}")
+        lines += [f"{self.verdict.upper()}: {reason}" for reason in self.reasons]
+        lines += [f"likely cause: {cause}" for cause in self.causes] + [f"note: {note}" for note in self.notes]
+        return "\n".join(lines)
+
+    def _table(self) -> list[str]:
+        rows = [["file", "size", "points", "error of w", "order", "largest", *self.levels[-1]["moment_errors"]]]
+        for level in self.levels:
+            order = "limited" if level["limited"] else _shown(level["order"], ".2f")
+            errors = [level["max_error"], *(level["moment_errors"].get(name) for name in rows[0][6:])]
+            row = [Path(level["file"]).name, f"{level['size']:.4g}", str(level["points"]), _shown(level["error"])]
+            rows.append([*row, order, *map(_shown, errors)])
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]
+
+
+def _shown(value: float | None, form: str = ".2e") -> str:
+    return "-" if value is None else format(value, form)

@@ -1,0 +1,117 @@
+"""Results in CSV and xlsx files, as people save them."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from platebench.benchmarks.exchange.nodal import NodalResult, match_names, single_names
+from platebench.benchmarks.exchange.numerals import decimal_marks, read_number
+from platebench.cases.errors import InputError, located
+from platebench.cases.files import decode
+
+Row = Sequence[object]
+_LATEST_HEADER = 200  # rows
+
+
+def read_csv(path: Path, data: bytes, field: str | None) -> NodalResult:
+    lines = decode(data).replace("\0", "").split("\n")
+    for start, line in enumerate(lines[:_LATEST_HEADER]):
+        header = line.lstrip("#%! ")
+        for separator in (";", "\t", ",", "|", " "):
+            if _is_header(next(_rows([header], separator), [])):
+                return _result(path, list(_rows([header, *lines[start + 1 :]], separator)), start, field, "line")
+    raise InputError(f"has no header row that names the columns x, y and w; it begins with {lines[0][:60]!r}")
+
+
+def read_xlsx(path: Path, data: bytes, field: str | None) -> NodalResult:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+        sheets = {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
+    except Exception as error:  # openpyxl passes on whatever zip and XML raise
+        raise InputError(f"is not a readable xlsx workbook ({str(error)[:100]})") from None
+    starts = {
+        title: next((i for i, row in enumerate(rows[:_LATEST_HEADER]) if _is_header(row)), None)
+        for title, rows in sheets.items()
+    }
+    found = {title: start for title, start in starts.items() if start is not None}
+    if not found:
+        raise InputError("has no sheet with a header row that names the columns x, y and w")
+    if len(found) > 1:
+        raise InputError(f"is ambiguous: the sheets {', '.join(found)} all hold results; save one file a mesh")
+    title, start = found.popitem()
+    return _result(path, sheets[title][start:], start, field, "row")
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[Row]:
+    for line in lines:
+        if line.lstrip().startswith(("#", "%", "//")) and not line.lstrip().startswith(("#N", "#D", "#V")):
+            yield []
+        elif separator == " ":
+            yield re.sub(r"\s+(?=[(\[])", "", line).split()
+        else:
+            try:
+                yield next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+            except csv.Error:
+                yield [line]
+
+
+def _is_header(row: Row) -> bool:
+    """A title may speak of x and y, but a header's other cells are not the words of a sentence."""
+    words = {str(cell).lower() for cell in row}
+    return {"x", "y"} <= match_names(row).keys() and not words & {"and", "of", "at", "are", "the", "in"}
+
+
+def _is_blank(cell: object) -> bool:
+    return cell is None or not str(cell).strip()
+
+
+def _result(path: Path, rows: Sequence[Row], start: int, field: str | None, unit: str) -> NodalResult:
+    names = ["" if cell is None else str(cell).strip() for cell in rows[0]]
+    columns = single_names(names, field, ("x", "y", "w"))
+    body = [(number, row) for number, row in enumerate(rows[1:], start + 2) if not all(map(_is_blank, row))]
+    columns = {
+        key: i
+        for key, i in columns.items()
+        if key in "xyw" or not all(all(map(_is_blank, r[i : i + 1])) for _, r in body)
+    }
+    marks = decimal_marks(row[i] for _, row in body for i in columns.values() if i < len(row))
+    values, skipped = [], []
+    for number, row in body:
+        cells = {key: row[i] if i < len(row) else None for key, i in columns.items()}
+        with located(table=f"{unit} {number}"):
+            numbers = {key: read_number(cell, marks) for key, cell in cells.items()}
+            if numbers["x"] is None and numbers["y"] is None and _is_remark(row, numbers["w"], marks):
+                skipped.append(number)
+                continue
+            if not all(map(_is_blank, row[len(names) :])):
+                raise InputError(
+                    f"has {len(row)} fields under {len(names)} names, which is ambiguous; "
+                    "decimal commas need semicolons between the fields, or quotes"
+                )
+            for key, value in numbers.items():
+                if value is None and (key in "xyw" or not _is_blank(cells[key])):
+                    raise InputError(
+                        f"{key} is " + ("empty" if _is_blank(cells[key]) else f"no number: {cells[key]!r}")
+                    )
+        values.append([np.nan if value is None else value for value in numbers.values()])
+    if not values:
+        raise InputError("has a header but no rows of numbers")
+    table = dict(zip(columns, np.array(values).T, strict=True))
+    notes = [f"{unit}s without a point are passed over: {', '.join(map(str, skipped[:8]))}"] * bool(skipped)
+    return NodalResult(str(path), np.column_stack([table.pop("x"), table.pop("y")]), table, notes=tuple(notes))
+
+
+def _is_remark(row: Row, w: float | None, marks: set[str]) -> bool:
+    """Units, a repeated header or a labelled total; not a row of data that lost its point or uses another separator."""
+    texts = [str(cell).strip() for cell in row if not _is_blank(cell) and read_number(cell, marks) is None]
+    if w is not None:
+        return any(re.match(r"total|sum|max|min|mean|average", text, re.I) for text in texts)
+    return not any(re.match(r"[+-]?[\d.,]+([eEdD][+-]?\d+)?[\s;,|]+[+-]?[\d.]", text) for text in texts)

@@ -1,0 +1,105 @@
+"""The meshes that go out to other solvers: plain arrays in the case's own coordinates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from platebench.cases.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.geometry import Geometry, cross
+from platebench.cases.tables import choose
+from platebench.meshes.families import MOST_CELLS, check_size, study_mesh
+from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.refinement import subdivide
+
+CELL_SHAPES = ("triangles", "quads")
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """`points` is (n, 2). `cells` is (m, 3) or (m, 4), counter-clockwise and counted from 0.
+
+    `edges` gives the pairs of nodes along each named edge, with the plate on their left.
+    """
+
+    points: Array
+    cells: Array
+    edges: Mapping[str, Array]
+
+    @property
+    def areas(self) -> Array:
+        corners = self.points[self.cells] - self.points[self.cells[:, :1]]
+        return cross(corners, np.roll(corners, -1, axis=1)).sum(axis=1) / 2
+
+    @property
+    def size(self) -> float:
+        """The side of a square as large as an average quad, or as two triangles."""
+        return float(np.sqrt(self.areas.mean() * (2 if self.cells.shape[1] == 3 else 1)))
+
+    def nodes_on(self, edge: str) -> Array:
+        return np.unique(self.edges[edge])
+
+    def node_at(self, point: tuple[float, float]) -> int:
+        """The nearest node. Point supports and point forces have one of their own."""
+        return int(np.argmin(np.hypot(*(self.points - point).T)))
+
+
+def nested_meshes(case: Case, levels: int, cells: str = "triangles") -> list[Mesh]:
+    """Meshes that follow kinks, patches, forces and supports, each with half the size of the one before."""
+    coarse = study_mesh(case)
+    first = 2 if len(coarse.triangles) < 100 else 1
+    check_size(len(coarse.triangles) * (first * 2 ** min(levels - 1, 20)) ** 2, MOST_CELLS)
+    if choose(cells, CELL_SHAPES, "cells") == "triangles":
+        return [_plain(subdivide(coarse, first * 2**level)) for level in range(levels)]
+    meshes = [_paired(coarse) or _quartered(_plain(coarse), case.geometry)]
+    skipped = int(len(meshes[0].cells) < 20)
+    while len(meshes) < levels + skipped:
+        meshes.append(_quartered(meshes[-1], case.geometry))
+    return meshes[skipped:]
+
+
+def with_side_nodes(mesh: Mesh, geometry: Geometry) -> tuple[Array, Array, dict[str, Array]]:
+    """The points with one more amid each side, on the true circle where there is one; its number by cell and by edge."""
+    stride = len(mesh.points)
+
+    def key(pairs: Array) -> Array:
+        return np.sort(pairs, axis=-1) @ [stride, 1]
+
+    keys, number = np.unique(key(np.stack([mesh.cells, np.roll(mesh.cells, -1, axis=1)], -1)), return_inverse=True)
+    points = np.vstack([mesh.points, (mesh.points[keys // stride] + mesh.points[keys % stride]) / 2])
+    on_edges = {name: stride + np.searchsorted(keys, key(pairs)) for name, pairs in mesh.edges.items()}
+    for circle in geometry.circles:
+        spokes = points[on_edges[circle.name]] - circle.centre
+        points[on_edges[circle.name]] = circle.centre + circle.radius * spokes / np.hypot(*spokes.T)[:, None]
+    return points, stride + number.reshape(mesh.cells.shape), on_edges
+
+
+def _plain(mesh: PlateMesh) -> Mesh:
+    return Mesh(mesh.coordinates, mesh.triangles, mesh.edge_facets())
+
+
+def _paired(mesh: PlateMesh) -> Mesh | None:
+    """The quads of a grid, if the triangles still come in the pairs that were cut from them."""
+    first, second = mesh.triangles[::2], mesh.triangles[1::2]
+    if len(first) != len(second) or (first[:, :2] != second[:, 1::-1]).any() or (mesh.tags[:, 0] >= 0).any():
+        return None
+    quads = np.column_stack([first[:, 1], first[:, 2], first[:, 0], second[:, 2]])
+    sides = mesh.points[np.roll(quads, -1, axis=1)] - mesh.points[quads]
+    convex = (cross(sides, np.roll(sides, -1, axis=1)) > 1e-6 * mesh.size**2).all()
+    return Mesh(mesh.coordinates, quads, mesh.edge_facets()) if convex else None
+
+
+def _quartered(mesh: Mesh, geometry: Geometry) -> Mesh:
+    """One quad at each corner of every cell; a quad's children keep its orientation."""
+    points, middles, on_edges = with_side_nodes(mesh, geometry)
+    at_sides, at_corners = points[middles].mean(axis=1), points[mesh.cells].mean(axis=1)
+    corners = mesh.cells.shape[1]
+    centres = at_sides + (at_sides - at_corners) * (1 if corners == 4 else 1 / 3)  # as a quadratic cell maps it
+    hub = len(points) + np.arange(len(centres))
+    children = [np.roll([mesh.cells[:, k], middles[:, k], hub, middles[:, k - 1]], k, axis=0) for k in range(corners)]
+    edges = {
+        name: np.column_stack([pairs[:, 0], on_edges[name], on_edges[name], pairs[:, 1]]).reshape(-1, 2)
+        for name, pairs in mesh.edges.items()
+    }
+    return Mesh(np.vstack([points, centres]), np.transpose(children, (2, 0, 1)).reshape(-1, 4), edges)
