@@ -23,13 +23,15 @@ def solve(
     *,
     tol: float | None = None,
     divisions: int | None = None,
+    layers: int | None = None,
     terms: int | None = None,
     variant: str | None = None,
 ) -> Solution:
     """Solve a case by one method.
 
     `tol` bounds the error of w relative to the largest deflection; check `converged` on the result. `divisions` fixes
-    a uniform mesh instead, and `terms` truncates a series. `variant` picks among the forms that a paper offers.
+    a uniform mesh instead, whose cells at singular points are halved `layers` times more. `terms` truncates a series,
+    and `variant` picks among the forms that a paper offers.
     """
     case = load_case(case)
     method = choose(method, (*ANALYTIC_METHODS, *ELEMENTS), "method")
@@ -40,12 +42,15 @@ def solve(
     for key, value in (("divisions", divisions), ("terms", terms)):
         if value is not None:
             count(value, key)
+    if layers is not None and count(layers, "layers", least=0) and divisions is None:
+        raise InputError("grades a uniform mesh, so it needs divisions", "layers")
     with located(file=case.label):
         if method in ELEMENTS:
             if terms is not None or variant is not None:
                 key = "terms" if terms is not None else "variant"
                 raise InputError(f"belongs to a series; {method} takes tol or divisions", key)
-            return import_module("platebench.fem.solving").solve_case(case, method, tol=tol, divisions=divisions)
+            solve_case = import_module("platebench.fem.solving").solve_case
+            return solve_case(case, method, tol=tol, divisions=divisions, layers=layers)
         if objection := analytic_objection(case, method):
             raise InputError(f"'{method}' does not apply: {objection}. These do: {', '.join(methods(case))}", "method")
         if divisions is not None:

@@ -23,6 +23,7 @@ from platebench.meshes.refinement import longest_side_first, subdivide
 ROUND_OFF = 1e-12  # no smaller relative error is claimed
 _GAIN = {"morley": 3.7, "argyris": 16.0}  # by which the checking mesh must lower the forecast error
 _LEAST_SHARE = {"morley": 0.5, "argyris": 1 / 6}  # of the measured change, charged to the finer solution
+_MARGIN = {"morley": 1.5, "argyris": 3.0}  # on Richardson's share, which rests on a forecast
 _FIRST_CELLS = {"morley": 128, "argyris": 32}
 _RESERVE = 32.0  # the checking mesh must still have room to refine at singular points
 _HOPELESS_UNKNOWNS = 200_000  # where to stop once the tolerance is seen to be out of reach
@@ -137,7 +138,7 @@ def _cells_needed(forecast: Forecast, target: float) -> float:
 
 def _checked(coarse: Forecast, accuracy: float) -> tuple[CheckedSolution, float]:
     element, case = coarse.solution.space.element, coarse.solution.case
-    halved = coarse.bisected(np.ones(len(coarse.energy), bool), sides=3)
+    halved = coarse.halved(_GAIN[element.name])
     planned = halved.refined_to(
         coarse.error / _GAIN[element.name], min(1.6 * len(halved.energy) + 4000, 0.6 * most_cells(element))
     )
@@ -145,7 +146,7 @@ def _checked(coarse: Forecast, accuracy: float) -> tuple[CheckedSolution, float]
     own, change = (np.abs(values).max() for values in fine.changes(0))
     change = float(change / (own or 1.0))
     ratio = min(Forecast.of(fine).error / (coarse.error or 1.0), 0.99)
-    share = max(_LEAST_SHARE[element.name], 1.5 * ratio / (1 - ratio))
+    share = max(_LEAST_SHARE[element.name], _MARGIN[element.name] * ratio / (1 - ratio))
     if change < 100 * ROUND_OFF:
         share = min(share, 1.0)  # the ratio of two round-off errors means nothing
     fine.error_estimate = estimate = max(change * share + fine.round_off, ROUND_OFF)

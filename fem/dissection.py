@@ -27,12 +27,16 @@ def dissect(mesh: PlateMesh, blocks: list[Block], size: int, leaf_cells: int) ->
     return order, np.concatenate([[0], np.flatnonzero(np.diff(node[order])) + 1, [size]])
 
 
-def _leaf_codes(mesh: PlateMesh, depth: int) -> Array:
-    # Cuts run along the two shorter sides of a typical cell, which are the grid lines of a structured mesh.
+def grid_heights(mesh: PlateMesh) -> Array:
+    """Two coordinates (2, corner, cell) along the shorter sides of a typical cell: a structured mesh's grid."""
     typical = np.argpartition(mesh.areas, len(mesh.areas) // 2)[len(mesh.areas) // 2]
     sides = (np.roll(mesh.corners[typical], -1, axis=0) - mesh.corners[typical])[np.argsort(mesh.side_lengths[typical])]
     heights = (mesh.points @ (sides[:2, ::-1] * [1, -1]).T).T
-    heights = np.round(heights / np.abs(heights).max(), 14)[:, mesh.triangles.T]
+    return np.round(heights / np.abs(heights).max(), 14)[:, mesh.triangles.T]
+
+
+def _leaf_codes(mesh: PlateMesh, depth: int) -> Array:
+    heights = grid_heights(mesh)
     low, high = heights.min(axis=1), heights.max(axis=1)
     codes, pending = np.zeros(len(mesh.triangles), int), [(np.arange(len(mesh.triangles)), depth)]
     while pending:

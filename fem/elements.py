@@ -30,7 +30,7 @@ class PlateElement(Element):
     name: str
     vertex_order: int  # of the highest derivative among the vertex unknowns
     order: int  # of convergence in energy on smooth solutions
-    # The slope at a side's middle, from the derivatives of each order at its end; the start enters with (-1)^(order + 1).
+    # The slope at a side's middle, from each order of derivative at its end; the start has the sign (-1)^(order + 1).
     middle_slope: tuple[float, ...]
 
     @property

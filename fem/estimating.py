@@ -14,7 +14,7 @@ from platebench.fem.quadrature import BATCH, Rule, gauss, side_rule, triangle_ru
 from platebench.fem.solution import ElementSolution
 from platebench.meshes.mesh import NEXT
 
-# The length that a residual acts over, as a part of the cell's width; chosen so that the effectivity is a little over 1.
+# The length that a residual acts over, as a part of the cell's width; it puts the effectivity a little over 1.
 _REACH = {"morley": 0.3, "argyris": 0.07}
 
 

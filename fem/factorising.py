@@ -1,4 +1,4 @@
-"""The linear solvers. The built-in one is the default; PLATEBENCH_SOLVER picks another."""
+"""The linear solvers. The two built-in ones are the default; PLATEBENCH_SOLVER picks another."""
 
 import os
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from scipy import sparse
 from platebench.cases.arrays import Array
 from platebench.cases.errors import InputError
 from platebench.cases.tables import choose
+from platebench.fem.banded import banded_cholesky
 from platebench.fem.dissection import dissect
 from platebench.fem.frontal import FrontalCholesky
 from platebench.fem.space import Block, Space
@@ -30,6 +31,10 @@ def sparse_matrix(blocks: list[Block], size: int) -> sparse.csr_matrix:
 
 def _frontal(space: Space, blocks: list[Block], size: int) -> Factor:
     return FrontalCholesky(blocks, *dissect(space.mesh, blocks, size, _LEAF_CELLS[space.element.name]))
+
+
+def _built_in(space: Space, blocks: list[Block], size: int) -> Factor:
+    return banded_cholesky(space.mesh, blocks, size) or _frontal(space, blocks, size)
 
 
 def _superlu(matrix: sparse.csr_matrix, ordering: str) -> Factor:
@@ -87,6 +92,7 @@ def _optional(module: str, extra: str) -> Any:
 
 
 SOLVERS: dict[str, Callable[[Space, list[Block], int], Factor]] = {
+    "default": _built_in,
     "frontal": _frontal,
     "superlu": _superlu_minimum_degree,
     "superlu-dissected": _superlu_dissected,
@@ -96,5 +102,5 @@ SOLVERS: dict[str, Callable[[Space, list[Block], int], Factor]] = {
 
 
 def factorise(space: Space, blocks: list[Block], size: int) -> Factor:
-    name = choose(os.environ.get("PLATEBENCH_SOLVER") or "frontal", SOLVERS, "PLATEBENCH_SOLVER")
+    name = choose(os.environ.get("PLATEBENCH_SOLVER") or "default", SOLVERS, "PLATEBENCH_SOLVER")
     return SOLVERS[name](space, blocks, size) if size else np.zeros_like

@@ -13,7 +13,8 @@ from platebench.meshes.grading import SMALLEST_CELL, smallest_cell
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect
 
-_LOCAL_FACTOR = 0.02  # error of w in a cell, over its error in energy times its width
+_SPREAD_FACTOR = {"morley": 0.4, "argyris": 1.0}  # error of w, over the squared error in energy
+_LOCAL_FACTOR = 0.035  # error of w in a cell, over its error in energy times its width
 _SHED = {"morley": 0.1, "argyris": 0.01}  # the error of a child that leaves a singular point, beside one that stays
 
 
@@ -44,7 +45,7 @@ class Forecast:
             solution,
             mesh,
             cells,
-            squared_indicators(solution) / energy,
+            _SPREAD_FACTOR[solution.method] * squared_indicators(solution) / energy,
             _LOCAL_FACTOR * np.sqrt(2 * energy / D.mean(axis=1)) / largest,
             np.array([mesh.vertex_at(point.at) for point in points], int),
             np.array([point.order(solution.space.element.order) for point in points]),
@@ -61,7 +62,7 @@ class Forecast:
         return float(self.local_errors.max() + self.energy.sum())
 
     def refined_to(self, target: float, most_cells: float, reserve: float = 1.0) -> "Forecast":
-        """Refine until the forecast meets the target, keeping cells `reserve` times larger than the smallest allowed."""
+        """Refine until the forecast meets the target, keeping cells `reserve` times the smallest size allowed."""
         forecast = self
         while forecast.error > target and len(forecast.energy) < most_cells:
             local, allowed = forecast.local_errors, forecast.mesh.areas > (reserve * forecast.cell_floors()) ** 2
@@ -72,6 +73,19 @@ class Forecast:
             if spread.sum() > max(wanted - local.max(), wanted / 2) - stuck:
                 marked |= spread > spread.max() / 4
             if not marked.any():
+                break
+            forecast = forecast.bisected(marked)
+        return forecast
+
+    def halved(self, gain: float) -> "Forecast":
+        """Every cell halved, and those at each singular point until its own part of the error falls by `gain`."""
+        forecast = self.bisected(np.ones(len(self.energy), bool), sides=3)
+        rates = np.minimum(2 * self.orders, self.orders + 1)
+        steps = np.ceil(2 * (np.log2(gain) / rates - 1) - 0.2)
+        for step in range(int(steps.max(initial=0))):
+            mesh = forecast.mesh
+            marked = np.isin(mesh.triangles, self.vertices[steps > step]).any(axis=1)
+            if not (marked := marked & (mesh.areas > forecast.cell_floors() ** 2)).any():
                 break
             forecast = forecast.bisected(marked)
         return forecast

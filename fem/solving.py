@@ -6,11 +6,18 @@ from platebench.fem.elements import ELEMENTS
 from platebench.fem.single import most_cells, solve_on
 from platebench.fem.solution import ElementSolution
 from platebench.meshes.families import uniform_mesh
+from platebench.meshes.fitting import hold
+from platebench.meshes.grading import layered
 
 DEFAULT_TOLERANCES = {"morley": 1e-2, "argyris": 1e-6}
 
 
-def solve_case(case: Case, element: str, *, tol: float | None = None, divisions: int | None = None) -> ElementSolution:
+def solve_case(
+    case: Case, element: str, *, tol: float | None = None, divisions: int | None = None, layers: int | None = None
+) -> ElementSolution:
     if divisions is None:
         return solve_to_tolerance(case, ELEMENTS[element], tol or DEFAULT_TOLERANCES[element])
-    return solve_on(case, uniform_mesh(case, divisions, most_cells(ELEMENTS[element])), ELEMENTS[element])
+    mesh = uniform_mesh(case, divisions, most_cells(ELEMENTS[element]))
+    if layers:
+        mesh = layered(hold(mesh, [load.at for load in case.point_loads], case.geometry.nearness), case, layers)
+    return solve_on(case, mesh, ELEMENTS[element])

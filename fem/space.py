@@ -11,9 +11,12 @@ from platebench.cases.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.geometry import Circle
 from platebench.fem.elements import PlateElement
-from platebench.fem.polynomials import VERTICES, inverse_axes
+from platebench.fem.polynomials import VERTICES, axes, inverse_axes
 from platebench.fem.quadrature import BATCH, Rule
 from platebench.meshes.mesh import PlateMesh
+
+_LIKENESS = 42  # bits in which the sides of congruent cells agree
+_MIXERS = np.random.default_rng(0).integers(1, 2**62, 5)  # hash a cell's shape
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,27 @@ class Space:
     def side_dofs(self, cells: Array, sides: Array) -> Array:
         return self.cell_dofs[cells, 3 * self.element.nodal_dofs + sides]
 
+    @cached_property
+    def congruence(self) -> tuple[Array, Array] | None:
+        """One cell of each set that differ only by a shift, and every cell's set; None if few cells are alike."""
+        mesh = self.mesh
+        exponent = np.frexp(1.1 * np.sqrt(mesh.areas))[1]
+        sides = np.rint(np.ldexp(axes(mesh.corners).reshape(-1, 4), _LIKENESS - exponent[:, None])).astype(np.int64)
+        forward = mesh.triangles < np.roll(mesh.triangles, -1, axis=1)
+        keys = np.column_stack([sides, exponent * 8 + forward @ [1, 2, 4]])
+        _, first, kinds = np.unique(keys @ _MIXERS, return_index=True, return_inverse=True)
+        alike = (keys == keys[first[kinds]]).all()
+        return (first, kinds) if alike and len(first) <= min(len(kinds) // 2, 4 * BATCH) else None
+
+    @cached_property
+    def _distinct_transformations(self) -> Array:
+        assert self.congruence
+        first = self.congruence[0]
+        return self.element.transformation(self.mesh.corners[first], self.mesh.triangles[first])
+
     def transformation(self, cells: Array | slice) -> Array:
+        if self.congruence:
+            return self._distinct_transformations[self.congruence[1][cells]]
         return self.element.transformation(self.mesh.corners[cells], self.mesh.triangles[cells])
 
     def batches(self) -> Iterator[slice]:
@@ -122,7 +145,7 @@ class Space:
 
     @cached_property
     def affine_shapes(self) -> tuple[Array, Array]:
-        """Each cell's unknowns (c, unknown, 2) for x - x0 and y - y0, and its gradient (c, 2, 2) from w1 - w0, w2 - w0."""
+        """The unknowns (c, unknown, 2) of x - x0 and y - y0, and the gradient (c, 2, 2) from w1 - w0 and w2 - w0."""
         mesh, step = self.mesh, self.element.nodal_dofs
         shapes = np.zeros((len(mesh.triangles), self.element.size, 2))
         shapes[:, : 3 * step : step] = mesh.corners - mesh.corners[:, :1]

@@ -17,18 +17,24 @@ def plate_block(space: Space) -> Block:
     """∫ κ(v) · D κ(w) over each cell."""
     mesh, element, case = space.mesh, space.element, space.case
     degree = 2 * element.maxdeg - 4 + (0 if case.has_constant_thickness else 3 if case.h.line() else 4)
-    curvature = chain_rule(inverse_axes(mesh.corners), 2)[:, _XX_YY_XY]
-    moduli = curvature.mT @ case.rigidities.energy_matrix @ curvature
-    matrices = np.empty((len(mesh.triangles), element.size, element.size))
+    every = np.arange(len(mesh.triangles))
+
+    def cell_matrices(rule: Rule) -> Array:
+        curvature = chain_rule(inverse_axes(mesh.corners[rule.cells]), 2)[:, _XX_YY_XY]
+        moduli, change = curvature.mT @ case.rigidities.energy_matrix @ curvature, space.transformation(rule.cells)
+        return change.mT @ _reference_matrices(space, rule, moduli, degree) @ change
+
+    if space.congruence and case.has_constant_thickness and not mesh.curves:
+        first, kinds = space.congruence
+        return Block(every, space.cell_dofs, cell_matrices(Rule(first, *triangle_rule(degree)))[kinds])
+    matrices = np.empty((len(every), element.size, element.size))
     matrices[mesh.is_curved.any(axis=1)] = 0
     for rule in cell_rules(mesh, degree):
-        reference = _reference_matrices(space, rule, moduli[rule.cells], degree)
-        change = space.transformation(rule.cells)
         if rule.X.ndim == 2:
-            matrices[rule.cells] = change.mT @ reference @ change
+            matrices[rule.cells] = cell_matrices(rule)
         else:
-            matrices[rule.cells] += change.mT @ reference @ change
-    return Block(np.arange(len(matrices)), space.cell_dofs, matrices)
+            matrices[rule.cells] += cell_matrices(rule)
+    return Block(every, space.cell_dofs, matrices)
 
 
 def _reference_matrices(space: Space, rule: Rule, moduli: Array, degree: int) -> Array:

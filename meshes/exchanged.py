@@ -60,7 +60,7 @@ def nested_meshes(case: Case, levels: int, cells: str = "triangles") -> list[Mes
 
 
 def with_side_nodes(mesh: Mesh, geometry: Geometry) -> tuple[Array, Array, dict[str, Array]]:
-    """The points with one more amid each side, on the true circle where there is one; its number by cell and by edge."""
+    """The points with one more amid each side, on the true circle if there is one; its number by cell and by edge."""
     stride = len(mesh.points)
 
     def key(pairs: Array) -> Array:

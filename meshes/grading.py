@@ -23,15 +23,30 @@ def smallest_cell(case: Case, singularity: Singularity) -> float:
 def graded(mesh: PlateMesh, case: Case, order: int) -> PlateMesh:
     """Bisect until the cells at distance r from a point with exponent s shrink like r^(1 - (s - 1) / order)."""
     points = [point for point in singularities(case) if point.order(order) < order]
+    floors = [smallest_cell(case, point) for point in points]
     mesh, size, reach = longest_side_first(mesh), mesh.size, case.geometry.size / 2
     while True:
         widths, centres = np.sqrt(2 * mesh.areas), mesh.corners.mean(axis=1)
         marked = np.zeros(len(widths), bool)
-        for point in points:
+        for point, floor in zip(points, floors, strict=True):
             r = np.hypot(*(centres - (point.at - mesh.origin)).T) / reach
             wanted = size * r ** (1 - 0.9 * point.order(order) / order)
-            marked |= (r < 1) & (widths > np.maximum(1.3 * wanted, smallest_cell(case, point)))
+            marked |= (r < 1) & (widths > np.maximum(1.3 * wanted, floor))
         if not marked.any():
             return mesh
         check_size(len(widths) + int(marked.sum()), MOST_CELLS)
         mesh, _ = bisect(mesh, marked)
+
+
+def layered(mesh: PlateMesh, case: Case, layers: int) -> PlateMesh:
+    """Halve the cells that touch a singular point, `layers` times over or as far as round-off allows."""
+    points = [point for point in singularities(case) if point.exponent < 5]
+    mesh, floors = longest_side_first(mesh), np.full(len(mesh.points), np.inf)
+    for point in points:
+        floors[mesh.vertex_at(point.at)] = smallest_cell(case, point)
+    for _ in range(2 * layers):
+        floor = np.append(floors, np.inf)[np.minimum(mesh.triangles, len(floors))].min(axis=1)
+        if not (marked := 2 * mesh.areas > floor**2).any():
+            break
+        mesh, _ = bisect(mesh, marked)
+    return mesh

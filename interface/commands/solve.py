@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     effort.add_argument("--tol", type=float, metavar="T", help="the error of w, over the largest deflection")
     effort.add_argument("--divisions", type=int, metavar="N", help="a uniform mesh with N cells a side, or N rings")
     effort.add_argument("--terms", type=int, metavar="N", help="truncate a series")
+    parser.add_argument("--layers", type=int, metavar="L", help="with --divisions: halve L times at singular points")
     parser.add_argument("--variant", help="one of the forms that a paper offers")
     parser.add_argument(
         "--at", action="append", metavar="X,Y", help="a point (repeatable; default: centre and an edge)"
@@ -36,7 +37,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     case = platebench.load_case(arguments.case)
     points = [_point(text, case) for text in arguments.at] if arguments.at else study_points(case).T.tolist()
-    options = {key: getattr(arguments, key) for key in ("tol", "divisions", "terms", "variant")}
+    options = {key: getattr(arguments, key) for key in ("tol", "divisions", "layers", "terms", "variant")}
     solution = platebench.solve(case, arguments.method, **options)
     x, y = zip(*points, strict=True)
     columns = (x, y, solution.deflection(x, y), *solution.moments(x, y), solution.uncertainty(x, y).M)

@@ -20,7 +20,8 @@ SPELLINGS = {
     "a row of units": CLEAN.replace("w\n", "w\nmm,mm,mm\n"),
     "Fortran": "x,y,w\n0.0D0,5.0d-1,1.5D-03\n1.2505D+03,.25,-0.25-100\n1.,1.,1.25E-1\n",
     "quoted decimal commas": 'x,y,w\n0,"0,5","0,0015"\n"1.250,5","0,25","−2,5E-101"\n1,1,"0,125"\n',
-    "other columns": "node;w;remark;y;x\n1;0.0015;a, b;0.5;0\n2;-2.5e-101;;0.25;1,250.5\n3;0.125;é;1;1\nTotal;0.1265;;;\n",
+    "other columns": "node;w;remark;y;x\n1;0.0015;a, b;0.5;0\n2;-2.5e-101;;0.25;1,250.5\n"
+    "3;0.125;é;1;1\nTotal;0.1265;;;\n",
     "ParaView": '"U:0","U:1","U:2","Points:0","Points:1"\n' + "".join(f"7,7,{w},{x},{y}\n" for x, y, w in ROWS),
 }
 
