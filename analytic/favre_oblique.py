@@ -75,6 +75,15 @@ def trial_integrals(variant: str) -> tuple[float, float, float]:
     return curvature * value, slope**2, (g(u) @ weights) ** 2
 
 
+def corrected_deflection(a: float, b: float, angle: float) -> float:
+    """The clamped plate's centre deflection in p / D, from its whole sides: a minimax fit to converged solutions.
+
+    It is within 1% for sides up to 2:1 and angles from 30 to 150 degrees, and is not meant for use beyond them.
+    """
+    q, c = (a / b) ** 2 + (b / a) ** 2, math.cos(math.radians(angle)) ** 2
+    return (a * b * (1 - c)) ** 2 / (80.4 + 352.5 * q - 188 * c + (135.4 * q - 394) * c * c)
+
+
 class OneTerm(Solution):
     terms = dofs = 1
 

@@ -11,6 +11,7 @@ The variant "printed" keeps that sign; its error estimate is its distance from t
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from platebench.analytic import tapered_harmonics, two_way_taper
 from platebench.analytic.accuracy import check_terms
@@ -43,11 +44,9 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None, var
             raise InputError("the paper prints no edge conditions for a taper in both directions", "variant")
         solution = two_way_taper.solve(case, tol, terms)
     else:
-        solution = tapered_harmonics.solve(case, tol=tol)
+        solution = tapered_harmonics.sum_harmonics(TaperedProblem(case, terms, -1.0 if printed else 1.0), tol)
         if printed or terms is not None:
-            exact, problem = solution, TaperedProblem(case, terms, -1.0 if printed else 1.0)
-            solution = tapered_harmonics.sum_harmonics(problem, tol)
-            bound_by(solution, exact, 1.1)
+            bound_by(solution, _exact(case), 1.1)
     solution.method, solution.terms = "favre-schumann", terms
     if terms is not None and (solution.error_estimate or 0) > 1:
         solution.notes += ("the error exceeds the deflection itself: the expansion is of no use for this plate",)
@@ -56,8 +55,13 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None, var
     return solution
 
 
+@lru_cache(maxsize=1)
+def _exact(case: Case) -> Solution:
+    return tapered_harmonics.solve(case)
+
+
 def study_terms(case: Case) -> list[int]:
-    return [1, 2, 3, 4, 6, 8] if any((tapers(case) or (0,))[1:]) else [1]
+    return [1, 2, 3, 4, 8] if any((tapers(case) or (0,))[1:]) else []
 
 
 def paper_constants(case: Case, n: int, powers: int = 3) -> list[dict[str, float]]:

@@ -6,8 +6,10 @@ geometrically towards every singular point, as deep as its exponent asks, so the
 `terms`; the highest degree is terms + 2. The error is the distance from the solution with four terms fewer.
 """
 
+import copy
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -121,25 +123,25 @@ def objection(case: Case) -> str | None:
 
 
 def study_terms(case: Case) -> list[int]:
-    return [2, 4, 6, 8, 10]
+    return [2, 4, 6, 8]
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
     check_terms(terms, MOST_TERMS, "ritz")
     frame = frame_of(case.geometry)
     assert frame is not None
-    layout = Layout(case, frame)
+    layout, usual = Layout(case, frame), DEFAULT_TERMS - 2 * frame.is_skew
     if terms is not None:
         if (needed := layout.functions(terms)) > MOST_FUNCTIONS:
             raise InputError(f"needs {needed} functions along a side here; the limit is {MOST_FUNCTIONS}", "terms")
         solution = RitzSolution(layout, terms)
-        better = _affordable(layout, min(terms + 2 * STEP, DEFAULT_TERMS), USUAL_FUNCTIONS)
+        better = _affordable(layout, 10 if terms <= 6 else usual, USUAL_FUNCTIONS)
         if better < terms + STEP:
             return _judged(layout, solution, RitzSolution(layout, max(terms - STEP, 1)))
-        measure_against(solution, _pair(layout, better))
+        measure_against(solution, _shared_pair(case, better))
         return solution
     if tol is None:
-        return _pair(layout, _affordable(layout, DEFAULT_TERMS - 2 * frame.is_skew, USUAL_FUNCTIONS))
+        return copy.copy(_shared_pair(case, _affordable(layout, usual, USUAL_FUNCTIONS)))
     solution = _pair(layout, _affordable(layout, int(np.clip(2 - 1.6 * math.log10(tol), 7, 22)), USUAL_FUNCTIONS))
     while (error := solution.error_estimate or 0) > tol:
         finer = (solution.terms or 0) + STEP
@@ -156,6 +158,14 @@ def _affordable(layout: Layout, terms: int, functions: int) -> int:
     while terms > STEP + 2 and layout.functions(terms) > functions:
         terms -= 1
     return terms
+
+
+@lru_cache(maxsize=2)
+def _shared_pair(case: Case, terms: int) -> RitzSolution:
+    """A study measures many truncations of one case against the same solution."""
+    frame = frame_of(case.geometry)
+    assert frame is not None
+    return _pair(Layout(case, frame), terms)
 
 
 def _pair(layout: Layout, terms: int) -> RitzSolution:

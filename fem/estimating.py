@@ -31,6 +31,7 @@ def squared_indicators(solution: ElementSolution) -> Array:
     traces = np.concatenate([_side_traces(solution, part) for part in parts], axis=1)
     across = traces.reshape(4, -1, traces.shape[-1])[:, mesh.neighbours, ::-1]
     jumps = (traces - np.reshape([1, -1, 1, 1], (4, 1, 1, 1)) * across) ** 2 @ gauss(traces.shape[-1])[1]
+    jumps[1, mesh.tags >= len(mesh.pieces)] = 0  # the shear needs the slope of the thickness, which a kink lacks
     moment, shear, bend, twist = (jumps * mesh.side_lengths * (mesh.neighbours >= 0)).sum(axis=2) / 2
     total = inside + (reach * moment + reach**3 * shear) / D
     if not solution.space.element.vertex_order:

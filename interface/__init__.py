@@ -14,7 +14,7 @@ _HOMES = {
     "cases.material": ("Isotropic", "Rigidities"),
     "cases.solution": ("Solution",),
     "cases.thickness": ("ConstantThickness", "ExpressionThickness", "LinearThickness", "RadialThickness"),
-    "benchmarks.audit.running": ("audit",),
+    "auditing": ("audit", "audit_formula"),
     "benchmarks.exchange.checking": ("check",),
     "benchmarks.exchange.exporting": ("export",),
     "benchmarks.describing": ("describe",),

@@ -1,0 +1,1 @@
+"""platebench beside its peers. docs/speed.md holds the figures."""

@@ -1,0 +1,104 @@
+"""Changing any key of a case by name, for sweeps and for the audit of a formula."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from platebench.benchmarks.loading import load_case
+from platebench.cases.case import Case
+from platebench.cases.case_file import LAWS, LOADS, SHAPES, from_tables, to_tables
+from platebench.cases.errors import InputError, located, nearest
+from platebench.cases.meshed import Meshed
+from platebench.cases.tables import field_names, read_edge
+
+Path = tuple[str | int, ...]
+_KINDS: dict[str, Mapping[str, Any]] = {"shape": SHAPES, "law": LAWS, "type": LOADS}
+
+
+class Variable:
+    """A case whose keys have full names, such as geometry.angle, edges.top.B, loads[1].p or supports[2].at.x.
+
+    The end of a name is enough where it fits one key: angle, top.B, p. `edges.all` sets every edge.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self.label, self.tables = case.label, to_tables(case)
+        self._meshed = case.geometry if isinstance(case.geometry, Meshed) else None
+        self.paths = {_name(path): path for path in _paths(self.tables, ())} | {"edges.all": ("edges", "all")}
+        for edge in (*case.edges, "all"):
+            self.paths |= {f"edges.{edge}.{key}": ("edges", edge, key) for key in ("B", "C", "spring")}
+            self.paths[f"edges.{edge}"] = ("edges", edge)
+        if self.tables.get("thickness", {}).get("law") == "constant":
+            self.paths |= {f"thickness.{key}": ("thickness", key) for key in ("taper_x", "taper_y", "flat_radius")}
+
+    def full_name(self, key: str, also: tuple[str, ...] = ()) -> str:
+        """`also` lists further words to suggest for a key that is unknown."""
+        wanted = str(key).strip()
+        for spelling in (str, str.lower, lambda name: name.lower().replace("[1]", "")):
+            found = [name for name in self.paths if f".{spelling(name)}".endswith(f".{spelling(wanted)}")]
+            if len(found) > 1:
+                raise InputError(f"is ambiguous; write one of {', '.join(found[:8])}", wanted, self.label)
+            if found:
+                return found[0]
+        known = [*also, *self.paths] if "." in wanted else [*also, *(name.rpartition(".")[2] for name in self.paths)]
+        raise InputError(f"the case has no such key; {nearest(wanted, known)}", wanted, self.label)
+
+    def case_with(self, values: Mapping[str, Any]) -> Case:
+        """`values` go by full name."""
+        tables = copy.deepcopy(self.tables)
+        for name in sorted(values, key=lambda name: (len(self.paths[name]), "all" not in self.paths[name])):
+            _assign(tables, self.paths[name], values[name])
+        if self._meshed and not any(name.startswith("geometry.") for name in values):
+            meshed = self._meshed
+            return from_tables(tables, lambda path, circles, edges: (meshed, edges))
+        return load_case(tables)
+
+
+def scalars(case: Case) -> dict[str, float]:
+    """The case's numbers by their short names, where those are unique, and its rigidity D."""
+    tables = to_tables(case)
+    parts = [tables["geometry"], tables["material"], tables.get("thickness", {}), *tables.get("loads", ())]
+    pairs = [(key, value) for part in parts for key, value in part.items() if isinstance(value, float)]
+    names = [key for key, _ in pairs]
+    return {key: value for key, value in pairs if names.count(key) == 1} | {"D": case.rigidities.D11}
+
+
+def _paths(value: Any, path: Path) -> Iterator[Path]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            if path or key not in ("name", "description", "source", "study", "edges"):
+                yield from _paths(item, (*path, key))
+    elif isinstance(value, list) and isinstance(value[0], dict | list):
+        for index, item in enumerate(value):
+            yield from _paths(item, (*path, index))
+    else:
+        yield path
+        if isinstance(value, list) and len(value) == 2:
+            yield from ((*path, key) for key in (("from", "to") if path[-1] in ("x", "y") else ("x", "y")))
+
+
+def _name(path: Path) -> str:
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
+
+
+def _assign(tables: dict[str, Any], path: Path, value: Any) -> None:
+    if path[0] == "edges":
+        for name in tables["edges"] if path[1] == "all" else [path[1]]:
+            with located(table=f"edges.{name}"):
+                tables["edges"][name] = (
+                    {**vars(read_edge(tables["edges"][name])), path[2]: value} if path[2:] else value
+                )
+        return
+    table: Any = tables
+    for part in path[:-1]:
+        table = table[part]
+    key = path[-1]
+    if isinstance(table, list):
+        table[int(key in ("y", "to"))] = value
+        return
+    table[key] = value
+    if table.get("law") == "constant" and key in ("taper_x", "taper_y", "flat_radius"):
+        table["law"] = "radial" if key == "flat_radius" else "linear"
+    elif key in _KINDS and value in _KINDS[key]:  # another kind keeps only the keys that it shares
+        for other in table.keys() - {key, *field_names(_KINDS[key][value])}:
+            del table[other]

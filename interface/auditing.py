@@ -1,0 +1,47 @@
+"""The audits, joined with their reports."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from platebench.benchmarks.audit import running
+from platebench.benchmarks.audit.formula import Formula, FormulaAudit, judge_formula, read_formula
+from platebench.benchmarks.loading import CaseLike
+from platebench.cases.errors import InputError, located
+from platebench.cases.files import make_folder
+from platebench.reports.audit_report import write_audit, write_formula_audit
+
+
+def audit(*papers: str, out: str | Path | None = None) -> running.Audit:
+    """Judge every claim of the named papers, by default all five. With `out`, also write the report with its maps."""
+    folder = None if out is None else make_folder(out)
+    result = running.audit(*papers)
+    if folder:
+        write_audit(result, folder)
+    return result
+
+
+def audit_formula(
+    formula: Formula | Path,
+    case: CaseLike | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+    **options: Any,
+) -> FormulaAudit:
+    """Judge a formula on a case whose keys run over the ranges in `parameters`, or judge a formula file.
+
+    The formula is an expression or a function, in the case's numbers by name: a, b, nu, p, D and so on. The options are
+    `quantity` ("w", "Mx", "sigma_x", ...), `at` (two numbers or formulas), `accuracy` (a fraction), `steps` and `name`.
+    """
+    folder = None if out is None else make_folder(out)
+    if case is None and parameters is None and isinstance(formula, str | Path):
+        with located(file=formula):
+            result = judge_formula(**read_formula(formula) | options)
+    elif case is None or parameters is None or isinstance(formula, Path):
+        raise InputError("give a formula with its case and parameters, or a formula file alone")
+    else:
+        result = judge_formula(formula, case, parameters, **options)
+    if folder:
+        write_formula_audit(result, folder)
+    return result
