@@ -62,7 +62,7 @@ def trial_profile(variant: str) -> Polynomial | Chebyshev:
     """His g, which is 1 at the middle."""
     if variant == "cosine":
         return Chebyshev.interpolate(lambda u: (np.cos(math.pi * u) + 1) / 2, 24)
-    conditions = [[1, 1, 1], [4, 2, 0], [12, 2 - 2 * CURVATURE_RATIO, 0]]  # (25)
+    conditions = np.array([[1, 1, 1], [4, 2, 0], [12, 2 - 2 * CURVATURE_RATIO, 0]])  # (25)
     alpha, beta, gamma = np.linalg.solve(conditions, [-1, -6, -30])
     return Polynomial([gamma, 0, beta, 0, alpha, 0, 1]) / gamma
 
@@ -72,7 +72,7 @@ def trial_integrals(variant: str) -> tuple[float, float, float]:
     """Of w_uu², w_uv² and w, for f = a = b = 1."""
     (u, weights), g = np.polynomial.legendre.leggauss(32), trial_profile(variant)
     value, slope, curvature = (g.deriv(k)(u) ** 2 @ weights for k in range(3))
-    return curvature * value, slope**2, (g(u) @ weights) ** 2
+    return float(curvature * value), float(slope**2), float(g(u) @ weights) ** 2
 
 
 def corrected_deflection(a: float, b: float, angle: float) -> float:

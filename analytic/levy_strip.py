@@ -40,7 +40,9 @@ class Strip:
         limits = [y for band in self.bands for y in (band.across.start, band.across.end)]
         self.lines = sorted({0.0, self.b, *limits, *(force.y for force in self.forces)})
         self.long = int(0.5 * self.a / (np.pi * self.b * self.decay.fastest))
-        self.taylor, self._long_ends = self._long_harmonics() if self.long else (np.zeros(0), np.zeros(0))
+        long: tuple[Array, Array] = self._long_harmonics() if self.long else (np.zeros(0), np.zeros(0))
+        self.taylor: Array = long[0]
+        self._long_ends: Array = long[1]
         self._known: Harmonics | None = None
 
     def harmonics(self, terms: int) -> Harmonics:
@@ -138,8 +140,8 @@ class Strip:
         m, D = np.arange(1, self.long + 1), self.D
         alpha = m * np.pi / self.a
         unit = np.eye(TAYLOR_TERMS, 6)  # solutions that start with one derivative equal to 1
-        for k in range(4, TAYLOR_TERMS):
-            unit[k] += (2 * D.H * unit[k - 2] - D.D11 * unit[k - 4]) / D.D22
+        for n in range(4, TAYLOR_TERMS):
+            unit[n] += (2 * D.H * unit[n - 2] - D.D11 * unit[n - 4]) / D.D22
         starts = self._sources(m) / (D.D22 * alpha ** np.arange(3, 6)[:, None, None])
         taylor = starts.transpose(1, 2, 0) @ unit[:, 3:].T
         k = np.arange(TAYLOR_TERMS - 3)

@@ -29,7 +29,8 @@ class NavierSolution(Solution):
 
         # Each load is a product of a function of m and one of n. Harmonics that no load excites are left out.
         self.loads, self.waves = [], []
-        for factors, side in zip(np.reshape(pairs, (-1, 2, terms)).swapaxes(0, 1), (a, b), strict=True):
+        by_axis: Array = np.reshape(pairs, (-1, 2, terms)).swapaxes(0, 1)
+        for factors, side in zip(by_axis, (a, b), strict=True):
             size = np.abs(factors * m)
             excited = (size > 1e-15 * m * size.max(axis=1, keepdims=True)).any(axis=0)
             self.loads.append(factors[:, excited])

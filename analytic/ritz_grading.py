@@ -66,7 +66,7 @@ def plate_anchors(case: Case, frame: Frame, axis: int) -> tuple[list[Anchor], bo
     for load in case.loads:
         if isinstance(load, PatchLoad):
             marks += [(frame.to_square(x, y)[axis], SMOOTH) for x in load.x for y in load.y]
-            crossed |= np.count_nonzero(frame.sides) > 2
+            crossed |= int(np.count_nonzero(frame.sides)) > 2
     for function in formulas(case):
         for kink in function.kinks():
             found = list(_kink_lines(kink, frame, axis))

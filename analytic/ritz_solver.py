@@ -97,7 +97,7 @@ def minimise(energy: Energy, tolerance: float) -> Minimum:
     yields = np.reshape([precondition(hold) for hold in holds], holds.shape)
     stiffness = np.linalg.pinv(np.tensordot(holds, yields, ((1, 2), (1, 2))), 1e-14, hermitian=True)
 
-    direction, previous, stored, gains = np.zeros(residual.shape), 1.0, 0.0, []
+    direction, previous, stored, gains = np.zeros(residual.shape), 1.0, 0.0, list[float]()
     for _ in range(int(np.clip(MOST_WORK / residual.size**1.5, 60, 3000))):
         if points:
             taken = stiffness @ np.tensordot(yields, residual, 2)
@@ -106,7 +106,7 @@ def minimise(energy: Energy, tolerance: float) -> Minimum:
         step = precondition(residual)
         if points:
             step -= np.tensordot(stiffness @ np.tensordot(holds, step, 2), yields, 1)
-        product = np.vdot(residual, step)
+        product = float(np.vdot(residual, step))
         if not gains and np.abs(residual).max() < 1e-13:  # the supports take the load directly
             break
         if product <= 1e-30 * stored:
@@ -114,7 +114,7 @@ def minimise(energy: Energy, tolerance: float) -> Minimum:
             break
         direction = step + product / previous * direction
         forces = energy(direction)
-        length = product / np.vdot(direction, forces)
+        length = product / float(np.vdot(direction, forces))
         amplitudes += length * direction
         residual -= length * forces
         previous, stored = product, stored + length * product

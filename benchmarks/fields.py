@@ -1,7 +1,8 @@
-"""Sampled fields and error maps, stored with the results so that a report needs no solver."""
+"""Sampled fields and error maps, stored with the results so that a report needs no solver, or written as VTU."""
 
 import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,19 @@ def sampled_fields(best: Solution, others: Mapping[str, Solution]) -> dict[str, 
         "values": {name: _rounded(field, 4) for name, field in values.items()},
         "errors": {name: _rounded(field, 3) for name, field in errors.items()},
     }
+
+
+def write_vtu(solution: Solution, path: str | Path) -> Path:
+    """Write w, the moments, the thickness and the stresses for ParaView. An unbounded value is NaN."""
+    from platebench.meshes.writing import write_fields  # meshio is slow to import
+
+    mesh = getattr(solution, "mesh", None) or study_mesh(solution.case)
+    mesh = subdivide(mesh, max(1, round(math.sqrt(4 * _CELLS / len(mesh.triangles)))))
+    x, y = mesh.coordinates.T
+    fields = {"w": solution.deflection(x, y), **solution.moments(x, y)._asdict()}
+    if solution.case.thickness:
+        fields |= {"thickness": solution.case.h(x, y), **solution.stresses(x, y)._asdict()}
+    return write_fields(path, mesh.coordinates, mesh.triangles, fields)
 
 
 def _rounded(values: Array, digits: int) -> list[float | None]:

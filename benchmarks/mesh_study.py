@@ -1,7 +1,6 @@
 """One element on one case over a family of meshes."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import count
@@ -12,8 +11,10 @@ import numpy as np
 from platebench.benchmarks.expectation import expected_orders
 from platebench.benchmarks.extrapolation import extrapolate
 from platebench.benchmarks.norms import Sampling, point_errors, study_points
+from platebench.benchmarks.timing import timed
 from platebench.benchmarks.verdicts import FAILED, PASSED, Level, add_orders, fitted_orders, judge, mark_limits
 from platebench.cases.case import Case
+from platebench.cases.errors import InputError, not_negative
 from platebench.cases.solution import Solution
 from platebench.fem.adapting import adaptive_meshes
 from platebench.fem.elements import ELEMENTS
@@ -27,8 +28,15 @@ from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import subdivide
 
 FAMILIES = ("uniform", "graded", "adaptive")
+MOST_DISTORTION = 0.3
 _FINEST_CELLS = {"morley": 6000, "argyris": 1500}  # by default a study goes on until it has this many
 _EXTRA_LEVELS, _EXTRA_CELLS = 2, 60_000  # allowed while the verdict is not a pass
+
+
+def check_distortion(distortion: Any) -> float:
+    if not_negative(distortion, "distortion") > MOST_DISTORTION:
+        raise InputError(f"must be at most {MOST_DISTORTION}, or cells could turn over", "distortion")
+    return float(distortion)
 
 
 def distorted(case: Case, mesh: PlateMesh, distortion: float) -> PlateMesh:
@@ -65,9 +73,8 @@ def mesh_study(
     previous: tuple[ElementSolution, float] | None = None
     extras = 0
     for mesh in family_meshes(case, element, family, distortion):
-        start = time.perf_counter()
-        solution = solve_on(case, mesh, ELEMENTS[element])
-        current = solution, time.perf_counter() - start
+        current = timed(solve_on, case, mesh, ELEMENTS[element])
+        solution = current[0]
         if reference is not None:
             rows.append(measure(*current, reference, Sampling.of(solution), own_errors))
         elif previous is not None:
@@ -97,6 +104,7 @@ def mesh_study(
         "expected": expectation.orders,
         "expected_reason": expectation.reason,
         "observed": fitted_orders(rows),
+        "scale": (reference or solution).largest_deflection,
         "levels": rows,
     }
     if len(rows) >= 3:

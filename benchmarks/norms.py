@@ -11,7 +11,9 @@ from platebench.cases.singularities import singularities, unbounded_points
 from platebench.cases.solution import Solution
 from platebench.fem.quadrature import Rule, cell_rules
 from platebench.fem.solution import ElementSolution
+from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.refinement import subdivide
 
 NORMS = ("L2", "H1", "energy")
 MEASURES = (*NORMS, "w", "M")
@@ -53,6 +55,12 @@ class Sampling:
         length, D = self.case.geometry.size, self.case.rigidities.D11
         sizes = np.maximum(sizes, 1e-2 * sizes[0] * np.array([1, 1 / length, np.sqrt(D) / length**2]))
         return dict(zip(NORMS, (self.norms(values - exact) / np.where(sizes > 0, sizes, 1)).tolist(), strict=True))
+
+
+def comparison_sampling(case: Case) -> Sampling:
+    """Fixed points at which analytic solutions are compared."""
+    mesh = study_mesh(case)
+    return Sampling(case, subdivide(mesh, max(1, round((128 / len(mesh.triangles)) ** 0.5))), 9)
 
 
 def _stacked(in_cells: Callable[[Array, Array, int], Array], rule: Rule) -> Array:

@@ -58,13 +58,13 @@ def as_finished(
 def _on_processes(function: Callable[[Any], Any], tasks: Iterator[Any], workers: int) -> Iterator[tuple[Any, Any]]:
     while True:
         suspects: list[Any] = []
-        with _processes(workers) as executor:
+        with processes(workers) as executor:
             yield from _drain(executor, attempt, function, tasks, 2 * workers, suspects)
         if not suspects:
             return
         for task in suspects:  # a process died; find the task that kills it by running each alone
             guilty: list[Any] = []
-            with _processes(1) as executor:
+            with processes(1) as executor:
                 yield from _drain(executor, attempt, function, iter([task]), 1, guilty)
             if guilty:
                 yield task, Failure("the worker process died, perhaps for lack of memory")
@@ -95,10 +95,10 @@ def _drain(
 
 
 @contextmanager
-def _processes(workers: int) -> Iterator[Executor]:
+def processes(workers: int, threads: int = 1) -> Iterator[Executor]:
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(workers, env=dict.fromkeys(_THREAD_VARIABLES, "1"))
+    executor = ProcessPoolExecutor(workers, env=dict.fromkeys(_THREAD_VARIABLES, str(threads)))
     try:
         yield executor
     finally:

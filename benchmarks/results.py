@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from platebench.benchmarks.parallel import Failure
-from platebench.cases.errors import InputError
+from platebench.benchmarks.results_shape import check_shape
+from platebench.cases.errors import InputError, located
 from platebench.cases.files import read_text, write_atomically
 
 if TYPE_CHECKING:
@@ -113,7 +114,7 @@ def load_results(source: "Results | str | Path") -> Results:
     path = Path(source) / "results.json" if Path(source).is_dir() else Path(source)
     text = read_text(path)
     try:
-        data = json.loads(text)
+        data = json.loads(text, parse_constant=lambda name: None)
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid JSON: {error}", file=path) from None
     if not isinstance(data, dict) or data.get("format") != FORMAT:
@@ -121,8 +122,9 @@ def load_results(source: "Results | str | Path") -> Results:
     if data.get("version") != VERSION:
         cause = f"is {data.get('version')!r}, and this platebench reads version {VERSION}; a newer release may read it"
         raise InputError(cause, "version", path)
-    _check_shape(data, _SHAPE, "", path)
-    return Results(finite(data))
+    with located(file=path):
+        check_shape(data)
+    return Results(data)
 
 
 def case_record(case: "Case") -> Record:
@@ -146,7 +148,14 @@ def case_record(case: "Case") -> Record:
 
 def failed_case(name: str, failure: Failure, keep: bool = False) -> Record:
     """The entry of a case that could not be run; with `keep`, only the keys that say so."""
-    empty = {"name": name, "hash": None, "description": "", "source": "", "definition": None, "singularities": []}
+    empty: Record = {
+        "name": name,
+        "hash": None,
+        "description": "",
+        "source": "",
+        "definition": None,
+        "singularities": [],
+    }
     failed = {"error": failure.message, "bad_input": failure.bad_input}
     return failed if keep else empty | {"notes": [], "reference": None, "studies": []} | failed
 
@@ -193,31 +202,3 @@ def _level_row(case: Record, study: Record, level: Record) -> Record:
         row |= {f"error_{measure}": error, f"order_{measure}": level["orders"].get(measure)}
     limited = "; ".join(f"{measure}: {cause}" for measure, cause in level["limited"].items())
     return row | {"effectivity": level.get("effectivity"), "limited": limited, "verdict": study["verdict"]}
-
-
-# What every reader may rely on: a dict lists required keys, "*" stands for any key, and "?" marks an optional one.
-_NUMBER = (int, float, type(None))
-_TEXT = (str, type(None))
-_LEVEL = {"errors": {"*": _NUMBER}, "orders": {"*": _NUMBER}, "limited": {"*": str}}
-_OPTIONAL = {f"{key}?": _NUMBER for key in ("h", "terms", "dofs", "time", "effectivity")}
-_STUDY = {"method": str, "kind": str, "verdict": set(_SEVERITY), "reason": str, "levels": [_LEVEL | _OPTIONAL]}
-_ORDERS = {"expected": {"*": _NUMBER}, "observed": {"*": _NUMBER}}
-_CASE = {"name": str, "hash": _TEXT, "error": _TEXT, "studies": [_STUDY | _ORDERS]}
-_SHAPE = {"created": str, "label": _TEXT, "environment": dict, "cases": [_CASE]}
-
-
-def _check_shape(value: Any, shape: Any, key: str, path: Path) -> None:
-    if isinstance(shape, dict) and isinstance(value, dict):
-        for name, inner in shape.items():
-            for found in value if name == "*" else [name.rstrip("?")]:
-                if found in value:
-                    _check_shape(value[found], inner, f"{key}.{found}".lstrip("."), path)
-                elif not name.endswith("?"):
-                    raise InputError("is missing", f"{key}.{found}".lstrip("."), path)
-    elif isinstance(shape, list) and isinstance(value, list):
-        for index, item in enumerate(value):
-            _check_shape(item, shape[0], f"{key}[{index}]", path)
-    elif isinstance(shape, dict | list) or not (
-        str(value) in shape if isinstance(shape, set) else isinstance(value, shape)
-    ):
-        raise InputError(f"has a value that does not belong there: {str(value)[:40]!r}", key, path)

@@ -10,21 +10,18 @@ from platebench.analytic.methods import NAMED
 from platebench.benchmarks.fields import sampled_fields
 from platebench.benchmarks.listing import catalogue_files
 from platebench.benchmarks.loading import CaseLike, load_case
-from platebench.benchmarks.mesh_study import FAMILIES, mesh_study
-from platebench.benchmarks.norms import Sampling, study_points
+from platebench.benchmarks.mesh_study import FAMILIES, check_distortion, mesh_study
+from platebench.benchmarks.norms import comparison_sampling, study_points
 from platebench.benchmarks.parallel import Failure, as_finished, attempt, local_workers
 from platebench.benchmarks.results import Results, case_record, failed_case, failed_study
 from platebench.benchmarks.series_study import Judges, series_methods, series_study
 from platebench.benchmarks.solving import ELEMENTS, methods
 from platebench.cases.case import Case
-from platebench.cases.errors import InputError, count, not_negative
+from platebench.cases.errors import InputError, count
 from platebench.cases.solution import Solution
 from platebench.cases.tables import choose
-from platebench.meshes.families import study_mesh
-from platebench.meshes.refinement import subdivide
 
 Progress = Callable[[dict[str, Any], int, int], None]  # a finished case's record, the number done, the total
-MOST_DISTORTION = 0.3
 
 
 @dataclass(frozen=True)
@@ -33,12 +30,6 @@ class Settings:
     family: str
     distortion: float
     levels: int | None
-
-
-def check_distortion(distortion: Any) -> float:
-    if not_negative(distortion, "distortion") > MOST_DISTORTION:
-        raise InputError(f"must be at most {MOST_DISTORTION}, or cells could turn over", "distortion")
-    return float(distortion)
 
 
 def run(
@@ -86,12 +77,6 @@ def run(
             case_record(case) | failed_case(case.name, record, keep=True) if isinstance(record, Failure) else record,
         )
     return Results.new([records[index] for index in sorted(records)], label=label)
-
-
-def comparison_sampling(case: Case) -> Sampling:
-    """Fixed points at which analytic solutions are compared."""
-    mesh = study_mesh(case)
-    return Sampling(case, subdivide(mesh, max(1, round((128 / len(mesh.triangles)) ** 0.5))), 9)
 
 
 def _study_case(settings: Settings, task: tuple[int, Case]) -> dict[str, Any]:

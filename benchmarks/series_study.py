@@ -1,6 +1,5 @@
 """One series on one case against its number of terms."""
 
-import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from platebench.analytic.methods import NAMED, method_module, reference_modules, solve_analytic
 from platebench.benchmarks.norms import Sampling, point_errors, reference_errors, study_points
+from platebench.benchmarks.timing import timed
 from platebench.benchmarks.verdicts import FAILED, INCONCLUSIVE, PASSED, Level, add_orders, fitted_orders, mark_limits
 from platebench.cases.case import Case
 from platebench.cases.solution import Solution
@@ -51,19 +51,17 @@ class Judges:
 
 def series_study(case: Case, method: str, judges: Judges) -> dict[str, Any]:
     module, sampling, points = method_module(case, method), judges.sampling, study_points(case)
-    timed = []
-    for terms in _terms(module, case):
-        start = time.perf_counter()
-        timed.append((terms, solve_analytic(case, method, terms=terms), time.perf_counter() - start))
-    reference, own = next(judge for judge in judges.other_than(module) if type(judge[0]) is not type(timed[-1][1]))
+    sums = [(terms, *timed(solve_analytic, case, method, terms=terms)) for terms in _terms(module, case)]
+    reference, own = next(judge for judge in judges.other_than(module) if type(judge[0]) is not type(sums[-1][1]))
     exact, rows, understated = sampling.values(reference), list[Level](), []
-    for terms, solution, seconds in timed:
+    for terms, solution, seconds in sums:
         values = sampling.values(solution)
         errors = {**sampling.relative(values, exact), **point_errors(solution, reference, points)}
         stated = solution.error_estimate
         rows.append(
             {"terms": terms, "dofs": solution.dofs, "time": seconds, "errors": errors, "error_estimate": stated}
         )
+        rows[-1]["w"] = float(solution.deflection(*points[:, 0]))
         mark_limits(rows[-1], own, 1.0)
         worst = np.abs(values[0] - exact[0]).max() / (
             max(reference.largest_deflection, solution.largest_deflection) or 1
@@ -77,5 +75,12 @@ def series_study(case: Case, method: str, judges: Judges) -> dict[str, Any]:
         verdict, reason = PASSED, "the error falls, and stays within the stated one"
     else:
         verdict, reason = INCONCLUSIVE, "the error stays within the stated one, but hardly falls"
-    record = {"method": method, "kind": "series", "against": reference.method, "verdict": verdict, "reason": reason}
+    record: dict[str, Any] = {
+        "method": method,
+        "kind": "series",
+        "against": reference.method,
+        "verdict": verdict,
+        "reason": reason,
+    }
+    record["scale"] = reference.largest_deflection
     return record | {"expected": {}, "expected_reason": _WHY, "observed": fitted_orders(rows), "levels": rows}

@@ -86,7 +86,7 @@ def _assign(tables: dict[str, Any], path: Path, value: Any) -> None:
         for name in tables["edges"] if path[1] == "all" else [path[1]]:
             with located(table=f"edges.{name}"):
                 tables["edges"][name] = (
-                    {**vars(read_edge(tables["edges"][name])), path[2]: value} if path[2:] else value
+                    {**vars(read_edge(tables["edges"][name])), str(path[2]): value} if path[2:] else value
                 )
         return
     table: Any = tables

@@ -40,7 +40,7 @@ class Constraints:
         frame[self.dofs], slot[self.dofs] = np.indices(self.dofs.shape)
         restricted = []
         for block in blocks:
-            touched = (frame[block.dofs] >= 0).any(axis=1)
+            touched: Array = np.any(frame[block.dofs] >= 0, axis=1)
             restricted.append(Block(block.cells, np.where(touched[:, None], -1, number[block.dofs]), block.matrices))
             if touched.any():
                 dofs = block.dofs[touched]

@@ -47,7 +47,7 @@ def triangle_rule(degree: int) -> tuple[Array, Array]:
 def cell_rules(mesh: PlateMesh, degree: int, singular_vertices: Sequence[int] = ()) -> Iterator[Rule]:
     """Rules that together cover the plate once. Cells at a singular vertex get points crowded towards it."""
     curved = mesh.is_curved.any(axis=1)
-    at_singular = np.isin(mesh.triangles, singular_vertices) & ~curved[:, None]
+    at_singular = np.isin(mesh.triangles, singular_vertices) & ~mesh.is_curved.any(axis=1, keepdims=True)
     singular = at_singular.any(axis=1)
     plain = np.flatnonzero(~curved & ~singular)
     X, weights = triangle_rule(degree)

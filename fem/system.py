@@ -69,7 +69,7 @@ def solve_system(system: System, wanted: float = 1e-14) -> tuple[Array, float]:
     direction, previous_work, change = np.zeros_like(residual), 1.0, 1.0
     for step in range(_MOST_CORRECTIONS):
         correction = factor(residual)
-        work = correction @ residual
+        work = float(correction @ residual)
         if not work > 0:
             return unknowns, 0.0 if work == 0 else np.inf
         direction = correction + work / previous_work * direction

@@ -8,6 +8,7 @@ from importlib import import_module
 
 from platebench import __version__
 from platebench.cases.errors import InputError
+from platebench.reports.formatting import printable
 
 COMMANDS = {
     "run": "tabulate the convergence and error of cases, and write the report",
@@ -19,6 +20,8 @@ COMMANDS = {
     "export": "write meshes and input decks for another solver",
     "check": "judge another solver's results",
     "compare": "gate new results against a baseline",
+    "accept": "make results the new baseline",
+    "record": "add results to a history, labelled with their commit",
     "dashboard": "build the pages over a history of runs",
     "speed": "measure platebench beside its peers",
 }
@@ -42,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.execute(arguments))
     except InputError as error:
-        print(f"platebench: error: {error}", file=sys.stderr)
+        print(f"platebench: error: {printable(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("platebench: interrupted", file=sys.stderr)

@@ -48,6 +48,7 @@ def _band(inner_start: int, inner: int, outer_start: int, outer: int) -> Array:
     inner_facets = inner if inner > 1 else 0
     middles = np.concatenate([(2 * np.arange(outer) + 1) * inner, (2 * np.arange(inner_facets) + 1) * outer])
     on_outer = np.argsort(middles, kind="stable") < outer
-    o, i = np.cumsum(on_outer) - on_outer, np.cumsum(~on_outer) - ~on_outer
+    o: Array = np.cumsum(on_outer) - on_outer
+    i = np.arange(len(o)) - o
     third = np.where(on_outer, outer_start + (o + 1) % outer, inner_start + (i + 1) % inner)
     return np.column_stack([inner_start + i % inner, outer_start + o % outer, third])

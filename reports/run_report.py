@@ -22,15 +22,19 @@ def write_report(results: Results, folder: str | Path, workers: int | None = Non
     results.save(folder / "results.json")
     write_csv(results.frame(), folder / "levels.csv")
     write_csv(results.summary(), folder / "summary.csv")
-    workers = local_workers(workers, len(results.cases) // _CASES_A_WORKER)
-    drawn = {task[0]: section for task, section in as_finished(_numbered_section, enumerate(results.cases), workers)}
-    sections = [
-        Markup("<p>This case could not be drawn: {}</p>").format(part.message) if isinstance(part, Failure) else part
-        for part in (drawn[index] for index in range(len(drawn)))
-    ]
+    sections = case_sections(results.cases, workers)
     verdicts = [case_verdict(case) for case in results.cases]
     page = render("run.html", run=results.data, sections=sections, verdicts=verdicts, counts=Counter(verdicts))
     return write_atomically(folder / "index.html", page)
+
+
+def case_sections(cases: list[dict[str, Any]], workers: int | None = None) -> list[Markup]:
+    workers = local_workers(workers, len(cases) // _CASES_A_WORKER)
+    drawn = {task[0]: section for task, section in as_finished(_numbered_section, enumerate(cases), workers)}
+    return [
+        Markup("<p>This case could not be drawn: {}</p>").format(part.message) if isinstance(part, Failure) else part
+        for part in (drawn[index] for index in range(len(drawn)))
+    ]
 
 
 def case_section(case: dict[str, Any]) -> Markup:

@@ -34,7 +34,7 @@ def parallelogram(ratio: float, angle: float) -> Case:
 def _integrals(formula: int) -> dict[str, float]:
     (u, weights), f = np.polynomial.legendre.leggauss(32), trial_profile(_VARIANTS[formula])
     found = dict(zip(("bending", "twist", "load"), trial_integrals(_VARIANTS[formula]), strict=True))
-    found["mixed"] = (f.deriv(2)(u) * f.deriv()(u) @ weights) * (f(u) * f.deriv()(u) @ weights)
+    found["mixed"] = float((f.deriv(2)(u) * f.deriv()(u) @ weights) * (f(u) * f.deriv()(u) @ weights))
     found |= {"double-twist": 2 * found["twist"], "deflection": 12 * found["load"] / found["bending"]}
     found |= {"area-factor": found["deflection"] / 16, "constant": found["double-twist"] / found["bending"]}
     found |= {
@@ -117,7 +117,8 @@ def _within(ratio: float, angle: float) -> list[tuple[float, float]]:
 
 def worst_error(way: Way, ratio: float, angle: float, name: str) -> float:
     """Over side ratios up to `ratio` either way, and angles at least `angle` from flat."""
-    return error_size(way, *max(_within(ratio, angle), key=lambda at: error_size(Way("exact"), *at, name)), name)
+    ratio, angle = max(_within(ratio, angle), key=lambda at: error_size(Way("exact"), *at, name))
+    return error_size(way, ratio, angle, name)
 
 
 def stress_error_outside_over_inside(way: Way, name: str) -> float:

@@ -140,7 +140,7 @@ def _evaluate(formula: Formula, names: dict[str, float], key: str) -> float:
             return float(Expression(formula, tuple(names))(**names))
     if not callable(formula):
         return number(formula, key)
-    arguments = {}
+    arguments: dict[str, float] = {}
     for name, parameter in inspect.signature(formula).parameters.items():
         if parameter.kind == parameter.VAR_KEYWORD:
             arguments |= names

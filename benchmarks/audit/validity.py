@@ -62,7 +62,7 @@ def _favre_schumann_1955() -> Iterator[ValidityMap]:
     powers = Axis("powers of λ kept", range(1, 8), (3, 3), whole=True)
     walls = {taper: paper_plate(taper) for taper in tapers.values}
     sums: dict[tuple[float, float | None], Solution] = {
-        (taper, kept): sum_harmonics(TaperedProblem(wall, kept and int(kept)), 1e-4)
+        (taper, kept): sum_harmonics(TaperedProblem(wall, None if kept is None else int(kept)), 1e-4)
         for taper, wall in walls.items()
         for kept in (None, *powers.values)
     }

@@ -68,7 +68,11 @@ def _named_factor(case: Case, factor: float, slack: float, rough: bool = False) 
         known[poisson] = "1 - nu^2: the rigidity is divided by it once too often"
     for power in (1, -1, 2, -2, 3, -3, 4, -4):
         known[1000.0**power] = f"1000^{power}, a power of 1000: units such as mm and m, or kN and N, are mixed"
-    for value, slip in ((12, "the 12 of E h^3 / 12"), (2, "a 2 in the load or the energy"), (8, "half the thickness")):
+    for value, slip in (
+        (12.0, "the 12 of E h^3 / 12"),
+        (2, "a 2 in the load or the energy"),
+        (8, "half the thickness"),
+    ):
         known |= {value: f"{value}: look at {slip}", 1 / value: f"1/{value}: look at {slip}"}
     for power in (1, -1, 2, -2, 4, -4):
         known[10.0**power] = f"10^{power}: units such as cm and m are mixed"

@@ -59,7 +59,7 @@ def check(
     reference, notes = best_reference(case)
     measured = measure(reference, nodal)
     findings += [_not_finite(level) for level in measured if not level.is_finite]
-    limit, causes = None, []
+    limit, causes = None, list[str]()
     if all(level.is_finite for level in measured):
         limit = find_limit([level.field for level in measured], expect_order)
         on_limit, causes = _judge_deflection(reference, measured, limit, tol)
@@ -148,8 +148,7 @@ def _judge_deflection(reference: Solution, levels: list[Level], limit: Limit, to
     peak, exact = reference.largest_deflection, reference.deflection(*limit.points.T)
     w = exact + peak * limit.errors
     # A coarse mesh can be off by a factor of a few, but not by a sign or an order of magnitude.
-    finest = levels[-1]
-    factor = finest.given["w"] @ finest.exact["w"] / (finest.exact["w"] @ finest.exact["w"])
+    factor = levels[-1].fraction
     if finding.verdict == "inconclusive" and (not 0 < factor < 20 or (factor < 0.02 and len(levels) == 1)):
         finding = Finding("failed", f"the finest mesh gives {factor:.3g} times the reference")
     doubt = 0.002 * largest(w) if limit.uncertainty is None else peak * limit.uncertainty

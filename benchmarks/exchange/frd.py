@@ -33,7 +33,7 @@ def read_frd(path: Path, data: bytes, field: str | None) -> NodalResult:
 
 
 def _block(text: str, width: int) -> dict[int, list[float]]:
-    rows = {}
+    rows: dict[int, list[float]] = {}
     for line in text.split("\n"):
         line = line.strip()
         if line.startswith("-3"):

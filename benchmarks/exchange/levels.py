@@ -45,6 +45,11 @@ class Level:
         return largest(self.given["w"] - self.exact["w"]) / largest(self.exact["w"])
 
     @property
+    def fraction(self) -> float:
+        """The multiple of the reference that fits w best."""
+        return float(self.given["w"] @ self.exact["w"] / (self.exact["w"] @ self.exact["w"]))
+
+    @property
     def is_limited(self) -> bool:
         return self.max_error <= 3 * self.floor
 
@@ -115,6 +120,7 @@ def level_rows(levels: Sequence[Level]) -> list[dict[str, Any]]:
             "seconds": level.result.seconds,
             "error": level.error if level.is_finite else None,
             "max_error": level.max_error if level.is_finite else None,
+            "fraction": level.fraction if level.is_finite else None,
             "order": order,
             "limited": level.is_limited,
             "moment_errors": {name: level.moment_error(name) for name in MOMENTS if name in level.given},

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from platebench.benchmarks.exchange.storing import store_check
 from platebench.cases.case import Case
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Check:
     """`verdict` is "passed", "failed" or "inconclusive". Errors are relative to the largest deflection."""
 
@@ -31,7 +32,11 @@ class Check:
     def to_json(self) -> dict[str, Any]:
         return {"passed": self.passed} | vars(self) | {"case": self.case.name}
 
-    def __str__(self) -> str:
+    def store(self, path: str | Path) -> Path:
+        """Add this check to a results file, for `compare` and `dashboard`."""
+        return store_check(self, path)
+
+    def __repr__(self) -> str:
         estimate = self.reference["error_estimate"] or 0
         lines = [f"{self.case.name} by {self.solver}, against {self.reference['method']} (good to {estimate:.0e})"]
         lines += ["", *self._table(), ""]

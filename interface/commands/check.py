@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import platebench
+from platebench.reports.formatting import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,5 +30,5 @@ def execute(arguments: Namespace) -> int:
     result = platebench.check(arguments.case, files, **options)
     if arguments.out:
         result.store(arguments.out)
-    print(json.dumps(result.to_json(), indent=1, allow_nan=False) if arguments.json else result)
+    print(json.dumps(result.to_json(), indent=1, allow_nan=False) if arguments.json else printable(result))
     return 0 if result.passed else 1

@@ -2,19 +2,18 @@
 
 import argparse
 import json
-import math
-import re
 import sys
 from typing import Any
 
 import platebench
 from platebench.cases.errors import InputError
+from platebench.commands.arguments import allow_negative_values, read_point
 
 _FIELDS = ("x", "y", "w", "Mx", "My", "Mxy")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-[\d.]")  # so that --at -0.5,0 is a value, not a flag
+    allow_negative_values(parser)
     parser.add_argument("case", metavar="CASE", help="a file or a catalogue name")
     parser.add_argument("--method", default="reference", metavar="M", help="default: reference; `show CASE` lists them")
     effort = parser.add_mutually_exclusive_group()
@@ -59,12 +58,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _point(text: str, case: Any) -> tuple[float, float]:
-    try:
-        x, y = map(float, text.strip("()[] ").split(","))
-    except ValueError:
-        x = y = math.nan
-    if not math.isfinite(x + y):
-        raise InputError(f"must be two finite numbers X,Y such as 0.5,0.25, not {text!r}", "--at")
+    x, y = read_point(text)
     if not case.geometry.contains(x, y):
         raise InputError(f"the point ({x:.12g}, {y:.12g}) lies outside the plate", "--at", case.label)
     return x, y

@@ -5,9 +5,9 @@ import struct
 import meshio
 import numpy as np
 import pytest
-from mesh_files import grid, length_of, mesh_case
 
 import platebench as pb
+from mesh_files import grid, length_of, mesh_case
 
 POINTS, QUADS, TRIANGLES, SIDES = grid(2, 2, a=2.0)
 

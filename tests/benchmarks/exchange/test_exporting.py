@@ -4,9 +4,9 @@ import meshio
 import numpy as np
 import pandas as pd
 import pytest
-from mesh_files import length_of, mesh_case
 
 import platebench as pb
+from mesh_files import length_of, mesh_case
 from platebench.command_line import main
 from platebench.meshes.exchanged import nested_meshes
 from platebench.meshes.writing import write_fields

@@ -1,0 +1,133 @@
+"""The regression gate, and the explicit act of moving its baseline."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from platebench.benchmarks.gate.judging import Limits, Study, accuracy_loss, drift, order_loss, seconds, shared_levels
+from platebench.benchmarks.results import Record, Results, case_verdict, load_results
+from platebench.cases.errors import InputError, not_negative, positive
+
+CHECKS = ("accuracy", "drift", "order", "time")
+_NOTICED_FACTOR, _NOTICED_SECONDS = 2.0, 0.5  # a change of time below either is noise
+
+
+@dataclass
+class Entry:
+    """`status` is "unchanged", "changed", "regressed", "new", "vanished" or "not comparable"."""
+
+    case: str
+    method: str
+    status: str = "unchanged"
+    regressions: dict[str, str] = field(default_factory=dict)  # by check
+    remarks: list[str] = field(default_factory=list)
+    seconds: tuple[float, float] = (0.0, 0.0)
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    entries: list[Entry]
+    strict: bool = False  # what vanished or cannot be compared fails too
+
+    def fails(self, entry: Entry) -> bool:
+        return bool(entry.regressions) or (self.strict and entry.status in ("vanished", "not comparable"))
+
+    @property
+    def passed(self) -> bool:
+        return not any(map(self.fails, self.entries)) and any(entry.status != "vanished" for entry in self.entries)
+
+    @property
+    def changes(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.status != "unchanged"]
+
+    @property
+    def headline(self) -> str:
+        statuses = [entry.status for entry in self.entries]
+        counts = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses))) or "no studies"
+        before, after = (sum(entry.seconds[k] for entry in self.entries) for k in (0, 1))
+        time = f"; time {after / before:.2f} times the baseline's" if before else ""
+        return f"Gate {'passed' if self.passed else 'failed'}: {counts}{time}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"passed": self.passed, "summary": self.headline, "changes": [asdict(entry) for entry in self.changes]}
+
+    def __repr__(self) -> str:
+        lines = []
+        for entry in self.changes:
+            lines.append(f"{entry.case}, {entry.method}: {entry.status}")
+            lines += [f"  {check}: {text}" for check, text in entry.regressions.items()]
+            lines += [f"  {remark}" for remark in entry.remarks]
+        return "\n".join([*lines, self.headline])
+
+
+def compare(old: Results | str | Path, new: Results | str | Path, limits: Limits, strict: bool = False) -> Comparison:
+    for key in ("accuracy", "drift", "order"):
+        not_negative(getattr(limits, key), key)
+    if limits.time is not None:
+        positive(limits.time, "time")
+    before, after = ({case["name"]: case for case in load_results(source).cases} for source in (old, new))
+    entries = []
+    for name in {**after, **before}:
+        was, now = (studies_of(cases.get(name)) for cases in (before, after))
+        if name in after and after[name]["error"]:  # every study of the case fails with it
+            now = dict.fromkeys(was or now, now["all"])
+        elif name in after and name in before and before[name]["error"]:
+            was = {}
+        hashes = {cases[name]["hash"] for cases in (before, after) if name in cases} - {None}
+        for method in {**now, **was}:
+            entry = Entry(name, method)
+            _judge(entry, was.get(method), now.get(method), len(hashes) < 2, limits)
+            entries.append(entry)
+    return Comparison(entries, strict)
+
+
+def accept(results: Results | str | Path, baseline: str | Path, *, force: bool = False) -> Path:
+    """Make these results the baseline file. Results that hold a failure need `force`."""
+    loaded = load_results(results)
+    failed = [case["name"] for case in loaded.cases if case_verdict(case) == "failed"]
+    if failed and not force:
+        cause = f"{', '.join(failed[:5])} failed; a baseline hides its own failures, so accept them only with --force"
+        raise InputError(cause, file=None if isinstance(results, Results) else results)
+    path = Path(baseline) / "results.json" if Path(baseline).is_dir() else Path(baseline)
+    if path.exists() and not force:
+        load_results(path)  # never overwrite a file of another kind
+    return loaded.without_fields().save(path)
+
+
+def studies_of(case: Record | None) -> dict[str, Study]:
+    """By method. A case that could not be run counts as one failed study, "all"."""
+    if case and case["error"]:
+        return {"all": {"kind": "error", "verdict": "failed", "reason": case["error"], "levels": [], "observed": {}}}
+    return {study["method"]: study for study in case["studies"]} if case else {}
+
+
+def meshing(study: Study) -> tuple[Any, Any]:
+    return study.get("family"), study.get("distortion")
+
+
+def _judge(entry: Entry, old: Study | None, new: Study | None, same_case: bool, limits: Limits) -> None:
+    if new is None:
+        entry.status = "vanished"
+        return
+    if old is None:
+        entry.status = "new"
+    elif not same_case or (old["levels"] and new["levels"] and meshing(old) != meshing(new)):
+        entry.status, old = "not comparable", None
+        entry.remarks.append("its meshes are of another family" if same_case else "the case's definition changed")
+    pairs = shared_levels(old, new) if old else []
+    found = {"accuracy": accuracy_loss(old, new, pairs, limits)}
+    if old:
+        found |= {"drift": drift(old, pairs, limits), "order": order_loss(old, new, pairs, limits)}
+        entry.seconds = before, after = seconds(pairs)
+        time = f"took {after:.3g} s in place of {before:.3g} s"
+        if limits.time is not None and after > limits.time * before:
+            found["time"] = time
+        elif abs(after - before) > _NOTICED_SECONDS and max(after / before, before / after) > _NOTICED_FACTOR:
+            entry.remarks.append(time)
+        if len(pairs) < len(old["levels"]) and new["levels"]:
+            entry.remarks.append(f"only {len(pairs)} of the baseline's {len(old['levels'])} levels were run again")
+        if old["verdict"] != new["verdict"] and not found["accuracy"]:
+            entry.remarks.append(f"was {old['verdict']}, now {new['verdict']}")
+    entry.regressions = {check: text for check, text in found.items() if text}
+    if entry.status == "unchanged":
+        entry.status = "regressed" if entry.regressions else "changed" if entry.remarks else "unchanged"

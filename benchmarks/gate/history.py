@@ -1,0 +1,53 @@
+"""A history: a folder with one results file a run. Each file has a name of its own, and appears whole or not at all."""
+
+import os
+import re
+import subprocess
+import uuid
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+
+from platebench.benchmarks.results import Results, load_results
+from platebench.cases.errors import InputError
+
+
+def record(results: Results | str | Path, history: str | Path, *, label: str | None = None) -> Path:
+    """Add a run to a history folder. The label defaults to the run's own, or else to the commit checked out here."""
+    loaded = load_results(results).without_fields()
+    label = label or loaded.data["label"] or current_commit()
+    stamp, slug = re.sub(r"\D", "", loaded.data["created"])[:14], re.sub(r"[^\w.]+", "-", label or "run", flags=re.A)
+    name = f"{stamp}-{slug[:40]}-{uuid.uuid4().hex[:8]}.json"
+    return Results(loaded.data | {"label": label}).save(Path(history) / name)
+
+
+def current_commit() -> str | None:
+    try:
+        answer = subprocess.run(["git", "rev-parse", "--short=12", "HEAD"], capture_output=True, text=True, timeout=10)
+    except (OSError, subprocess.TimeoutExpired):
+        return os.environ.get("GITHUB_SHA")
+    return answer.stdout.strip() if answer.returncode == 0 else os.environ.get("GITHUB_SHA")
+
+
+def runs_in_order(history: str | Path, damaged: list[str]) -> Iterator[tuple[Path, Results]]:
+    """One run at a time, oldest first. The message of each file that cannot be read goes into `damaged`."""
+    folder = Path(history)
+    if not folder.is_dir():
+        raise InputError("is not a folder; a history is a folder of results files", file=history)
+    paths = [path for path in folder.iterdir() if path.suffix.lower() == ".json" and not path.name.startswith(".")]
+    for path in sorted([*paths, *folder.glob("*/results.json")], key=lambda path: (_created(path), path)):
+        try:
+            yield path, load_results(path)
+        except InputError as error:
+            damaged.append(str(error))
+
+
+def _created(path: Path) -> datetime:
+    """From the head of the file if it is there, so that sorting need not parse a thousand files."""
+    try:
+        with open(path, "rb") as stream:
+            found = re.search(rb'"created":\s*"([^"]+)"', stream.read(400))
+        moment = datetime.fromisoformat(found[1].decode() if found else load_results(path).data["created"])
+    except (OSError, ValueError):
+        return datetime.min.replace(tzinfo=UTC)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

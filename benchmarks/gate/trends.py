@@ -1,0 +1,80 @@
+"""Each case and solver over the runs of a history."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from platebench.benchmarks.gate.comparing import meshing, studies_of
+from platebench.benchmarks.gate.history import runs_in_order
+from platebench.benchmarks.gate.judging import Limits, Study, accuracy_loss, order_loss, shared_levels
+from platebench.benchmarks.results import Record
+from platebench.cases.errors import InputError
+
+
+class Sample(NamedTuple):
+    run: int
+    state: str  # the verdict, or "regressed"
+    error: float | None  # in L2, on the finest level
+    order: float | None
+    seconds: float | None
+
+
+@dataclass
+class Trend:
+    """A run is bad if it fails, or has lost accuracy or order since the last good run of the same definition."""
+
+    samples: list[Sample] = field(default_factory=list)
+    onsets: list[tuple[int, str]] = field(default_factory=list)  # the first run of each bad stretch, and why
+    redefined: list[int] = field(default_factory=list)
+    latest: Study = field(default_factory=dict)
+    _good: Study | None = None
+    _definition: Any = None
+
+    @property
+    def is_bad(self) -> bool:
+        return bool(self.samples) and self.samples[-1].state in ("failed", "regressed")
+
+    def add(self, run: int, case: Record, study: Study) -> None:
+        if study["levels"] and (definition := (case["hash"], meshing(study))) != self._definition:
+            self.redefined += [run] * (self._definition is not None)
+            self._good, self._definition = None, definition
+        loss = study["reason"] if study["verdict"] == "failed" else None
+        if self._good and not loss:
+            pairs = shared_levels(self._good, study)
+            loss = accuracy_loss(self._good, study, pairs, Limits()) or order_loss(self._good, study, pairs, Limits())
+        if not loss:
+            self._good = study
+        elif not self.is_bad:
+            self.onsets.append((run, loss))
+        state = "regressed" if loss and study["verdict"] != "failed" else study["verdict"]
+        error = study["levels"][-1]["errors"].get("L2") if study["levels"] else None
+        seconds = sum(level.get("time") or 0 for level in study["levels"]) or None
+        self.samples.append(Sample(run, state, error, study["observed"].get("L2"), seconds))
+        self.latest = study
+
+
+@dataclass
+class History:
+    runs: list[dict[str, str]] = field(default_factory=list)
+    cases: dict[str, Record] = field(default_factory=dict)  # the latest record of each
+    trends: dict[str, dict[str, Trend]] = field(default_factory=dict)  # by case and solver
+    damaged: list[str] = field(default_factory=list)
+
+
+def read_history(folder: str | Path) -> History:
+    history = History()
+    for run, (path, results) in enumerate(runs_in_order(folder, history.damaged)):
+        label, created = results.data["label"] or path.stem, results.data["created"][:16].replace("T", " ")
+        history.runs.append({"label": label, "created": created})
+        for case in results.cases:
+            history.cases[case["name"]], studies = case, studies_of(case)
+            trends = history.trends.setdefault(case["name"], {})
+            if case["error"]:
+                studies = dict.fromkeys(trends or studies, studies["all"])
+            elif "all" not in studies:
+                trends.pop("all", None)
+            for solver, study in studies.items():
+                trends.setdefault(solver, Trend()).add(run, case, study)
+    if not history.runs:
+        raise InputError("; ".join(["holds no readable results file", *history.damaged[:3]]), file=folder)
+    return history

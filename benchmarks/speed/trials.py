@@ -1,0 +1,130 @@
+"""The measurements. Each runs in a process of its own, and gives a row without the memory."""
+
+import itertools
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from platebench.benchmarks.loading import load_case
+from platebench.benchmarks.solving import solve
+from platebench.benchmarks.timing import timed
+from platebench.cases.case import Case
+from platebench.fem.elements import ELEMENTS
+from platebench.fem.space import Space
+from platebench.fem.system import assemble, solve_system
+from platebench.meshes.families import uniform_mesh
+
+Row = dict[str, Any]
+Attempt = Callable[[], tuple[float, int]]  # gives the centre deflection and the number of unknowns
+_SLOWEST_TRIED = 0.15  # seconds; the search for the best settings goes no further
+
+
+def fixed_mesh(element: str, divisions: int, solver: str | None, repeats: int) -> Row:
+    """The clamped square from mesh to centre deflection. No `solver` means plain scikit-fem."""
+    from platebench.benchmarks.speed.plain_skfem import clamped_square
+
+    case, os.environ["PLATEBENCH_SOLVER"] = load_case("clamped-square"), solver or ""
+    attempt = partial(_ours, case, element) if solver else partial(clamped_square, element)
+    attempt(divisions=2)
+    return _measured(case, partial(attempt, divisions=divisions), repeats)
+
+
+def argyris_at_best(name: str, target: float, repeats: int) -> Row:
+    case = load_case(name)
+    ladders = [[{"divisions": n, "layers": layers} for n in range(2, 41)] for layers in range(4)]
+    return _fastest(case, partial(_ours, case, "argyris"), ladders, target, repeats)
+
+
+def ngsolve_at_best(name: str, target: float, repeats: int) -> Row:
+    import ngsolve
+
+    from platebench.benchmarks.speed.ngsolve_hhj import centre_deflection
+
+    case, threads = load_case(name), int(os.environ["OMP_NUM_THREADS"])
+    ladders = [
+        [{"order": order, "divisions": n, "layers": layers, "quads": quads} for order in range(3, 13)]
+        for n, layers, quads in itertools.product((2, 3, 4, 6, 8), range(3), (False, True))
+    ]
+    ngsolve.SetNumThreads(threads)
+    with ngsolve.TaskManager() if threads > 1 else nullcontext():
+        return _fastest(case, partial(centre_deflection, case), ladders, target, repeats)
+
+
+def argyris_to_tolerance(name: str, target: float, repeats: int) -> Row:
+    case = load_case(name)
+    return _measured(case, partial(_ours, case, "argyris", tol=target), repeats + 1) | {"settings": f"tol={target:g}"}
+
+
+def large_plate(divisions: int, repeats: int) -> Row:
+    case, assembly, solving = load_case("clamped-square"), [], []
+    for _ in range(repeats):
+        mesh = uniform_mesh(case, divisions)
+        system, seconds = timed(assemble, Space(case, mesh, ELEMENTS["argyris"]))
+        (unknowns, _), more = timed(solve_system, system)
+        w, size = unknowns[system.space.value_dofs(np.array(mesh.vertex_at((0.5, 0.5))))], system.space.size
+        assembly.append(seconds)
+        solving.append(more)
+        del system
+    row = {"seconds": median(assembly) + median(solving), "assembly": median(assembly), "solve": median(solving)}
+    return row | {"unknowns": size, "error": abs(w / _centre(case) - 1)}
+
+
+def many_points(name: str, method: str, repeats: int) -> Row:
+    """Solve to 1e-8, and evaluate w at 10,000 scattered points."""
+    case = load_case(name)
+    low, high = case.geometry.bounds
+    points = (low + (high - low) * np.random.default_rng(0).random((20_000, 2))).T
+    x, y = points[:, case.geometry.contains(*points)][:, :10_000]
+    runs = [timed(lambda: solve(case, method, tol=1e-8).deflection(x, y)) for _ in range(repeats + 1)][1:]
+    exact = solve(case).deflection(x, y)
+    return {"seconds": median(s for _, s in runs), "error": np.abs(runs[0][0] - exact).max() / np.abs(exact).max()}
+
+
+def cheap_sweep(points: int, repeats: int) -> Row:
+    """A closed form at every point, so that the runner's own work shows. The journal is written."""
+    from platebench.benchmarks.sweep.running import run_sweep
+
+    case, vary = load_case("simply-supported-disc"), {"method": "reference", "p": np.linspace(1, 2, points)}
+    options: Row = {"at": (0, 0), "errors": False, "fields": False, "workers": 1, "scheduler": None}
+    with tempfile.TemporaryDirectory() as folder:
+        return {"seconds": timed(run_sweep, case, vary, Path(folder), progress=lambda *_: None, **options)[1]}
+
+
+def _ours(case: Case, element: str, **options: Any) -> tuple[float, int]:
+    solution = solve(case, element, **options)
+    return float(solution.deflection(*case.geometry.bounds.mean(axis=0))), int(solution.dofs or 0)
+
+
+def _centre(case: Case) -> float:
+    return float(solve(case).deflection(*case.geometry.bounds.mean(axis=0)))
+
+
+def _measured(case: Case, attempt: Attempt, repeats: int) -> Row:
+    runs = [timed(attempt) for _ in range(repeats)]
+    w, unknowns = runs[0][0]
+    return {"seconds": median(s for _, s in runs), "unknowns": unknowns, "error": abs(w / _centre(case) - 1)}
+
+
+def _fastest(case: Case, attempt: Callable[..., Any], ladders: Iterable[list[Row]], target: float, repeats: int) -> Row:
+    """The quickest setting that meets the target. The next on its ladder must too, which rules out lucky crossings."""
+    exact, candidates = _centre(case), []
+    for ladder in ladders:
+        met: tuple[float, Row] | None = None
+        for settings in ladder:
+            (w, _), seconds = timed(attempt, **settings)
+            if met and abs(w / exact - 1) <= target:
+                candidates.append((min(timed(attempt, **met[1])[1] for _ in range(3)), met[1]))
+                break
+            met = (seconds, settings) if abs(w / exact - 1) <= target else None
+            if seconds > _SLOWEST_TRIED and not met and candidates:
+                break
+    best = min(candidates, key=lambda candidate: candidate[0])[1]
+    settings_text = " ".join(f"{key}={value}" for key, value in best.items())
+    return _measured(case, partial(attempt, **best), 5 * repeats) | {"settings": settings_text}

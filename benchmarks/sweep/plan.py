@@ -1,0 +1,76 @@
+"""From the keys to vary to the points of a sweep."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from platebench.analytic.methods import ANALYTIC_METHODS
+from platebench.benchmarks.mesh_study import FAMILIES
+from platebench.benchmarks.series_study import series_methods
+from platebench.benchmarks.solving import ELEMENTS
+from platebench.benchmarks.varying import Variable
+from platebench.cases.case import Case
+from platebench.cases.errors import InputError
+from platebench.cases.tables import choose
+
+OF_ELEMENTS, OF_SERIES = ("divisions", "layers", "family", "distortion"), ("terms", "variant")
+SETTINGS = ("method", "element", "tol", *OF_ELEMENTS, *OF_SERIES)
+MOST_POINTS = 1_000_000
+DEFAULT_DIVISIONS = 8
+
+
+class Plan:
+    """`values` goes by column: a setting's name, or a case key as the user wrote it. `keys` gives its full name."""
+
+    def __init__(self, case: Case, vary: Mapping[str, Any]) -> None:
+        if not isinstance(vary, Mapping) or not vary:
+            raise InputError("must give values for at least one key, such as angle=30,60,90", "vary")
+        self.variable = Variable(case)
+        self.values: dict[str, list[Any]] = {}
+        self.keys: dict[str, str] = {}
+        for key, values in vary.items():
+            setting = str(key).strip().lower().replace("element", "method")
+            column = setting if setting in SETTINGS else str(key).strip()
+            full = None if setting in SETTINGS else self.variable.full_name(key, also=SETTINGS)
+            column = str(full) if column in ("x", "y", "w", "h") else column  # these name results
+            if column in self.values or full in self.keys.values():
+                raise InputError("is given twice", str(key))
+            self.values[column] = _listed(values, str(key))
+            self.keys |= {column: full} if full else {}
+        series = series_methods(case) if "terms" in self.values and "method" not in self.values else []
+        default = [*(name for name in series if name != "ritz"), *series, "argyris"][0]
+        methods = self.values.get("method", [default])
+        self.values["method"] = [choose(name, (*ANALYTIC_METHODS, *ELEMENTS), "method") for name in methods]
+        if "family" in self.values:
+            self.values["family"] = [choose(name, FAMILIES, "family") for name in self.values["family"]]
+        self._check_settings()
+
+    def points(self) -> Iterator[dict[str, Any]]:
+        """Every combination. A setting that a method does not take is left out, and does not multiply its points."""
+        for method in dict.fromkeys(self.values["method"]):
+            unused = OF_SERIES if method in ELEMENTS else OF_ELEMENTS
+            used = {key: values for key, values in self.values.items() if key not in unused} | {"method": [method]}
+            yield from (dict(zip(used, values, strict=True)) for values in itertools.product(*used.values()))
+
+    def _check_settings(self) -> None:
+        elements = [method in ELEMENTS for method in self.values["method"]]
+        for keys, usable, kind in (
+            (OF_ELEMENTS, any(elements), "an element"),
+            (OF_SERIES, not all(elements), "a series"),
+        ):
+            for key in self.values.keys() & keys:
+                if not usable:
+                    raise InputError(f"belongs to {kind}, and no method of the sweep is one", key, self.variable.label)
+                if "tol" in self.values and key != "variant":
+                    raise InputError("cannot go with tol, which chooses the mesh or the terms itself", key)
+        if math.prod(map(len, self.values.values())) > MOST_POINTS:
+            raise InputError(f"would make more than the limit of {MOST_POINTS:,} points", "vary")
+
+
+def _listed(values: Any, key: str) -> list[Any]:
+    many = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+    listed = list(itertools.islice(values, MOST_POINTS + 1)) if many else [values]
+    if not listed:
+        raise InputError("has no values", key)
+    return [value.tolist() if hasattr(value, "tolist") else value for value in listed]

@@ -1,0 +1,89 @@
+"""Running a sweep, and gathering its rows into one tidy frame."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from platebench.benchmarks.norms import MEASURES
+from platebench.benchmarks.parallel import Failure, as_finished, local_workers
+from platebench.benchmarks.sweep.journal import Row, appending, read_journal
+from platebench.benchmarks.sweep.plan import Plan
+from platebench.benchmarks.sweep.point import Job
+from platebench.cases.arrays import Point
+from platebench.cases.case import Case
+from platebench.cases.case_file import case_hash
+from platebench.cases.files import write_atomically
+
+_NUMBERS = ("h", "dofs", "time", "x", "y", "w", "Mx", "My", "Mxy", "error_estimate")
+_ERRORS = tuple(f"error_{measure}" for measure in MEASURES)
+REFUSED, FAILED = "refused", "failed"
+
+
+def run_sweep(
+    case: Case,
+    vary: Mapping[str, Any],
+    folder: Path | None,
+    *,
+    at: Point | None,
+    errors: bool,
+    fields: bool,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[str, int, int], None],
+) -> pd.DataFrame:
+    plan = Plan(case, vary)
+    job = Job(plan.variable, plan.keys, case_hash(case), at, errors, fields)
+    common = [job.identity, case.study.points, at, errors, fields, metadata.version("platebench")]
+
+    def key_of(point: Row) -> str:
+        named = {plan.keys.get(column, column): value for column, value in point.items()}
+        return hashlib.sha256(json.dumps([common, named], sort_keys=True, default=repr).encode()).hexdigest()[:20]
+
+    journal = folder and folder / "points.jsonl"
+    saved = read_journal(journal) if journal else {}
+    rows = {key: row for key, row in saved.items() if row.get("status") not in (None, REFUSED, FAILED)}
+    points = {key_of(point): point for point in plan.points()}
+    waiting = [point for key, point in points.items() if key not in rows]
+    if scheduler is None:
+        workers = local_workers(workers, len(waiting))
+    with appending(journal) as save:
+        finished = as_finished(job, waiting, workers or 1, scheduler)
+        for done, (point, row) in enumerate(finished, len(points) - len(waiting) + 1):
+            key = key_of(point)
+            if isinstance(row, Failure):
+                row = {"status": REFUSED if row.bad_input else FAILED, "message": row.message}
+            elif folder and "vtu" in row:
+                row["fields"] = f"fields/{key}.vtu"
+                write_atomically(folder / row["fields"], row.pop("vtu"))
+            rows[key] = row
+            save(key, point, row)
+            progress(", ".join(f"{column}={value}" for column, value in point.items()), done, len(points))
+    return _frame(plan, [_shown(point) | rows[key] for key, point in points.items()])
+
+
+def _shown(point: Row) -> Row:
+    return {key: value if isinstance(value, str | int | float) else str(value) for key, value in point.items()}
+
+
+def _frame(plan: Plan, rows: list[Row]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows)
+    optional = [key for key in ("reference", "reference_error", "fields") if key in frame]
+    numbers = [*_NUMBERS, *(key for key in _ERRORS if key in frame)]
+    frame = frame.reindex(columns=[*plan.values, "status", *numbers, *optional, "message"])
+    frame = frame.astype(dict.fromkeys(numbers, float)).astype({"dofs": "Int64"})
+    others = [key for key in plan.values if key != "divisions"]
+    if len(plan.values.get("divisions", ())) > 1 and "error_L2" in frame:
+        for norm in ("energy", "L2"):
+            usable = frame[f"error_{norm}"] > np.maximum(5 * frame["reference_error"].astype(float), 1e-12)
+            logs = np.log(frame[["h", f"error_{norm}"]].where(usable))
+            steps = logs.groupby([frame[key].astype(str) for key in others], dropna=False).diff()
+            order = (steps[f"error_{norm}"] / steps["h"]).replace([np.inf, -np.inf], np.nan)
+            frame.insert(frame.columns.get_loc(f"error_{norm}") + 1, f"order_{norm}", order)
+    frame.attrs["varied"] = [key for key, values in plan.values.items() if len(values) > 1]
+    return frame

@@ -1,0 +1,16 @@
+"""`platebench accept`."""
+
+import argparse
+
+import platebench
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("new", metavar="NEW", help="a results file, or a folder with results.json")
+    parser.add_argument("baseline", metavar="BASELINE", help="the file to write")
+    parser.add_argument("--force", action="store_true", help="accept results that hold failures")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    print(f"Baseline: {platebench.accept(arguments.new, arguments.baseline, force=arguments.force)}")
+    return 0

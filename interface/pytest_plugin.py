@@ -1,0 +1,69 @@
+"""Catalogue cases as tests in a solver's own suite. It loads no numerical library until a test asks for it.
+
+@pytest.mark.platebench("clamped-*", "my-case.toml", expect_order=2)
+def test_plates(check_plate):
+    check_plate(my_solver)
+"""
+
+from collections.abc import Callable
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+import platebench
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--platebench-out", metavar="FILE", help="store the plate checks, for compare and dashboard")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "platebench(*cases, **options): run check_plate on these cases")
+    out = config.getoption("platebench_out")
+    if out and Path(out).exists() and not hasattr(config, "workerinput") and not config.getoption("collectonly"):
+        try:
+            platebench.load_results(out)
+        except platebench.InputError as error:
+            raise pytest.UsageError(f"--platebench-out would replace a file of another kind: {error}") from None
+        (Path(out) / "results.json" if Path(out).is_dir() else Path(out)).unlink()
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    if "plate_case" not in metafunc.fixturenames:
+        return
+    marker, names = metafunc.definition.get_closest_marker("platebench"), platebench.catalogue()
+    wanted = marker.args if marker and marker.args else [name for name in names if not name.startswith("manufactured")]
+    cases = []
+    for case in wanted:
+        matches = [name for name in names if isinstance(case, str) and fnmatchcase(name, case)]
+        beside = metafunc.definition.path.parent / case if isinstance(case, str | Path) else None
+        cases += matches or [beside if beside and beside.is_file() else case]
+    labels = [Path(case).stem if isinstance(case, str | Path) else getattr(case, "name", None) for case in cases]
+    metafunc.parametrize("plate_case", cases, ids=labels, indirect=True)
+
+
+@pytest.fixture
+def plate_case(request: pytest.FixtureRequest) -> Any:
+    """Each case of the `platebench` marker; without one, each catalogue case that has loads."""
+    return platebench.load_case(request.param)
+
+
+@pytest.fixture
+def check_plate(request: pytest.FixtureRequest, plate_case: Any) -> Callable[..., Any]:
+    """`platebench.check` on the case. The test fails unless it passes, and skips on NotImplementedError."""
+    marker = request.node.get_closest_marker("platebench")
+
+    def check(solver: Any, **options: Any) -> Any:
+        try:
+            result = platebench.check(plate_case, solver, **(dict(marker.kwargs) if marker else {}) | options)
+        except NotImplementedError as error:
+            pytest.skip(str(error) or "the solver does not model this case")
+        if out := request.config.getoption("platebench_out"):
+            result.store(request.config.invocation_params.dir / out)
+        if not result.passed:
+            pytest.fail(str(result), pytrace=False)
+        return result
+
+    return check

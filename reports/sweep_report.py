@@ -1,0 +1,79 @@
+"""A sweep's plots and files."""
+
+import io
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from platebench.cases.files import write_atomically
+from platebench.reports.page import figure_html, render
+from platebench.reports.plots import log_axes, plain
+from platebench.reports.tables import latex_table, markdown_table, write_csv
+
+_EFFORTS = ("divisions", "terms", "tol", "layers")
+_MOST_LINES, _MOST_ROWS_SHOWN = 12, 500
+
+
+def sweep_figures(frame: pd.DataFrame) -> dict[str, Figure]:
+    """By name: the error against the unknowns and the time, and w and the error against the first varied key."""
+    varied = frame.attrs.get("varied") or [key for key in frame.loc[:, :"status"] if key != "status"]
+    error = next((key for key in ("error_L2", "error_estimate") if key in frame and frame[key].notna().any()), None)
+    lines = [key for key in varied if key not in _EFFORTS] if set(varied) & set(_EFFORTS) else varied[1:]
+    plots = {"error-unknowns": ("dofs", error, lines), "error-time": ("time", error, lines)}
+    for key in sorted(varied, key=lambda key: (key in _EFFORTS, not pd.api.types.is_numeric_dtype(frame[key])))[:1]:
+        others = [other for other in varied if other != key]
+        plots |= {"deflection-parameter": (key, "w", others), "error-parameter": (key, error, others)}
+    figures = {name: y and _figure(frame, x, y, groups) for name, (x, y, groups) in plots.items()}
+    return {name: figure for name, figure in figures.items() if isinstance(figure, Figure)}
+
+
+def write_sweep(frame: pd.DataFrame, folder: Path, title: str) -> None:
+    write_csv(frame, folder / "sweep.csv")
+    filled = frame.replace("", None).dropna(axis=1, how="all")
+    write_atomically(folder / "sweep.md", markdown_table(filled))
+    write_atomically(folder / "sweep.tex", latex_table(filled))
+    figures = sweep_figures(frame)
+    for name, figure in figures.items():
+        for suffix in ("svg", "pdf"):
+            figure.savefig(stream := io.BytesIO(), format=suffix)
+            write_atomically(folder / f"{name}.{suffix}", stream.getvalue())
+    pictures = [figure_html(figure, name, raster=len(frame) > _MOST_ROWS_SHOWN) for name, figure in figures.items()]
+    shown = filled.head(_MOST_ROWS_SHOWN).astype(object)
+    rows = [["" if pd.isna(v) else f"{v:.5g}" if isinstance(v, float) else v for v in row] for row in shown.to_numpy()]
+    page = render("sweep.html", title=title, pictures=pictures, columns=list(shown), rows=rows, total=len(frame))
+    write_atomically(folder / "index.html", page)
+
+
+def _figure(frame: pd.DataFrame, x: str, y: str, groups: list[str]) -> Figure | None:
+    rows = frame.dropna(subset=[x, y])
+    rows = rows[rows[y] > 0] if y != "w" else rows
+    if rows.empty:
+        return None
+    figure = Figure(figsize=(5.3, 3.8), layout="constrained")
+    axes = figure.subplots()
+    parts = list(rows.groupby(groups, dropna=False, sort=False)) if groups else [((), rows)]
+    numeric = pd.api.types.is_numeric_dtype(rows[x])
+    for values, part in parts if len(parts) <= _MOST_LINES else [((), rows)]:
+        named = [(key, value) for key, value in zip(groups, values, strict=False) if pd.notna(value)]
+        label = ", ".join(v if isinstance(v, str) else f"{key} = {v:g}" for key, v in named)
+        part = part.sort_values(x) if numeric and x != "time" else part
+        joined = numeric and len(parts) <= _MOST_LINES
+        along = part[x].astype(float) if numeric else part[x].map(plain)
+        axes.plot(along, part[y], "o-" if joined else "o", ms=3.5, label=plain(label), rasterized=len(part) > 2000)
+    if x in ("dofs", "time") or (x in _EFFORTS[:3] and y != "w"):
+        axes.set(xscale="log", yscale="log")
+        log_axes(axes)
+    else:
+        axes.set_yscale("linear" if y == "w" else "log")
+        axes.grid(color="#e6e6e6")
+    labels = {
+        "dofs": "unknowns",
+        "time": "time, s",
+        "error_L2": "relative L2 error",
+        "error_estimate": "estimated error",
+    }
+    axes.set(xlabel=plain(labels.get(x, x)), ylabel=labels.get(y, y))
+    if 1 < len(parts) <= _MOST_LINES:
+        axes.legend(fontsize=7)
+    return figure
