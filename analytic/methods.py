@@ -83,4 +83,5 @@ def solve_analytic(
     solution: Solution = module.solve(case, tol=tol, terms=terms, **options)
     if tol is not None and (solution.error_estimate is None or not solution.error_estimate <= tol):
         solution.converged = False
+        solution.notes += (f"The tolerance {tol:g} was not reached (estimate {solution.error_estimate or 1:.1e}).",)
     return solution

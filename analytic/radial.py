@@ -48,10 +48,11 @@ class RadialSolution(AxisymmetricSolution):
             inside.append(values)
         amplitudes = self._fitted(state)
         self._ends = np.array([amplitudes[:4], state @ amplitudes])
-        w, u, M, _ = np.moveaxis(np.array(inside) @ amplitudes, 1, 0)
-        profiles = np.array([w * self.radius**2, u, M / rigidity - (1 + self.nu) * u]) @ to_series.T
-        rate = np.pad(chebyshev.chebder(profiles[2], axis=1), ((0, 0), (0, 1))) * 2 / np.diff(nodes)[:, None]
-        self._series = np.concatenate([profiles, rate[None]])
+        w, u, M, S = np.moveaxis(np.array(inside) @ amplitudes, 1, 0)
+        nu, growth = self.nu, case.stiffening_gradient(r * self.radius, 0 * r)[0] * r * self.radius / rigidity
+        g = M / rigidity - (1 + nu) * u
+        rate = -2 * g - (S + growth * M) / rigidity
+        self._series = np.array([w * self.radius**2, u, g, rate]) @ to_series.T
 
     def profile(self, r: Array, order: int) -> Array:
         t = np.log(r / self.radius)

@@ -12,6 +12,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.polynomial import chebyshev, legendre, polynomial
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
@@ -107,10 +108,12 @@ class _System:
         self.scale = np.abs(operator).max(axis=-1)
         storage = np.zeros((count, cells * SIZE, 3 * _WIDTH + 1))
 
+        strides = (storage.strides[0], storage.itemsize, storage.strides[1] - storage.itemsize)
+        matrix = as_strided(storage[:, :, 2 * _WIDTH :], (count, cells * SIZE, cells * SIZE), strides)  # [row, column]
+
         def place(block: Array, row: int, column: int) -> None:
-            rows, columns = np.indices(block.shape[-2:])
             values = block / np.abs(block).max(axis=-1, keepdims=True)
-            storage[:, column + columns, 2 * _WIDTH + row + rows - column - columns] = values
+            matrix[:, row : row + block.shape[-2], column : column + block.shape[-1]] = values
 
         place(problem.edge_conditions(beta, 0) @ ends[0, :, 0], 0, 0)
         place(problem.edge_conditions(beta, 1) @ ends[-1, :, 1], cells * SIZE - 2, (cells - 1) * SIZE)

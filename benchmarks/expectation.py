@@ -46,6 +46,9 @@ def expected_orders(case: Case, element: str, family: str = "uniform") -> Expect
         reason = "The solution is smooth enough for the element's full order."
     if energy == full and orders != FULL_ORDERS[element]:
         reason += " Its corners lower the order in L2 and H1."
+    if family == "adaptive":
+        orders = {"energy": energy}
+        reason += " The estimator steers by the energy, so no order is promised in the other norms."
     if logarithm:
         reason += " A concentrated force adds a factor log h."
     return Expectation({norm: round(float(order), 3) for norm, order in orders.items()}, reason, logarithm)

@@ -22,7 +22,7 @@ class Variable:
     """
 
     def __init__(self, case: Case) -> None:
-        self.label, self.tables = case.label, to_tables(case)
+        self.tables = to_tables(case)
         self._meshed = case.geometry if isinstance(case.geometry, Meshed) else None
         self.paths = {_name(path): path for path in _paths(self.tables, ())} | {"edges.all": ("edges", "all")}
         for edge in (*case.edges, "all"):
@@ -37,11 +37,11 @@ class Variable:
         for spelling in (str, str.lower, lambda name: name.lower().replace("[1]", "")):
             found = [name for name in self.paths if f".{spelling(name)}".endswith(f".{spelling(wanted)}")]
             if len(found) > 1:
-                raise InputError(f"is ambiguous; write one of {', '.join(found[:8])}", wanted, self.label)
+                raise InputError(f"is ambiguous; write one of {', '.join(found[:8])}", wanted)
             if found:
                 return found[0]
         known = [*also, *self.paths] if "." in wanted else [*also, *(name.rpartition(".")[2] for name in self.paths)]
-        raise InputError(f"the case has no such key; {nearest(wanted, known)}", wanted, self.label)
+        raise InputError(f"the case has no such key; {nearest(wanted, known)}", wanted)
 
     def case_with(self, values: Mapping[str, Any]) -> Case:
         """`values` go by full name."""

@@ -4,7 +4,7 @@ import ast
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -100,6 +100,10 @@ class PlaneFunction:
 
     def line(self) -> tuple[float, float, float] | None:
         """(c, cx, cy) if this is c + cx x + cy y as written, otherwise None."""
+        return self._line
+
+    @cached_property
+    def _line(self) -> tuple[float, float, float] | None:
         if _degree(self.tree) > 1:
             return None
         origin = np.zeros(())

@@ -14,7 +14,8 @@ from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect
 
 _SPREAD_FACTOR = {"morley": 0.4, "argyris": 1.0}  # error of w, over the squared error in energy
-_LOCAL_FACTOR = 0.035  # error of w in a cell, over its error in energy times its width
+_LOCAL_FACTOR = 0.025  # error of w in a cell, over its error in energy times its width
+_EDGE_FACTOR = 2.5  # a cell at the boundary has fewer jumps to show its error by
 _SHED = {"morley": 0.1, "argyris": 0.01}  # the error of a child that leaves a singular point, beside one that stays
 
 
@@ -40,13 +41,13 @@ class Forecast:
         energy = (D * (w_xx**2 + 2 * w_xy**2 + w_yy**2)) @ weights @ mesh.areas
         largest = solution.largest_deflection or 1.0
         energy = max(energy, 1e-4 * D.min() * (largest / case.geometry.size) ** 2)  # a plane has none
-        points = singularities(case)
+        points, on_edge = singularities(case), np.isin(mesh.triangles, mesh.side_vertices(*mesh.boundary)).any(axis=1)
         return cls(
             solution,
             mesh,
             cells,
             _SPREAD_FACTOR[solution.method] * squared_indicators(solution) / energy,
-            _LOCAL_FACTOR * np.sqrt(2 * energy / D.mean(axis=1)) / largest,
+            _LOCAL_FACTOR * np.where(on_edge, _EDGE_FACTOR, 1) * np.sqrt(2 * energy / D.mean(axis=1)) / largest,
             np.array([mesh.vertex_at(point.at) for point in points], int),
             np.array([point.order(solution.space.element.order) for point in points]),
             np.array([smallest_cell(case, point) for point in points]),

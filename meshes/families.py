@@ -101,7 +101,7 @@ def _coarse_mesh(geometry: Geometry) -> PlateMesh:
         points[chain[1:-1]] -= np.outer((points[chain[1:-1]] - points[chain[0]]) @ segment.normal, segment.normal)
     for tag, circle in enumerate(geometry.circles, len(geometry.segments)):
         facets, centre = geometry.facets[circle.name], circle.centre - origin
-        tag_of |= dict.fromkeys(facets.tolist(), tag)
+        tag_of |= dict.fromkeys(map(tuple, facets.tolist()), tag)
         spokes = points[facets[:, 0]] - centre
         points[facets[:, 0]] = centre + circle.radius * spokes / np.hypot(*spokes.T)[:, None]
     triangles = geometry.triangles.astype(np.int64)

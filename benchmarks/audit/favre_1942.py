@@ -117,7 +117,7 @@ def _within(ratio: float, angle: float) -> list[tuple[float, float]]:
 
 def worst_error(way: Way, ratio: float, angle: float, name: str) -> float:
     """Over side ratios up to `ratio` either way, and angles at least `angle` from flat."""
-    ratio, angle = max(_within(ratio, angle), key=lambda at: error_size(Way("exact"), *at, name))
+    ratio, angle = max(_within(ratio, angle), key=lambda at: error_size(Way("exact"), at[0], at[1], name))
     return error_size(way, ratio, angle, name)
 
 

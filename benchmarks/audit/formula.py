@@ -88,7 +88,7 @@ def judge_formula(
         raise InputError('must be two numbers or formulas, such as ["a / 2", 0]', "at")
     with located(table="parameters"):
         axes = _axes(parameters, steps)
-    keys, plates = [variable.full_name(axis.label) for axis in axes], []
+        keys, plates = [variable.full_name(axis.label) for axis in axes], []
     for values in itertools.product(*(axis.values for axis in axes)):  # all is checked before anything is solved
         with located(table="parameters"):
             plate = variable.case_with(dict(zip(keys, values, strict=True)))

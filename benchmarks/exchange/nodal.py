@@ -34,7 +34,8 @@ class NodalResult:
 
 def plain_name(name: object) -> str:
     """A column's name without its unit, letter case and punctuation."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]+", "", re.sub(r"\s+in\s+\w+\s*$|\s*/\s*\w+\s*$", "", str(name).lower()))
+    bare = re.sub(r"\(.*\)|\[.*\]|\s+in\s+\w+\s*$|\s*/\s*\w+\s*$", "", str(name).lower())
+    return re.sub(r"[\W_]+", "", bare)
 
 
 def match_names(names: Iterable[object], field: str | None = None) -> dict[str, list[int]]:

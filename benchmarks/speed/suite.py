@@ -43,7 +43,7 @@ def _accuracy(quick: bool) -> Iterator[Trial]:
 
 
 def _scale(quick: bool) -> Iterator[Trial]:
-    for divisions in (16, 50) if quick else (148, 264, 472):
+    for divisions in (16, 50) if quick else (106, 188, 334):
         yield Trial("clamped-square", f"argyris {divisions} x {divisions}", "large_plate", (divisions,))
 
 

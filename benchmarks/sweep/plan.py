@@ -61,7 +61,7 @@ class Plan:
         ):
             for key in self.values.keys() & keys:
                 if not usable:
-                    raise InputError(f"belongs to {kind}, and no method of the sweep is one", key, self.variable.label)
+                    raise InputError(f"belongs to {kind}, and no method of the sweep is one", key)
                 if "tol" in self.values and key != "variant":
                     raise InputError("cannot go with tol, which chooses the mesh or the terms itself", key)
         if math.prod(map(len, self.values.values())) > MOST_POINTS:

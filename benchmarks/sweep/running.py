@@ -18,6 +18,7 @@ from platebench.benchmarks.sweep.point import Job
 from platebench.cases.arrays import Point
 from platebench.cases.case import Case
 from platebench.cases.case_file import case_hash
+from platebench.cases.errors import located
 from platebench.cases.files import write_atomically
 
 _NUMBERS = ("h", "dofs", "time", "x", "y", "w", "Mx", "My", "Mxy", "error_estimate")
@@ -37,7 +38,8 @@ def run_sweep(
     scheduler: str | None,
     progress: Callable[[str, int, int], None],
 ) -> pd.DataFrame:
-    plan = Plan(case, vary)
+    with located(file=case.label):
+        plan = Plan(case, vary)
     job = Job(plan.variable, plan.keys, case_hash(case), at, errors, fields)
     common = [job.identity, case.study.points, at, errors, fields, metadata.version("platebench")]
 

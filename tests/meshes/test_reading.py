@@ -168,7 +168,7 @@ def test_a_meshed_square_is_the_square_and_one_division_is_the_file_s_mesh(tmp_p
     case = mesh_case(write_vtu(tmp_path / "a.vtu", points, [("quad", quads[:, ::-1])]))
     assert pb.solve(case, "morley", divisions=1).dofs == 25 + 56
     centre = independent_values()["clamped-square"][0]["w"]
-    assert pb.solve(case, "argyris", divisions=2).deflection(0.5, 0.5) == pytest.approx(centre, rel=1e-6)
+    assert pb.solve(case, "argyris", tol=1e-6).deflection(0.5, 0.5) == pytest.approx(centre, rel=1e-6)
 
 
 def test_a_second_order_disc_escapes_babuska_s_paradox(tmp_path):
@@ -181,8 +181,7 @@ def test_a_second_order_disc_escapes_babuska_s_paradox(tmp_path):
 @pytest.mark.parametrize("name", sorted(path.name for path in SHARED.glob("*_*")))
 def test_other_people_s_meshes_solve_with_both_elements(name):
     case = mesh_case(SHARED / name, circles=["exter", "inter"] * ("annulus" in name))
-    divisions = int(np.ceil(np.sqrt(100 / len(case.geometry.triangles))))
-    points = case.geometry.points.T
-    argyris = pb.solve(case, "argyris", divisions=divisions).deflection(*points)
-    coarse, fine = (pb.solve(case, "morley", divisions=k * divisions).deflection(*points) for k in (3, 6))
-    assert np.abs(fine + (fine - coarse) / 3 - argyris).max() < 5e-3 * argyris.max()
+    points = case.geometry.sample(15)
+    argyris, morley = pb.solve(case, "argyris", tol=1e-3), pb.solve(case, "morley", tol=3e-2)
+    apart = np.abs(morley.deflection(*points) - argyris.deflection(*points)).max() / argyris.largest_deflection
+    assert argyris.converged and morley.converged and 0 < apart < 1.5 * morley.error_estimate

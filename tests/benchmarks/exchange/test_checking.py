@@ -48,7 +48,7 @@ def test_a_right_solver_passes_with_its_order_and_limit(tmp_path, divisions):
     result = pb.check(CASE, results(tmp_path, divisions=divisions), expect_order=2)
     assert result.passed and not result.causes
     assert result.observed_order == pytest.approx(2, abs=0.01)
-    assert result.limit["w"] == pytest.approx(result.limit["reference_w"], rel=2e-4)
+    assert result.limit["w"] == pytest.approx(result.limit["reference_w"], rel=result.limit["uncertainty"])
     assert [level["size"] for level in result.levels] == pytest.approx([1 / n for n in sorted(divisions)])
 
 

@@ -1,0 +1,76 @@
+import math
+
+import numpy as np
+import pytest
+
+import platebench as pb
+from platebench.analytic import radial
+from platebench.analytic.accuracy import distance
+from plates import plate
+
+BOTH = [pb.UniformLoad(1), pb.PointLoad(2, (0, 0))]
+
+
+def disc(nu=0.25, core=0.6, rim="simply-supported", loads=BOTH):
+    return plate(pb.Disc(1), rim, loads, nu=nu, thickness=pb.RadialThickness(0.01, core))
+
+
+@pytest.mark.parametrize("rim", ["clamped", "simply-supported", pb.Edge(math.inf, spring=3)], ids=str)
+@pytest.mark.parametrize("nu, core", [(1 / 3, 0.6), (1 / 3 + 1e-10, 0.2), (0.5, 0.05), (0, 0.99), (-0.5, 2)])
+def test_favre_s_closed_form_equals_the_integrated_equation(nu, core, rim):
+    case = disc(nu, core, rim)
+    closed, integrated = pb.solve(case, "favre-circular"), radial.solve(case)
+    w, M = distance(closed, integrated)
+    assert w <= integrated.error_estimate < 1e-10 and M <= integrated.moment_error_estimate < 1e-9
+    for solution in (closed, integrated):
+        assert solution.shears(0.3, 0.4).Qx == pytest.approx(-0.6 * (0.25 + 2 / math.pi), rel=1e-10)
+        assert solution.reactions().total == pytest.approx(math.pi + 2, rel=1e-10)
+
+
+def test_the_constant_disc_is_the_textbook_s():
+    solution = pb.solve(plate(pb.Disc(2), "simply-supported"))
+    assert solution.deflection(0, 0) == pytest.approx(16 * 5.3 / 1.3 / 64, rel=1e-14)
+    assert solution.moments(0, 0).Mx == pytest.approx(4 * 3.3 / 16, rel=1e-14)
+
+
+def test_the_stress_under_the_force_is_woinowsky_krieger_s_on_a_constant_disc():
+    stress = pb.solve(disc(core=1, loads=BOTH[1:]), "favre-circular").stress_under_force()
+    assert stress == pytest.approx(2e4 * (1.25 * (0.485 * math.log(100) + 0.52) + 0.48))
+
+
+def test_the_moment_changes_sign_only_for_a_small_core():
+    small, large = (pb.solve(disc(core=core, loads=BOTH[1:]), "favre-circular") for core in (0.4, 0.8))
+    r = small.moment_sign_change()
+    assert large.moment_sign_change() is None and small.moments(r - 0.01, 0).Mx > 0 > small.moments(r + 0.01, 0).Mx
+
+
+def test_the_annulus_is_the_closed_form():
+    # w = r⁴ / 64 + c · (1, r², log r, r² log r); the columns below are w, Mr and Q.
+    def rows(r, nu=0.3):
+        L = math.log(r)
+        moment = [0, 2 * (1 + nu), (nu - 1) / r**2, 2 * (1 + nu) * L + 3 + nu, (3 + nu) * r**2 / 16]
+        return [1, r**2, L, r**2 * L, r**4 / 64], moment, [0, 0, 0, 4 / r, r / 2]
+
+    system = np.array([*rows(1)[:2], *rows(0.4)[1:]])
+    amplitudes, solution = np.append(np.linalg.solve(system[:, :4], -system[:, 4]), 1), pb.solve("annulus")
+    for r in (0.4, 0.7):
+        assert abs(solution.deflection(0, r) - rows(r)[0] @ amplitudes) <= solution.uncertainty(0, r).w
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        plate(pb.Disc(2), "guided", supports=[(0, 0)], thickness=pb.ExpressionThickness("0.01 * (2 - r*r/4)")),
+        plate(pb.Annulus(3, 1), {"rim": "guided", "hole": pb.Edge(math.inf, spring=2)}, [pb.ExpressionLoad("x^2+y^2")]),
+        plate(pb.Disc(1), "clamped", [pb.ExpressionLoad("max(0, 0.5 - r)")]),
+    ],
+    ids=["propped", "spring in the hole", "kinked load"],
+)
+def test_other_radial_plates_agree_with_argyris(case):
+    exact, elements = pb.solve(case), pb.solve(case, "argyris", tol=1e-5)
+    assert exact.method == "radial" and distance(elements, exact)[0] <= elements.error_estimate
+    assert exact.reactions().total == pytest.approx(elements.reactions().total, rel=1e-6)
+
+
+def test_a_load_that_varies_round_the_disc_has_no_reference():
+    assert pb.methods(plate(pb.Disc(1), loads=[pb.ExpressionLoad("1 + x*y")])) == ["morley", "argyris"]

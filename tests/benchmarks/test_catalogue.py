@@ -1,0 +1,59 @@
+"""Every stated error is tested: against independent values, and the elements' against the references."""
+
+import numpy as np
+import pytest
+
+import platebench as pb
+from platebench.analytic.accuracy import probe_points
+from plates import independent_values
+
+HONESTY = 3
+
+
+@pytest.mark.parametrize("method, options", [("reference", {}), ("argyris", {"tol": 1e-6})])
+@pytest.mark.parametrize("name", independent_values())
+def test_the_independent_values_are_met_to_the_stated_error(name, method, options):
+    solution, rows = pb.solve(name, method, **options), independent_values()[name]
+    largest = {key: max(abs(row[k] or 0) for row in rows for k in row if k[0] == key and "_" not in k) for key in "wM"}
+    for row in rows:
+        at = row["x"], row["y"]
+        allowed, moments = solution.uncertainty(*at), solution.moments(*at)
+        assert abs(solution.deflection(*at) - row["w"]) <= allowed.w + row["w_good_to"] * largest["w"]
+        if row["Mx"] is None:
+            assert np.isnan(moments).all()
+        else:
+            wanted = [row["Mx"], row["My"], row["Mxy"]]
+            assert moments == pytest.approx(wanted, abs=allowed.M + row["M_good_to"] * largest["M"])
+
+
+@pytest.mark.parametrize("name", pb.catalogue())
+def test_no_error_estimate_is_three_times_too_small(name):
+    case = pb.load_case(name)
+    exact = pb.solve(case, "reference" if "reference" in pb.methods(case) else "argyris", tol=1e-7)
+    points = probe_points(case)[0]
+    w = exact.deflection(*points)
+    for method, tol in (("morley", 3e-2), ("argyris", 1e-3), ("argyris", 1e-5)):
+        solution = pb.solve(case, method, tol=tol)
+        error = np.abs(solution.deflection(*points) - w).max() / np.abs(w).max()
+        assert solution.converged and error <= HONESTY * solution.error_estimate + exact.error_estimate, (method, tol)
+
+
+@pytest.mark.parametrize(
+    "name", ["simply-supported-rhombus-30", "skew-deck-60", "clamped-l-shape", "tapered-disc-centre-force"]
+)
+def test_singular_plates_reach_1e_4_within_50_000_unknowns(name):
+    solution = pb.solve(name, "argyris", tol=1e-4)
+    assert solution.converged and solution.dofs < 50_000
+
+
+@pytest.mark.parametrize(
+    "name, method, tol",
+    [
+        ("simply-supported-rhombus-30", "argyris", 1e-7),
+        ("clamped-beam", "argyris", 1e-16),
+        ("annulus", "reference", 1e-16),
+    ],
+)
+def test_a_tolerance_out_of_reach_is_admitted(name, method, tol):
+    solution = pb.solve(name, method, tol=tol)
+    assert not solution.converged and solution.error_estimate > tol and "not reached" in solution.notes[-1]

@@ -1,0 +1,125 @@
+import copy
+import json
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import platebench as pb
+from platebench.benchmarks import mesh_study
+from platebench.command_line import main
+from platebench.fem import loading, quadrature, stiffness
+from platebench.fem.solution import ElementSolution
+from plates import plate
+
+EDGES = {"all": "simply-supported", "top": "free", "bottom": pb.Edge(2, 0.5)}
+CASE = plate(pb.Rectangle(1.5, 1), EDGES, [pb.LinearLoad(1, 0, 1)], thickness=pb.LinearThickness(0.01, 0.2))
+
+
+def run():
+    return pb.run(CASE, methods="argyris", levels=3)
+
+
+@pytest.fixture(scope="module")
+def baseline():
+    return run()
+
+
+def solving(monkeypatch, factor=1.0, **changes):
+    """Make the solver solve another plate, and pass it off as this one."""
+    solve_on = mesh_study.solve_on
+
+    def faulty(case, mesh, element):
+        found = solve_on(replace(case, **changes), mesh, element)
+        return ElementSolution(replace(found.space, case=case), factor * found.unknowns, 0.0)
+
+    monkeypatch.setattr(mesh_study, "solve_on", faulty)
+
+
+FAULTS = {
+    "a wrong sign": lambda m: solving(m, -1),
+    "a zero solution": lambda m: solving(m, 0),
+    "not a number": lambda m: solving(m, np.nan),
+    "a load 0.01% too small": lambda m: solving(m, 0.9999),
+    "a beam's rigidity": lambda m: solving(m, 1 / 0.91),
+    "a dropped Poisson term": lambda m: solving(m, material=pb.Isotropic(12e6, 0)),
+    "a wrong support": lambda m: solving(m, edges=EDGES | {"left": "clamped"}),
+    "a beam without torsion": lambda m: solving(m, edges=EDGES | {"bottom": pb.Edge(2)}),
+    "a constant thickness": lambda m: solving(m, thickness=pb.ConstantThickness(0.01)),
+    "swapped axes of the load": lambda m: solving(m, loads=[pb.LinearLoad(1, 1, 0)]),
+    "poor quadrature of the load": lambda m: m.setattr(loading, "cell_rules", lambda s, _: quadrature.cell_rules(s, 2)),
+    "a crash": lambda m: m.setattr(stiffness, "cell_rules", None),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_planted_fault_is_caught(baseline, monkeypatch, fault):
+    FAULTS[fault](monkeypatch)
+    comparison = pb.compare(baseline, run())
+    assert not comparison.passed and [entry.status for entry in comparison.changes] == ["regressed"]
+
+
+def test_the_same_solver_passes_and_prints_one_line(baseline):
+    assert repr(pb.compare(baseline, run())).startswith("Gate passed: 1 unchanged; time")
+
+
+def edited(results, edit):
+    data = copy.deepcopy(results.data)
+    edit(data["cases"][0]["studies"][0])
+    return pb.Results(data)
+
+
+@pytest.mark.parametrize(
+    "check, edit",
+    [
+        ("accuracy", lambda study: study["levels"][-1]["errors"].update(energy=1.0)),
+        ("drift", lambda study: study["levels"][0].update(w=1.0)),
+        ("order", lambda study: study["observed"].update(energy=1.0)),
+        ("time", lambda study: study["levels"][0].update(time=100.0)),
+    ],
+)
+def test_each_check_is_judged_alone(baseline, check, edit):
+    new = edited(baseline, edit)
+    assert list(pb.compare(baseline, new, time=2).changes[0].regressions) == [check]
+    assert pb.compare(baseline, new).passed == (check == "time")
+
+
+def test_changed_and_vanished_cases_are_reported(baseline):
+    case = baseline.cases[0]
+    old = pb.Results(baseline.data | {"cases": [case, case | {"name": "gone"}]})
+    new = pb.Results(baseline.data | {"cases": [case | {"hash": "another"}]})
+    assert [entry.status for entry in pb.compare(old, new).changes] == ["not comparable", "vanished"]
+    assert pb.compare(old, new).passed and not pb.compare(old, new, strict=True).passed
+    assert not pb.compare(old, pb.Results(baseline.data | {"cases": []})).passed
+
+
+def test_the_commands_and_their_files(baseline, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for results, name in ((baseline, "good"), (edited(baseline, lambda s: s.update(verdict="failed")), "bad")):
+        pb.Results(results.data | {"cases": [results.cases[0] | {"name": "<a>|&"}]}).save(f"{name}.json")
+    assert main(["accept", "good.json", "baseline.json"]) == 0
+    before = (tmp_path / "baseline.json").read_bytes()
+    assert main(["accept", "bad.json", "baseline.json"]) == 2
+    capsys.readouterr()
+    assert main(["compare", "baseline.json", "bad.json", "--junit", "j.xml", "--markdown", "m.md", "--json"]) == 1
+    assert (
+        json.loads(capsys.readouterr().out)["passed"] is False and (tmp_path / "baseline.json").read_bytes() == before
+    )
+    suite = ElementTree.parse("j.xml").find("testsuite")
+    assert (suite.get("tests"), suite.get("failures"), suite[0].get("classname")) == ("3", "1", "<a>|&")
+    assert r"\<a\>\|\&" in (tmp_path / "m.md").read_text()
+
+
+def test_an_outside_solver_goes_through_the_same_gate(tmp_path):
+    exact = pb.solve("simply-supported-square")
+    for name, order in (("old", 2), ("new", 1.2)):
+        for solver in ("mine", "other", "mine"):
+
+            def solve(case, mesh, power=order if solver == "mine" else 2):
+                return exact.deflection(*mesh.points.T) * (1 + 0.1 * mesh.size**power)
+
+            pb.check(exact.case, solve, name=solver).store(tmp_path / f"{name}.json")
+    comparison = pb.compare(tmp_path / "old.json", tmp_path / "new.json")
+    assert len(comparison.entries) == 2 and [entry.method for entry in comparison.changes] == ["mine"]
+    assert set(comparison.changes[0].regressions) == {"accuracy", "drift", "order"}

@@ -1,0 +1,64 @@
+import json
+import os
+
+import pandas as pd
+import pytest
+
+import platebench as pb
+from platebench.benchmarks.parallel import Failure, as_finished
+from plates import TESTS, plate
+
+
+def test_one_bad_case_loses_no_other(tmp_path):
+    (tmp_path / "bad.toml").write_text("name = 1")
+    cases = ["simply-supported-sine", tmp_path / "bad.toml", plate(name="=<b>1</b>")]
+    results = pb.run(cases, methods="argyris", levels=4, out=tmp_path, workers=2)
+    assert [bool(case["error"]) for case in results.cases] == [False, True, False] and not results.passed
+    assert pb.load_results(tmp_path).data == results.data
+    assert list(pd.read_csv(tmp_path / "levels.csv")["case"].unique()) == ["simply-supported-sine", "'=<b>1</b>"]
+    page = (tmp_path / "index.html").read_text("utf-8")
+    assert "&lt;b&gt;1" in page and "<b>1" not in page and page.count("<img") == 4 and "http" not in page[:5000]
+
+
+def test_series_get_the_same_table():
+    frame = pb.run("simply-supported-square", methods="navier").frame()
+    assert list(frame["terms"]) == [1, 3, 7, 15, 31, 63] and set(frame["verdict"]) == {"passed"}
+    assert frame["order_L2"].iloc[-1] == pytest.approx(4.5, abs=0.3)
+
+
+def test_a_series_that_understates_its_error_fails(monkeypatch):
+    monkeypatch.setattr("platebench.analytic.accuracy.distance", lambda *_: (1e-9, 1e-9))
+    assert not pb.run("simply-supported-square", methods="navier").passed
+
+
+def test_results_of_format_1_open_whole(tmp_path):
+    path = TESTS / "stored" / "results-1.json"
+    results = pb.load_results(path)
+    assert results.data == json.loads(path.read_text("utf-8")) and len(results.frame()) == 16
+    pb.record(results, tmp_path / "history")
+    assert pb.compare(path, path).passed and pb.dashboard(tmp_path / "history", tmp_path / "site") == []
+
+
+@pytest.mark.parametrize(
+    "old, new, message",
+    [
+        ('"version": 1', '"version": 2', "version: is 2"),
+        ('"verdict":"passed"', '"verdict":"fine"', r"cases\[0\].studies\[1\].verdict"),
+        ('"levels":', '"level":', "levels: is missing"),
+        ("]}", "", "not valid JSON"),
+    ],
+)
+def test_damaged_results_are_refused_with_the_key(tmp_path, old, new, message):
+    (tmp_path / "r.json").write_text(
+        (TESTS / "stored" / "results-1.json").read_text("utf-8").replace(old, new), "utf-8"
+    )
+    with pytest.raises(pb.InputError, match=message):
+        pb.load_results(tmp_path / "r.json")
+
+
+def test_a_task_that_kills_its_process_costs_no_other():
+    def task(k):
+        return os._exit(1) if k == 2 else os.environ["OPENBLAS_NUM_THREADS"]
+
+    found = dict(as_finished(task, range(6), workers=2))
+    assert isinstance(found.pop(2), Failure) and found == dict.fromkeys([0, 1, 3, 4, 5], "1")

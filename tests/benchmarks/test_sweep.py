@@ -1,0 +1,113 @@
+import json
+import threading
+import time
+
+import meshio
+import numpy as np
+import pandas as pd
+import pytest
+
+import platebench as pb
+from platebench.benchmarks.sweep import point
+from platebench.benchmarks.sweep.running import run_sweep
+from platebench.benchmarks.varying import Variable
+from platebench.cases.case_file import to_tables
+from platebench.command_line import main
+from platebench.commands.arguments import read_variations
+
+DISC = "simply-supported-disc"
+
+
+def test_keys_methods_and_meshes_make_one_tidy_frame(tmp_path):
+    vary = {"nu": [0.3, 0.7], "element": ["morley", "navier"], "divisions": [8, 16], "terms": [1, 9]}
+    frame = pb.sweep("simply-supported-square", vary, out=tmp_path, workers=1, fields=True)
+    done = frame[frame["status"] == "done"]
+    assert len(frame) == 8 and set(done["nu"]) == {0.3} and "Poisson" in frame["message"].iloc[-1]
+    assert done["order_L2"].iloc[1] == pytest.approx(2, abs=0.1) and done["w"].iloc[2] == pytest.approx(4 / np.pi**6)
+    assert pd.read_csv(tmp_path / "sweep.csv")["w"].tolist() == pytest.approx(frame["w"].tolist(), nan_ok=True)
+    assert meshio.read(tmp_path / done["fields"].iloc[1]).point_data["w"].max() == pytest.approx(done["w"].iloc[1])
+    for name in ("sweep.md", "sweep.tex", "error-unknowns.svg", "error-time.pdf", "index.html"):
+        assert (tmp_path / name).stat().st_size > 500
+
+
+def test_families_and_distortion_change_the_mesh():
+    vary = {"family": ["uniform", "graded", "adaptive"], "distortion": [0, 0.2]}
+    errors = pb.sweep("simply-supported-centre-force", vary, workers=1)["error_energy"]
+    assert errors[:4].nunique() == 4 and errors[2:].max() < errors[:2].min() / 5
+
+
+@pytest.mark.parametrize(
+    "key, value, path, wanted",
+    [
+        ("B", 3.0, None, "ambiguous"),
+        ("b", 3.0, ("geometry", "b"), 3),
+        ("top.C", 2.0, ("edges", "top"), {"B": "inf", "C": 2, "spring": 0}),
+        ("all", "clamped", ("edges", "left"), "clamped"),
+        ("taper_y", 0.1, ("thickness", "law"), "linear"),
+        ("loads.at.x", 0.1, ("loads", 0, "at"), [0.1, 0.5]),
+    ],
+)
+def test_any_key_can_be_named(key, value, path, wanted):
+    variable = Variable(pb.load_case("simply-supported-centre-force"))
+    if path is None:
+        with pytest.raises(pb.InputError, match=wanted):
+            variable.full_name(key)
+        return
+    found = to_tables(variable.case_with({variable.full_name(key): value}))
+    for part in path:
+        found = found[part]
+    assert found == wanted
+
+
+def test_values_as_they_are_typed():
+    words = ["a=1:2:3", "n=2:8:3:log", "top=free,{B=1, C=inf}", "at=[0,1],[2,3]", "p=max(x,y)", "-1.5"]
+    assert list(read_variations(words).values()) == [
+        [1, 1.5, 2],
+        [2, 4, 8],
+        ["free", {"B": 1, "C": np.inf}],
+        [[0, 1], [2, 3]],
+        ["max(x,y)", -1.5],
+    ]
+
+
+def test_an_interrupted_sweep_resumes_and_loses_nothing(tmp_path, monkeypatch):
+    def interrupt(text, done, total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    vary, options = {"method": "reference", "p": range(1, 7)}, {"at": None, "errors": True, "fields": False}
+    with pytest.raises(KeyboardInterrupt):
+        run_sweep(pb.load_case(DISC), vary, tmp_path, workers=1, scheduler=None, progress=interrupt, **options)
+    with open(tmp_path / "points.jsonl", "a") as journal:
+        journal.write('\n{"version": 1, "key": "torn')
+    calls, solved = [], point._solved
+    monkeypatch.setattr(point, "_solved", lambda *a, **k: calls.append(1) or solved(*a, **k))
+    frame = pb.sweep(DISC, vary, out=tmp_path, workers=1)
+    assert len(calls) == 3 and frame["w"].tolist() == pytest.approx(frame["w"][0] * np.arange(1, 7))
+    assert pb.sweep("annulus", vary, out=tmp_path, workers=1)["w"][0] != frame["w"][0] and len(calls) == 9
+
+
+def test_a_cluster_finishes_the_sweep_when_a_worker_dies(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    journal, vary, killed_at = tmp_path / "points.jsonl", {"p": range(1, 61), "divisions": 4}, []
+    with distributed.LocalCluster(**options, local_directory=tmp_path / "dask") as cluster:
+
+        def kill_a_worker():
+            while not (journal.exists() and journal.read_text().count("\n") >= 8):
+                time.sleep(0.005)
+            cluster.workers[0].process.process._process.kill()
+            killed_at.append(journal.read_text().count("\n"))
+
+        threading.Thread(target=kill_a_worker, daemon=True).start()
+        frame = pb.sweep(DISC, vary, out=tmp_path, scheduler=cluster.scheduler_address)
+    assert killed_at[0] < 60 and set(frame["status"]) == {"done"}
+    assert frame["w"].tolist() == pytest.approx(5.3 / 1.3 / 64 * np.arange(1, 61))
+
+
+@pytest.mark.parametrize("vary, status", [("p=1,2", 0), ("nu=0.2,0.9", 1), ("nu=0.9", 2), ("nuu=1", 2), ("p=1:2", 2)])
+def test_the_command_s_status(tmp_path, capsys, vary, status):
+    words = ["sweep", DISC, "--vary", vary, "--method", "reference", "--workers", "1", "--json", "--out", str(tmp_path)]
+    assert main(words) == status
+    out = capsys.readouterr().out
+    assert not out if status == 2 else len(json.loads(out)["points"]) == 2
