@@ -11,9 +11,11 @@ from platebench.benchmarks.timing import timed
 from platebench.benchmarks.verdicts import FAILED, INCONCLUSIVE, PASSED, Level, add_orders, fitted_orders, mark_limits
 from platebench.cases.case import Case
 from platebench.cases.solution import Solution
-from platebench.fem.solving import solve_case
+from platebench.fem.adapting import solve_to_tolerance
+from platebench.fem.elements import Argyris
 
 _HONESTY = 3.0  # the factor by which an error estimate may be too small
+_JUDGE_UNKNOWNS = 80_000
 _WHY = "A series must approach an independent solution, and stay within the error that it states."
 
 
@@ -37,7 +39,7 @@ class Judges:
             for module in reference_modules(case)
         }
         self.has_reference = bool(self.makers)
-        self.makers["argyris"] = lambda: solve_case(case, "argyris", tol=1e-7)
+        self.makers["argyris"] = lambda: solve_to_tolerance(case, Argyris(), 1e-7, _JUDGE_UNKNOWNS)
         self.made: dict[Any, tuple[Solution, dict[str, float]]] = {}
 
     def other_than(self, module: Any = None) -> Iterator[tuple[Solution, dict[str, float]]]:

@@ -67,9 +67,9 @@ class CheckedSolution(ElementSolution):
         return max(float(change / (min(own, self.largest_moment) or 1.0)), ROUND_OFF)
 
 
-def solve_to_tolerance(case: Case, element: PlateElement, tol: float) -> ElementSolution:
+def solve_to_tolerance(case: Case, element: PlateElement, tol: float, most: int = MOST_UNKNOWNS) -> ElementSolution:
     accuracy, aim = min(max(tol * 1e-3, 1e-14), 1e-8), max(tol, ROUND_OFF)
-    budget = most_cells(element) / 5
+    budget = most / unknowns_per_cell(element) / 5
     forecast = Forecast.of(solve_on(case, first_mesh(case, element), element, accuracy))
     target, best, limit = aim / _LEAST_SHARE[element.name], None, "further refinement does not lower the estimate"
     try:
@@ -81,7 +81,7 @@ def solve_to_tolerance(case: Case, element: PlateElement, tol: float) -> Element
                 planned = forecast.refined_to(max(0.5 * target, 1e-3 * forecast.error), budget / 1.5, _RESERVE)
                 exhausted = len(planned.energy) < 1.02 * len(forecast.energy)
                 if len(planned.energy) >= budget / 1.5:
-                    limit = f"it would take more than the limit of {MOST_UNKNOWNS:,} unknowns"
+                    limit = f"it would take more than the limit of {most:,} unknowns"
                 elif exhausted:
                     limit = "a singular point would need cells too small for double precision"
                 if planned is not forecast:

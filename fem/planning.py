@@ -42,16 +42,13 @@ class Forecast:
         largest = solution.largest_deflection or 1.0
         energy = max(energy, 1e-4 * D.min() * (largest / case.geometry.size) ** 2)  # a plane has none
         points, on_edge = singularities(case), np.isin(mesh.triangles, mesh.side_vertices(*mesh.boundary)).any(axis=1)
-        return cls(
-            solution,
-            mesh,
-            cells,
-            _SPREAD_FACTOR[solution.method] * squared_indicators(solution) / energy,
-            _LOCAL_FACTOR * np.where(on_edge, _EDGE_FACTOR, 1) * np.sqrt(2 * energy / D.mean(axis=1)) / largest,
-            np.array([mesh.vertex_at(point.at) for point in points], int),
-            np.array([point.order(solution.space.element.order) for point in points]),
-            np.array([smallest_cell(case, point) for point in points]),
-        )
+        vertices = np.array([mesh.vertex_at(point.at) for point in points], int)
+        orders = np.array([point.order(solution.space.element.order) for point in points])
+        squares = _SPREAD_FACTOR[solution.method] * squared_indicators(solution) / energy
+        squares /= _outer_part(_lowest_orders(mesh, vertices, orders, np.inf))
+        leverage = _LOCAL_FACTOR * np.where(on_edge, _EDGE_FACTOR, 1) * np.sqrt(2 * energy / D.mean(axis=1)) / largest
+        floors = np.array([smallest_cell(case, point) for point in points])
+        return cls(solution, mesh, cells, squares, leverage, vertices, orders, floors)
 
     @property
     def local_errors(self) -> Array:
@@ -94,11 +91,10 @@ class Forecast:
     def bisected(self, marked: Array, sides: int = 1) -> "Forecast":
         mesh, parents = bisect(self.mesh, marked, sides)
         smooth = self.solution.space.element.order + 1.0
-        order_at = np.full(len(mesh.points), smooth)
-        np.minimum.at(order_at, self.vertices, self.orders)
-        before, after = order_at[self.mesh.triangles].min(axis=1)[parents], order_at[mesh.triangles].min(axis=1)
+        before = _lowest_orders(self.mesh, self.vertices, self.orders, smooth)[parents]
+        after = _lowest_orders(mesh, self.vertices, self.orders, smooth)
         stays = np.maximum(np.bincount(parents, after < smooth)[parents], 1)
-        share = np.where(after > before, _SHED[self.solution.method], 1 / stays)
+        share = np.where(after > before, _SHED[self.solution.method] * _outer_part(before), 1 / stays)
         energy = self.energy[parents] * (mesh.areas / self.mesh.areas[parents]) ** before * share
         return replace(self, mesh=mesh, parents=self.parents[parents], energy=energy)
 
@@ -112,3 +108,14 @@ class Forecast:
                 self.floors[distances.argmin(axis=1)], np.minimum(floors[small], distances.min(axis=1) * 1e-4)
             )
         return floors
+
+
+def _lowest_orders(mesh: PlateMesh, vertices: Array, orders: Array, elsewhere: float) -> Array:
+    order_at = np.full(len(mesh.points), elsewhere)
+    np.minimum.at(order_at, vertices, orders)
+    return order_at[mesh.triangles].min(axis=1)
+
+
+def _outer_part(orders: Array) -> Array:
+    """Of a singular cell's squared error, the part in its outer half, which is all that a residual can see."""
+    return 1 - 4.0**-orders

@@ -21,6 +21,7 @@ from platebench.meshes.refinement import subdivide
 from platebench.meshes.structured import grid_mesh, radii_through, ring_mesh
 
 MOST_CELLS = 1_000_000
+_LARGEST_BULGE = 0.35
 
 
 def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> PlateMesh:
@@ -42,9 +43,7 @@ def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> Pl
         mesh = _coarse_mesh(geometry)
         check_size(len(mesh.triangles) * divisions**2, most_cells)
         mesh = subdivide(mesh, divisions)
-    for kink in kinks:
-        mesh = follow(mesh, kink)
-    return hold(mesh, case.supports, geometry.nearness)
+    return hold(_following(mesh, kinks), case.supports, geometry.nearness)
 
 
 def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
@@ -71,8 +70,7 @@ def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
         parts = divisions or case.study.divisions or math.ceil(n / math.sqrt(len(mesh.triangles) / 2))
         check_size(len(mesh.triangles) * parts**2, MOST_CELLS)
         mesh = subdivide(mesh, parts)
-    for kink in kinks:
-        mesh = follow(mesh, kink)
+    mesh = _following(mesh, kinks, retries=1)
     return hold(mesh, (*case.supports, *(load.at for load in case.point_loads)), geometry.nearness)
 
 
@@ -81,6 +79,27 @@ def check_size(cells: int, most_cells: int) -> None:
         raise InputError(
             f"the mesh would have {cells:,} cells or more, beyond the limit of {most_cells:,}", "divisions"
         )
+
+
+def _following(mesh: PlateMesh, kinks: tuple[PlaneFunction, ...], retries: int = 0) -> PlateMesh:
+    """A kink that grazes a circle can leave a cell thinner than its arc bulges. Then halve the mesh, or let it cross."""
+    fitted = mesh
+    for kink in kinks:
+        candidate = follow(fitted, kink)
+        if _bulge(candidate) <= max(_LARGEST_BULGE, _bulge(fitted)):
+            fitted = candidate
+        elif retries:
+            return _following(subdivide(mesh, 2), kinks, retries - 1)
+    return fitted
+
+
+def _bulge(mesh: PlateMesh) -> float:
+    """The largest bulge of an arc of the boundary, over the height of its cell."""
+    cells, sides = np.nonzero(mesh.is_curved & (mesh.tags < len(mesh.pieces)))
+    if not cells.size:
+        return 0.0
+    bulges = np.hypot(*mesh.bulge(cells, sides, np.array([0.5]))[0][:, 0].T)
+    return float((bulges * mesh.side_lengths[cells, sides] / (2 * mesh.areas[cells])).max())
 
 
 def _is_quadrilateral(case: Case) -> bool:
@@ -135,10 +154,15 @@ def _radial_breaks(geometry: Disc | Annulus, kinks: tuple[PlaneFunction, ...]) -
 
 
 def _gentle_radii(radii: Array) -> Array:
-    """Add rings until none is more than twice as large as the one inside it."""
+    """Add rings until none is more than twice as large as the one inside it, or its band far wider than the next."""
     while (wide := np.flatnonzero((radii[:-1] > 0) & (radii[1:] > 2.01 * radii[:-1]))).size:
         radii = np.insert(radii, wide + 1, np.sqrt(radii[wide] * radii[wide + 1]))
-    return radii
+    while True:
+        widths = np.diff(radii)
+        wide = np.flatnonzero(widths > 3.5 * np.minimum(np.append(widths[1:], np.inf), np.append(np.inf, widths[:-1])))
+        if not wide.size:
+            return radii
+        radii = np.insert(radii, wide + 1, radii[wide] + widths[wide] / 2)
 
 
 def _ring_counts(radii: Array, well_shaped: bool = False) -> Array:

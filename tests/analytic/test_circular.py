@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import platebench as pb
-from platebench.analytic import radial
+from platebench.analytic import favre_circular, radial
 from platebench.analytic.accuracy import distance
 from plates import plate
 
@@ -74,3 +74,12 @@ def test_other_radial_plates_agree_with_argyris(case):
 
 def test_a_load_that_varies_round_the_disc_has_no_reference():
     assert pb.methods(plate(pb.Disc(1), loads=[pb.ExpressionLoad("1 + x*y")])) == ["morley", "argyris"]
+
+
+@pytest.mark.parametrize("n", [0.3, 0.6])
+def test_the_manual_s_denominator_completes_equation_16(n, nu=0.25):
+    a1, a2 = favre_circular.exponents(nu)
+    m = n ** (a1 - a2)
+    above = nu * (n**a1 - m) / (a1 + nu) - nu * (n**a1 - 1) / (a2 + nu) - (3 + 7 * nu) * (1 - m) / (4 * (1 + nu))
+    below = 2 * (1 - 3 * nu) * (1 / (a2 + nu) - m / (a1 + nu) - (1 - m) / (1 + nu))
+    assert pb.solve(disc(core=n, loads=BOTH[:1])).kink_moment / n**2 == pytest.approx(above / below, rel=1e-12)

@@ -96,3 +96,16 @@ def test_every_solver_gives_the_same_plate(monkeypatch, solver, element):
 def test_refinement_restores_the_order(family):
     study = pb.run("flat-slab", methods="argyris", family=family).cases[0]["studies"][0]
     assert study["verdict"] == "passed" and study["expected"]["energy"] == 4 and study["observed"]["energy"] > 3
+
+
+@pytest.mark.parametrize("element", ["morley", "argyris"])
+def test_a_nearly_flat_corner_does_not_fool_the_estimate(element):
+    case = plate(pb.Polygon([(0, 0), (1, -0.02), (2, 0), (2, 1), (0, 1)]), "simply-supported")
+    exact, solution, points = pb.solve(case), pb.solve(case, element, tol=0.01), case.geometry.sample()
+    error = np.abs(solution.deflection(*points) - exact.deflection(*points)).max() / exact.largest_deflection
+    assert error < 1.5 * solution.error_estimate
+
+
+def test_a_patch_that_grazes_the_rim_leaves_a_usable_mesh():
+    patch = pb.PatchLoad(2, (-0.1032, 0.4386), (-1.2126, 1.0062))
+    assert pb.solve(plate(pb.Annulus(1.29, 0.7998), loads=[patch]), "argyris", tol=1e-3).converged
