@@ -15,6 +15,7 @@ from platebench.cases.case import Case
 from platebench.cases.errors import InputError
 from platebench.cases.solution import Solution
 from platebench.cases.tables import choose
+from platebench.cases.threads import one_thread
 
 NAMED = {
     "navier": "navier",
@@ -80,7 +81,8 @@ def solve_analytic(
         if method == "reference" or not hasattr(module, "VARIANTS"):
             raise InputError(f"'{method}' has no variants", "variant")
         options["variant"] = choose(variant, module.VARIANTS, "variant")
-    solution: Solution = module.solve(case, tol=tol, terms=terms, **options)
+    with one_thread():
+        solution: Solution = module.solve(case, tol=tol, terms=terms, **options)
     if tol is not None and (solution.error_estimate is None or not solution.error_estimate <= tol):
         solution.converged = False
         solution.notes += (f"The tolerance {tol:g} was not reached (estimate {solution.error_estimate or 1:.1e}).",)

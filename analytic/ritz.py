@@ -142,7 +142,9 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
         return solution
     if tol is None:
         return copy.copy(_shared_pair(case, _affordable(layout, usual, USUAL_FUNCTIONS)))
-    solution = _pair(layout, _affordable(layout, int(np.clip(2 - 1.6 * math.log10(tol), 7, 22)), USUAL_FUNCTIONS))
+    rough = any(anchor.exponent < 3.5 for anchors in layout.anchors for anchor in anchors)
+    first = 2 - 1.6 * math.log10(tol) if rough else 3.8 - 1.1 * math.log10(tol)
+    solution = _pair(layout, _affordable(layout, int(np.clip(first, 7, 22)), USUAL_FUNCTIONS))
     while (error := solution.error_estimate or 0) > tol:
         finer = (solution.terms or 0) + STEP
         if finer > MOST_TERMS or layout.functions(finer) > MOST_FUNCTIONS or solution.minimum.error > tol:

@@ -47,7 +47,7 @@ def as_finished(
     """Pairs (task, result or `Failure`) as they finish. Few tasks are in flight at once, however many there are."""
     remaining = iter(tasks)
     if scheduler is None and workers == 1:
-        yield from ((task, attempt(function, task)) for task in remaining)
+        yield from ((task, _single_threaded(function, task)) for task in remaining)
     elif scheduler is not None:
         with _cluster(scheduler) as (executor, slots):
             yield from _drain(executor, _single_threaded, function, remaining, 2 * slots, [])
@@ -120,8 +120,7 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
 
 
 def _single_threaded(function: Callable[[Any], Any], task: Any) -> Any:
-    import scipy.linalg  # noqa: F401  (a library must be loaded to be limited)
-    from threadpoolctl import threadpool_limits
+    from platebench.cases.threads import one_thread
 
-    threadpool_limits(1)
-    return attempt(function, task)
+    with one_thread():
+        return attempt(function, task)

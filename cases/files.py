@@ -23,7 +23,7 @@ _TOML_WORD = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|\b(inf|nan|true|
 
 
 def decode(data: bytes) -> str:
-    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+    """Text with plain newlines, from UTF-8, UTF-16, UTF-32 and, for bytes that are none of those, Windows-1252."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:200]
     if encoding == "utf-8" and head.count(0) > len(head) // 4:
@@ -31,7 +31,8 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        mixed = data.decode("utf-8-sig", errors="surrogateescape")
+        text = re.sub("[\udc80-\udcff]", lambda found: bytes([ord(found[0]) % 256]).decode("cp1252", "replace"), mixed)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -60,7 +61,8 @@ def read_toml(path: str | Path, largest: int = 2**20) -> dict[str, Any]:
             cause = str(error)
     line = re.search(r"at line (\d+)", cause)
     shown = ": " + text.split("\n")[int(line[1]) - 1].strip()[:80] if line else ""
-    raise InputError(f"is not valid TOML: {cause}{shown}", file=path)
+    hint = "" if shown.isascii() else " (if these letters look wrong, save the file as UTF-8)"
+    raise InputError(f"is not valid TOML: {cause}{shown}{hint}", file=path)
 
 
 def make_folder(path: str | Path) -> Path:

@@ -26,7 +26,7 @@ def arc_terms(space: Space) -> tuple[Block, Array] | None:
     rule = side_rule(mesh, sides.cells, sides.sides)
     x, y = points = rule.points(mesh)
     n, t = sides.frame(points)
-    value, first, second, third = space.shapes(rule, 4)
+    value, first, second, third = (space.shapes(rule, order) for order in range(4))
     moments = moments_from(case, x, y, second)
     height = (2 * mesh.areas[sides.cells] / mesh.side_lengths[sides.cells].max(axis=1))[:, None]
     D = np.linalg.eigvalsh(case.rigidities.energy_matrix)[-1] * case.stiffening(x, y).max(axis=1, keepdims=True)

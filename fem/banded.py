@@ -29,15 +29,13 @@ def banded_cholesky(mesh: PlateMesh, blocks: list[Block], size: int) -> Callable
     width = max(int((at.max(axis=1) - np.where(at < 0, size, at).min(axis=1)).max()) for at in ranks)
     if width > WIDEST_BAND:
         return None
-    band = np.zeros(size * (width + 1) + 1)  # the last entry takes the ignored rows
+    # Column j holds the rows j to j + width. One last entry takes the upper triangle and the ignored rows.
+    spare = size * (width + 1)
+    band = np.zeros(spare + 1)
     for block, at in zip(blocks, ranks, strict=True):
-        i, j = np.tril_indices(at.shape[1])
-        first, second = at[:, i], at[:, j]
-        low = np.minimum(first, second)
-        places = np.where(low < 0, -1, low * (width - 1) + first + second)
-        values = block.matrices[:, i, j]
-        values[(first == second) & (i != j)] *= 2  # a block that spans two cells names their shared unknowns twice
-        np.add.at(band, places.ravel(), values.ravel())
+        rows, columns = at[:, :, None], np.where(at < 0, size, at)[:, None, :]
+        places = np.where(rows >= columns, columns * width + rows, spare)
+        np.add.at(band, places.ravel(), block.matrices.ravel())
     factor, failed = lapack.dpbtrf(band[:-1].reshape(size, -1).T, lower=1, overwrite_ab=1)
     if failed:
         raise np.linalg.LinAlgError("the stiffness matrix is not positive definite to working precision")

@@ -15,7 +15,7 @@ def beam_block(space: Space) -> Block | None:
     if not space.element.vertex_order:
         return _morley_beams(space, sides)
     rule = side_rule(space.mesh, sides.cells, sides.sides, 4)
-    (n, t), second = sides.frame(rule.points(space.mesh)), space.shapes(rule, 3)[2]
+    (n, t), second = sides.frame(rule.points(space.mesh)), space.shapes(rule, 2)
     curvature, twist = directional(second, t, t), directional(second, n, t)
     matrices = integrate(curvature, curvature, sides.bending[:, None] * rule.weights)
     matrices += integrate(twist, twist, sides.torsion[:, None] * rule.weights)
@@ -31,7 +31,7 @@ def spring_block(space: Space) -> Block | None:
     if not space.element.vertex_order:
         dofs = space.side_dofs(sides.cells, sides.sides)[:, None]
         return Block(sides.cells, dofs, weights.sum(axis=1)[:, None, None])
-    slope = directional(space.shapes(rule, 2)[1], sides.frame(rule.points(space.mesh))[0])
+    slope = directional(space.shapes(rule, 1), sides.frame(rule.points(space.mesh))[0])
     return Block(sides.cells, space.cell_dofs[sides.cells], integrate(slope, slope, weights))
 
 

@@ -69,14 +69,6 @@ class PlateElement(Element):
                 matrix[:, rows[k], span] = (-1) ** (order + 1) * share[:, k]
         return matrix
 
-    def shapes(self, corners: Array, triangles: Array, X: Array, orders: range) -> list[Array]:
-        """For each order the derivatives (order + 1, unknown, cell, point) of the basis at X (cell, point, 2)."""
-        transformation, inverse = self.transformation(corners, triangles)[:, None], inverse_axes(corners)
-        return [
-            (chain_rule(inverse, order)[:, None] @ self.table(X, order) @ transformation).transpose(2, 3, 0, 1)
-            for order in orders
-        ]
-
     def gbasis(self, mapping: Any, X: Array, i: int, tind: Array | None = None) -> tuple[DiscreteField]:
         if not 0 <= i < self.size:
             self._index_error()

@@ -114,7 +114,7 @@ def _edge_data(space: Space) -> Array:
     force = transverse_force(case, x, y, w[2], w[3], n, sides.curvature[:, None]) + B * directional(w[4], t, t, t, t)
     moment = spring * directional(w[1], n) - component(moments_from(case, x, y, w[2]), n, n)
     moment -= C * directional(w[3], n, t, t)
-    value, first = space.shapes(rule, 2)
+    value, first = space.shapes(rule, 0), space.shapes(rule, 1)
     work = ~sides.holds_deflection[:, None] * force * value[0]
     work += ~sides.holds_rotation[:, None] * moment * directional(first, n)
     vector = space.scatter(space.cell_dofs[sides.cells], (work * rule.weights).sum(axis=2).T)

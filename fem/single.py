@@ -1,9 +1,12 @@
 """One solve on one mesh."""
 
+from contextlib import nullcontext
+
 import numpy as np
 
 from platebench.cases.case import Case
 from platebench.cases.errors import InputError
+from platebench.cases.threads import one_thread
 from platebench.fem.elements import PlateElement
 from platebench.fem.solution import ElementSolution
 from platebench.fem.space import Space
@@ -12,6 +15,7 @@ from platebench.meshes.families import check_size
 from platebench.meshes.mesh import PlateMesh
 
 MOST_UNKNOWNS = 1_500_000
+_THREADED_UNKNOWNS = 200_000  # from here on the largest fronts gain by more threads
 
 
 class IllConditioned(InputError):
@@ -31,7 +35,8 @@ def solve_on(case: Case, mesh: PlateMesh, element: PlateElement, accuracy: float
     check_size(len(mesh.triangles), most_cells(element))
     space = Space(case, mesh, element)
     try:
-        unknowns, round_off = solve_system(assemble(space), accuracy)
+        with one_thread() if space.size < _THREADED_UNKNOWNS else nullcontext():
+            unknowns, round_off = solve_system(assemble(space), accuracy)
     except np.linalg.LinAlgError:
         round_off = np.inf
     if not round_off < 1e-4:

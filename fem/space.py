@@ -11,7 +11,7 @@ from platebench.cases.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.geometry import Circle
 from platebench.fem.elements import PlateElement
-from platebench.fem.polynomials import VERTICES, axes, inverse_axes
+from platebench.fem.polynomials import VERTICES, axes, chain_rule, inverse_axes
 from platebench.fem.quadrature import BATCH, Rule
 from platebench.meshes.mesh import PlateMesh
 
@@ -129,10 +129,11 @@ class Space:
     def batches(self) -> Iterator[slice]:
         return (slice(first, first + BATCH) for first in range(0, len(self.mesh.triangles), BATCH))
 
-    def shapes(self, rule: Rule, orders: int) -> list[Array]:
-        """For the orders below `orders`, the derivatives (order + 1, unknown, cell, point) of the basis."""
-        return self.element.shapes(
-            self.mesh.corners[rule.cells], self.mesh.triangles[rule.cells], rule.X, range(orders)
+    def shapes(self, rule: Rule, order: int) -> Array:
+        """The derivatives (order + 1, unknown, cell, point) of the basis."""
+        chain = chain_rule(inverse_axes(self.mesh.corners[rule.cells]), order)[:, None]
+        return (chain @ self.element.table(rule.X, order) @ self.transformation(rule.cells)[:, None]).transpose(
+            2, 3, 0, 1
         )
 
     def side_ends(self, sides: Sides) -> Rule:

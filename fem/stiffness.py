@@ -43,24 +43,17 @@ def _reference_matrices(space: Space, rule: Rule, moduli: Array, degree: int) ->
         integrated = _integrated_products(space.element.name, degree)
         return ((moduli.reshape(count, 9) * space.mesh.areas[rule.cells, None]) @ integrated).reshape(count, size, size)
     weights = rule.weights if case.has_constant_thickness else rule.weights * case.stiffening(*rule.points(space.mesh))
-    if rule.X.ndim == 2:
-        factors = (weights[:, :, None] * moduli.reshape(count, 1, 9)).reshape(count, -1)
-        return (factors @ _products(space.element.name, degree).reshape(-1, size * size)).reshape(count, size, size)
     second = space.element.table(rule.X, 2)
     moments = (moduli[:, None] @ second) * weights[..., None, None]
-    return second.reshape(count, -1, size).mT @ moments.reshape(count, -1, size)
-
-
-@cache
-def _products(element: str, degree: int) -> Array:
-    """Products (point, pair of derivatives, pair of unknowns) of the reference basis' second derivatives."""
-    second = ELEMENTS[element].table(triangle_rule(degree)[0], 2)
-    return np.einsum("qai,qbj->qabij", second, second).reshape(len(second), 9, -1)
+    return second.reshape(*second.shape[:-3], -1, size).mT @ moments.reshape(count, -1, size)
 
 
 @cache
 def _integrated_products(element: str, degree: int) -> Array:
-    return np.tensordot(triangle_rule(degree)[1], _products(element, degree), 1)
+    """Products (pair of derivatives, pair of unknowns) of the reference basis' second derivatives."""
+    X, weights = triangle_rule(degree)
+    second = ELEMENTS[element].table(X, 2)
+    return np.einsum("q,qai,qbj->abij", weights, second, second).reshape(9, -1)
 
 
 def twist_block(space: Space) -> Block | None:
@@ -76,7 +69,7 @@ def twist_block(space: Space) -> Block | None:
     cells, sides = np.nonzero(mesh.neighbours > np.arange(mesh.neighbours.size).reshape(-1, 3))
     others = mesh.neighbours[cells, sides] // 3
     every = np.arange(len(mesh.triangles))
-    hessians = space.shapes(Rule(every, np.zeros((1, 2)), np.empty(0)), 3)[2][..., 0]
+    hessians = space.shapes(Rule(every, np.zeros((1, 2)), np.empty(0)), 2)[..., 0]
     jump = np.concatenate([hessians[:, :, cells], -hessians[:, :, others]], axis=1)
     tx, ty = np.diff(mesh.side_ends(cells, sides), axis=1)[:, 0].T / mesh.side_lengths[cells, sides]
     strains = (tx * jump[:2] + ty * jump[1:]).transpose(2, 0, 1)

@@ -62,7 +62,7 @@ def _line_shares(space: Space, in_cells: InCells, lumped: Array) -> Array:
     x, y = points = rule.points(space.mesh)
     second, third = (in_cells(rule.cells, rule.X, order) for order in (2, 3))
     force = -transverse_force(space.case, x, y, second, third, sides.frame(points)[0], sides.curvature[:, None])
-    work = (space.shapes(rule, 1)[0][0] * force * rule.weights).sum(axis=2).T
+    work = (space.shapes(rule, 0)[0] * force * rule.weights).sum(axis=2).T
     return np.take_along_axis(work, 6 * ((sides.sides[:, None] + [0, 1]) % 3), axis=1)
 
 

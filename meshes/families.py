@@ -82,7 +82,7 @@ def check_size(cells: int, most_cells: int) -> None:
 
 
 def _following(mesh: PlateMesh, kinks: tuple[PlaneFunction, ...], retries: int = 0) -> PlateMesh:
-    """A kink that grazes a circle can leave a cell thinner than its arc bulges. Then halve the mesh, or let it cross."""
+    """A kink that grazes a circle can leave a cell thinner than its arc. Then halve the mesh, or let it cross."""
     fitted = mesh
     for kink in kinks:
         candidate = follow(fitted, kink)

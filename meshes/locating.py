@@ -1,5 +1,7 @@
 """Finding the cells that hold given points, tolerantly: on the boundary, in curved slivers and on graded meshes."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -8,6 +10,7 @@ from platebench.cases.geometry import cross
 from platebench.meshes.mesh import NEXT, PREVIOUS, PlateMesh
 
 _ON_SIDE = 1e-8  # in barycentric coordinates
+_FEW_PAIRS = 3000  # of a point and a cell; trying them all is quicker than building a tree
 
 
 def barycentric(corners: Array, points: Array) -> Array:
@@ -25,21 +28,29 @@ def whitening(mesh: PlateMesh) -> Array:
 
 class Locator:
     def __init__(self, mesh: PlateMesh) -> None:
-        self.mesh, self.metric = mesh, whitening(mesh)
-        self.tree = cKDTree(mesh.corners.mean(axis=1) @ self.metric)
+        self.mesh = mesh
         self.bulges = (mesh.is_curved & (mesh.tags < len(mesh.pieces)))[:, NEXT]  # by the vertex across the side
-        order = np.argsort(mesh.triangles.ravel(), kind="stable")
-        self.star_cells = order // 3
-        self.star_starts = np.searchsorted(mesh.triangles.ravel()[order], np.arange(len(mesh.points) + 1))
+
+    @cached_property
+    def _tree(self) -> tuple[cKDTree, Array]:
+        metric = whitening(self.mesh)
+        return cKDTree(self.mesh.corners.mean(axis=1) @ metric), metric
+
+    @cached_property
+    def _stars(self) -> tuple[Array, Array]:
+        """The cells round each vertex in turn, and where each vertex's start."""
+        vertices = self.mesh.triangles.ravel()
+        order = np.argsort(vertices, kind="stable")
+        return order // 3, np.searchsorted(vertices[order], np.arange(len(self.mesh.points) + 1))
 
     def cells(self, points: Array) -> Array:
         """For each point (measured from the mesh's origin) a cell that holds it, or else the nearest to doing so."""
-        total = len(self.mesh.triangles)
+        (tree, metric), total = self._tree, len(self.mesh.triangles)
         found, pending = np.zeros(len(points), int), np.arange(len(points))
         for tries in (1, 6, 48, 400, total):
             tries, left = min(tries, total), [pending[:0]]
             for part in np.array_split(pending, 1 + len(pending) * tries // 200_000):
-                near = self.tree.query(points[part] @ self.metric, tries)[1].reshape(len(part), tries)
+                near = tree.query(points[part] @ metric, tries)[1].reshape(len(part), tries)
                 depth = self._depth(near, points[part, None])
                 found[part] = near[np.arange(len(part)), depth.argmax(axis=1)]
                 left.append(part[depth.max(axis=1) < -_ON_SIDE])
@@ -50,15 +61,18 @@ class Locator:
 
     def all_cells(self, points: Array) -> tuple[Array, Array]:
         """Pairs (point, cell) of every cell that holds a point: several where it lies on a side or at a vertex."""
-        cells = self.cells(points)
+        if len(points) * len(self.bulges) <= _FEW_PAIRS and not self.bulges.any():
+            holds = barycentric(self.mesh.corners, points[:, None]).min(axis=2) > -_ON_SIDE
+            if holds.any(axis=1).all():
+                which, cells = np.nonzero(holds)
+                return which, cells
+        cells, (star_cells, star_starts) = self.cells(points), self._stars
         weights = barycentric(self.mesh.corners[cells], points)
         shared = np.flatnonzero(np.abs(weights).min(axis=1) < _ON_SIDE)
         hub = self.mesh.triangles[cells[shared], weights[shared].argmax(axis=1)]
-        sizes = self.star_starts[hub + 1] - self.star_starts[hub]
+        sizes = star_starts[hub + 1] - star_starts[hub]
         which = np.repeat(shared, sizes)
-        others = self.star_cells[
-            np.repeat(self.star_starts[hub + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
-        ]
+        others = star_cells[np.repeat(star_starts[hub + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())]
         keep = (others != cells[which]) & (self._depth(others, points[which]) > -_ON_SIDE)
         return np.concatenate([np.arange(len(points)), which[keep]]), np.concatenate([cells, others[keep]])
 

@@ -26,7 +26,9 @@ def maps_figure(maps: Sequence[ValidityMap]) -> Figure:
             _draw_curve(axes, each)
         else:
             _draw_map(axes, each, each.y)
-        axes.set_title(plain(each.title), fontsize=10)
+        finite = each.percent[np.isfinite(each.percent)]
+        span = f"from {finite.min():+.1f}% to {finite.max():+.1f}%" if finite.size else "no finite value"
+        axes.set_title(f"{plain(each.title)}\n({span})", fontsize=10)
         axes.set_xlabel(plain(each.x.label))
         _scale(axes, "x", each.x)
     return figure
@@ -79,9 +81,6 @@ def _draw_map(axes: Axes, each: ValidityMap, y_axis: Axis) -> None:
         (left, right), (low, high) = each.x.claimed, y_axis.claimed
         outline = [left, right, right, left, left], [low, low, high, high, low]
         axes.plot(*outline, color=_CLAIMED, lw=2.2, clip_on=False, zorder=3)
-    finite = each.percent[np.isfinite(each.percent)]
-    span = f"from {finite.min():+.1f}% to {finite.max():+.1f}%" if finite.size else "no finite value"
-    axes.text(0.99, 0.01, span, transform=axes.transAxes, ha="right", va="bottom", fontsize=7.5)
     axes.set_ylabel(plain(y_axis.label))
     _scale(axes, "y", y_axis)
 

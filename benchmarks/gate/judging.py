@@ -21,7 +21,7 @@ def shared_levels(old: Study, new: Study) -> Pairs:
     """The levels that have the same mesh size, or the same number of terms."""
 
     def key(level: Level) -> str:
-        return f"{level.get('terms')} {level.get('h') or 0:.5e}"
+        return f"{level.get('terms') or 0:g} {level.get('h') or 0:.5e}"
 
     before = {key(level): level for level in old["levels"]}
     return [(before[key(level)], level) for level in new["levels"] if key(level) in before]
