@@ -24,7 +24,7 @@ from platebench.cases.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.errors import InputError
 from platebench.cases.loads import PointLoad
-from platebench.cases.reactions import Reactions, integrate_reactions
+from platebench.cases.reactions import Reactions, checked_reactions
 from platebench.cases.solution import Solution
 
 MOST_TERMS = 30
@@ -106,7 +106,7 @@ class RitzSolution(Solution):
             unpropped = replace(self.case, supports=(), loads=(*self.case.loads, *pushes)) if forces else self.case
         except InputError:
             return super().reactions()
-        held = integrate_reactions(unpropped, self.derivatives)
+        held = checked_reactions(unpropped, self.derivatives, (self.companion or self).derivatives)
         return Reactions(held.edges, held.points | forces)
 
 

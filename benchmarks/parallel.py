@@ -98,7 +98,9 @@ def _drain(
 def processes(workers: int, threads: int = 1) -> Iterator[Executor]:
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(workers, env=dict.fromkeys(_THREAD_VARIABLES, str(threads)))
+    settings = dict.fromkeys(_THREAD_VARIABLES, str(threads))
+    settings["LOKY_MAX_MEMORY_LEAK_SIZE"] = "1e12"  # a fine mesh is no leak, and needs no restart with a warning
+    executor = ProcessPoolExecutor(workers, env=settings)
     try:
         yield executor
     finally:

@@ -1,4 +1,4 @@
-"""Stored results: plain data with a format version. docs/results.md describes every key."""
+"""Stored results: plain data with a format version. docs/running.md describes every key."""
 
 import json
 import math

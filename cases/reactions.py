@@ -14,6 +14,8 @@ from platebench.cases.singularities import unbounded_points
 from platebench.cases.tables import choose
 
 Derivatives = Callable[[Array, Array, int], Array]
+_POINTS = 10
+_AGREEMENT = 1e-4  # of the sum of the forces' sizes
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,18 @@ def line_reaction(case: Case, edge: str, x: Array, y: Array, second: Array, thir
     return force
 
 
-def integrate_reactions(case: Case, derivatives: Derivatives) -> Reactions:
+def checked_reactions(case: Case, derivatives: Derivatives, other: Derivatives) -> Reactions:
+    """Integrated reactions, refused unless another solution on other quadrature points gives the same."""
+    found, again = integrate_reactions(case, derivatives), integrate_reactions(case, other, _POINTS - 3)
+    forces, others = (np.array([*each.edges.values(), *each.points.values()]) for each in (found, again))
+    if not np.abs(forces - others).sum() <= _AGREEMENT * np.abs(forces).sum():
+        raise InputError(
+            "the shears of this solution are too rough to give its reactions; use argyris", file=case.label
+        )
+    return found
+
+
+def integrate_reactions(case: Case, derivatives: Derivatives, points_a_panel: int = _POINTS) -> Reactions:
     """Reactions from the shears of a solution, whose third derivatives must be accurate up to the boundary."""
     geometry = case.geometry
     edges = {name: 0.0 for name, edge in case.edges.items() if edge.holds_deflection}
@@ -60,7 +73,7 @@ def integrate_reactions(case: Case, derivatives: Derivatives) -> Reactions:
 
     for piece in geometry.boundary:
         if piece.name in edges:
-            (x, y), weights = _rule(piece)
+            (x, y), weights = _rule(piece, points_a_panel)
             force = kirchhoff_force(case, piece, x, y, derivatives(x, y, 2), derivatives(x, y, 3))
             edges[piece.name] += float(force @ weights)
         if isinstance(piece, Segment):
@@ -80,13 +93,13 @@ def kirchhoff_force(case: Case, piece: Segment | Circle, x: Array, y: Array, sec
     return -transverse_force(case, x, y, second, third, normal, curvature)
 
 
-def _rule(piece: Segment | Circle) -> tuple[Array, Array]:
+def _rule(piece: Segment | Circle, points_a_panel: int) -> tuple[Array, Array]:
     if isinstance(piece, Circle):
         turn = np.linspace(0, 2 * np.pi, 512, endpoint=False)
         points = np.array(piece.centre)[:, None] + piece.radius * np.array([np.cos(turn), np.sin(turn)])
         return points, np.full(turn.size, 2 * np.pi * piece.radius / turn.size)
     half = np.concatenate([[0], 4.0 ** -np.arange(12, 2, -1), np.arange(1, 17) / 32])  # graded towards the corners
     breaks = np.concatenate([half, 1 - half[-2::-1]]) * piece.length
-    nodes, weights = np.polynomial.legendre.leggauss(10)
+    nodes, weights = np.polynomial.legendre.leggauss(points_a_panel)
     s = (breaks[:-1, None] + np.outer(np.diff(breaks), nodes + 1) / 2).ravel()
     return np.array(piece.start)[:, None] + np.outer(piece.tangent, s), np.outer(np.diff(breaks), weights / 2).ravel()

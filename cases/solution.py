@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from platebench.cases.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.errors import InputError
-from platebench.cases.reactions import Reactions, integrate_reactions, line_reaction
+from platebench.cases.reactions import Reactions, checked_reactions, line_reaction
 from platebench.cases.resultants import moments_from, shears_from
 from platebench.cases.singularities import unbounded_points
 
@@ -117,7 +117,7 @@ class Solution(ABC):
 
     def reactions(self) -> Reactions:
         """The forces on the supports, positive against the load."""
-        return integrate_reactions(self.case, self.derivatives)
+        return checked_reactions(self.case, self.derivatives, (self.companion or self).derivatives)
 
     @cached_property
     def largest_deflection(self) -> float:

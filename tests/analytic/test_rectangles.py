@@ -72,3 +72,10 @@ def test_ritz_reaches_its_targets_on_a_long_clamped_plate():
     assert solution.error_estimate < 1e-9 and solution.moment_error_estimate < 1e-7
     assert solution.deflection(25, 0.5) == pytest.approx(1 / 384, rel=1e-9)
     assert solution.moments(25, 0).My == pytest.approx(-1 / 12, rel=1e-7)
+
+
+def test_ritz_gives_reactions_only_where_its_shears_allow():
+    assert pb.solve("clamped-square").reactions().total == pytest.approx(1, rel=1e-6)
+    for case in ("cantilever-square", plate(loads=[pb.PointLoad(1, (0.4, 0.001))])):
+        with pytest.raises(pb.InputError, match="use argyris"):
+            pb.solve(case).reactions()
