@@ -49,9 +49,7 @@ def checked_reactions(case: Case, derivatives: Derivatives, other: Derivatives) 
     found, again = integrate_reactions(case, derivatives), integrate_reactions(case, other, _POINTS - 3)
     forces, others = (np.array([*each.edges.values(), *each.points.values()]) for each in (found, again))
     if not np.abs(forces - others).sum() <= _AGREEMENT * np.abs(forces).sum():
-        raise InputError(
-            "the shears of this solution are too rough to give its reactions; use argyris", file=case.label
-        )
+        raise InputError("this solution's shears are too rough to give reactions; use argyris", file=case.label)
     return found
 
 

@@ -47,7 +47,8 @@ def judge_limit(levels: Sequence[Level], limit: Limit, tol: float, reference: So
             "the changes do not shrink yet, so add a finer mesh" if len(levels) > 2 else "a limit needs three meshes"
         )
         return Finding("inconclusive", f"{accuracy}; {needs}")
-    if distance > tol + FARTHEST_PASS or doubt > tol + WIDEST_PASS:
+    widest = WIDEST_PASS if (limit.order or 0) >= 1.5 else WIDEST_PASS / 3  # slow sequences extrapolate worst
+    if distance > tol + FARTHEST_PASS or doubt > tol + widest:
         return Finding("inconclusive", f"the meshes are too coarse to fix the limit: it is {known}; add a finer mesh")
     return Finding("passed", f"converges to the reference: the limit is {known}")
 
