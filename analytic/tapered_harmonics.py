@@ -15,6 +15,7 @@ from platebench.analytic.tapered_profiles import SIZE, Band, cell_points, solve_
 from platebench.analytic.tapered_sum import SAMPLES, HarmonicSum, strip_deflection
 from platebench.analytic.truncation import bound_by
 from platebench.cases.case import Case
+from platebench.cases.resultants import moments_from
 from platebench.cases.solution import Solution
 
 MOST_HARMONICS = 40_000
@@ -51,8 +52,10 @@ def sum_harmonics(problem: TaperedProblem, tol: float | None = None, at_least: i
     highest = int(np.clip(48 / problem.wavenumbers(np.ones(1))[0], 2, MOST_HARMONICS // 2))
     bands = _solve_range(problem, 1, highest)
     rough = HarmonicSum(problem, bands, strips=False)
-    w, M = rough.largest_deflection or 1.0, rough.largest_moment or 1.0
-    xi, s = np.meshgrid(*[np.linspace(0, 1, 9)] * 2)
+    xi, s = np.reshape(np.meshgrid(*[np.linspace(0, 1, 9)] * 2), (2, -1))
+    x, y = problem.sides[:, None] * [xi, s]
+    w = np.abs(rough.derivatives(x, y, 0)).max() or 1.0
+    M = np.abs(moments_from(problem.case, x, y, rough.derivatives(x, y, 2))).max() or 1.0
     strip = np.abs(strip_deflection(problem, xi, s, 0, 0)).max() / w
     strips = ROUND_OFF * strip < target / 4  # the closed form cancels badly on a plate that spans the other way
     noise = ROUND_OFF * (100 + strips * strip)

@@ -44,7 +44,7 @@ class HarmonicSum(Solution):
             first, last = np.searchsorted(s, [low, high if high < 1 else 2])
             for start in range(first, last, step := max(256, 2**15 // len(n))):
                 part = slice(start, min(start + step, last))
-                across = chebyshev.chebvander((2 * s[part] - low - high) / (high - low), SIZE - 1).T
+                across = chebyshev.chebvander((2 * s[part] - low - high) / (high - low), coefficients.shape[2] - 1).T
                 waves = _powers(turn[part], n)
                 for k in range(order + 1):
                     along = waves.real if (order - k) % 2 else waves.imag
@@ -95,9 +95,11 @@ class HarmonicSum(Solution):
         for band in self.bands:
             factors = [(-1) ** (i // 2) * (band.n * math.pi) ** i for i in range(order, -1, -1)]
             rows = np.array([factor[:, None, None] * self.remainder(band, k) for k, factor in enumerate(factors)])
-            sizes = (units[:, None] * np.abs(rows).sum(axis=(1, 3))).max(axis=0)
-            for cell in np.flatnonzero(sizes > floor):
-                yield band.breaks[cell], band.breaks[cell + 1], band.n, rows[:, :, cell].copy()
+            by_degree = (units[:, None, None] * np.abs(rows).sum(axis=1)).max(axis=0)
+            tails = np.cumsum(by_degree[:, ::-1], axis=1)[:, ::-1]
+            for cell in np.flatnonzero(tails[:, 0] > floor):
+                degrees = np.count_nonzero(tails[cell] > floor / 4)
+                yield band.breaks[cell], band.breaks[cell + 1], band.n, rows[:, :, cell, :degrees].copy()
 
 
 def strip_deflection(problem: TaperedProblem, xi: Array, s: Array, along_x: int, along_y: int) -> Array:

@@ -171,6 +171,12 @@ class Rectangle(Geometry):
     def boundary(self) -> tuple[Segment, ...]:
         return _four_sides(self.a, (0.0, self.b))
 
+    def contains(self, x: Array, y: Array) -> Array:
+        beyond = np.maximum(
+            np.abs(np.subtract(x, self.a / 2)) - self.a / 2, np.abs(np.subtract(y, self.b / 2)) - self.b / 2
+        )
+        return np.asarray(beyond <= self.nearness)
+
 
 @dataclass(frozen=True)
 class Parallelogram(Geometry):
