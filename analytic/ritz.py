@@ -67,10 +67,12 @@ class RitzSolution(Solution):
     def __init__(self, layout: Layout, terms: int) -> None:
         super().__init__(layout.case, "ritz")
         self.frame, self.terms = layout.frame, terms
-        self.axes = [
-            Axis(nodes, degrees, [self.case.edges[segment.name] for segment in ends])
+        recipes = [
+            (tuple(nodes), tuple(degrees), tuple(self.case.edges[segment.name] for segment in ends))
             for (nodes, degrees), ends in zip(layout.cells(terms), self.frame.ends, strict=True)
         ]
+        axes = {recipe: Axis(np.array(recipe[0]), *recipe[1:]) for recipe in set(recipes)}
+        self.axes = [axes[recipe] for recipe in recipes]
         tolerance = max(1e-3 * GAIN**-terms, 1e-14)
         self.minimum = minimise(Energy(self.case, self.frame, self.axes), tolerance)
         self.dofs = self.minimum.amplitudes.size

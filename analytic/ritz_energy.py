@@ -51,7 +51,7 @@ class Energy:
         U, V = self.values
         curvatures = np.array([U[2 - k] @ amplitudes @ V[k].T for k in range(3)])
         curvatures *= self.measure
-        moments = np.tensordot(self.rigidity, curvatures, 1)
+        moments = (self.rigidity @ curvatures.reshape(3, -1)).reshape(curvatures.shape)
         forces = np.sum([U[2 - k].T @ (moments[k] @ V[k]) for k in range(3)], axis=0)
         for strain in self.edge_strains:
             forces += strain.forces(strain.of(amplitudes))

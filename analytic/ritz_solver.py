@@ -4,6 +4,7 @@ Products of beam modes nearly diagonalise a plate, so they precondition it at th
 Edge torsion does not separate and is added by Woodbury's formula; point supports are imposed by projection.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,10 @@ def _beam_modes(energy: Energy, axis: int) -> tuple[Array, Array, Array]:
 
 class _Preconditioner:
     def __init__(self, energy: Energy) -> None:
-        self.modes, bending, slope = zip(*(_beam_modes(energy, axis) for axis in (0, 1)), strict=True)
+        first = _beam_modes(energy, 0)
+        even = energy.case.has_constant_thickness and not energy.edge_strains
+        alike = even and energy.axes[0] is energy.axes[1] and math.isclose(*np.diag(energy.rigidity)[::2])
+        self.modes, bending, slope = zip(first, first if alike else _beam_modes(energy, 1), strict=True)
         twist = energy.rigidity[1, 1] + energy.rigidity[0, 2]
         self.compliance = 1 / (np.add.outer(*bending) + max(twist, 0) * np.outer(*slope))
         self.strains = [

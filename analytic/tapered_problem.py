@@ -109,12 +109,12 @@ class TaperedProblem:
     def stiffening(self, s: Array, order: int, power: int | None = None) -> Array:
         """A derivative of D / D0, or of its term in λ^power."""
         if power is None:
-            return math.perm(3, order) * (2 * self.taper) ** order * (1 + self.taper * ACROSS(s)) ** (3 - order)
+            return math.perm(3, order) * (2 * self.taper) ** order * (1 + self.taper * (2 * s - 1)) ** (3 - order)
         return (math.comb(3, power) * (self.taper * ACROSS) ** power).deriv(order)(s)
 
     def flexibility(self, s: Array, order: int) -> Array:
         """A derivative of D0 / D, expanded as far as the deflection is."""
-        change, chain = self.taper * ACROSS(s), (2 * self.taper) ** order
+        change, chain = self.taper * (2 * s - 1), (2 * self.taper) ** order
         if self.powers is None or abs(self.taper) ** self.powers * self.powers**5 < 1e-17:
             return chain * (-1) ** order * math.perm(order + 2, order) * (1 + change) ** (-3 - order)
         return chain * Polynomial([(-1) ** i * math.comb(i + 2, 2) for i in range(self.powers)]).deriv(order)(change)

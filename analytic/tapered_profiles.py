@@ -111,14 +111,14 @@ class _System:
         strides = (storage.strides[0], storage.itemsize, storage.strides[1] - storage.itemsize)
         matrix = as_strided(storage[:, :, 2 * _WIDTH :], (count, cells * SIZE, cells * SIZE), strides)  # [row, column]
 
-        def place(block: Array, row: int, column: int) -> None:
-            values = block / np.abs(block).max(axis=-1, keepdims=True)
+        def place(block: Array, row: int, column: int, scale: Array | None = None) -> None:
+            values = block / (np.abs(block).max(axis=-1) if scale is None else scale)[..., None]
             matrix[:, row : row + block.shape[-2], column : column + block.shape[-1]] = values
 
         place(problem.edge_conditions(beta, 0) @ ends[0, :, 0], 0, 0)
         place(problem.edge_conditions(beta, 1) @ ends[-1, :, 1], cells * SIZE - 2, (cells - 1) * SIZE)
         for cell in range(cells):
-            place(operator[:, cell], cell * SIZE + 2, cell * SIZE)
+            place(operator[:, cell], cell * SIZE + 2, cell * SIZE, self.scale[:, cell])
             if cell:
                 place(np.hstack([ends[cell - 1, :, 1], -ends[cell, :, 0]]), cell * SIZE - 2, (cell - 1) * SIZE)
         self.factors, self.pivots, _ = dgbtrf(storage.reshape(-1, 3 * _WIDTH + 1).T, _WIDTH, _WIDTH, overwrite_ab=True)
