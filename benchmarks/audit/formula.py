@@ -15,7 +15,7 @@ from platebench.benchmarks.exchange.reference import best_reference
 from platebench.benchmarks.loading import CaseLike, load_case
 from platebench.benchmarks.norms import study_points
 from platebench.benchmarks.results import finite
-from platebench.benchmarks.solving import solve
+from platebench.benchmarks.solving import methods, solve
 from platebench.benchmarks.varying import Variable, scalars
 from platebench.cases.case import Case
 from platebench.cases.errors import InputError, count, located, nearest, number, pair, positive
@@ -105,6 +105,8 @@ def judge_formula(
     worst = rows[index] | {"argyris": argyris}
     where = ", ".join(f"{axis.label} = {worst[axis.label]:.4g}" for axis in axes)
     verdict, reason = _verdict(rows, worst, accuracy, where)
+    if any("reference" not in methods(plate) for plate, _, _ in plates):
+        reason += "; where no analytic method applies, the exact value is that of Argyris elements"
     statement = f"{quantity} = {formula if isinstance(formula, str) else getattr(formula, '__name__', formula)}"
     statement += f", to {100 * accuracy:g}%" if accuracy else ""
     return FormulaAudit(str(name), statement, verdict, reason, worst, rows, _map(quantity, axes, errors))

@@ -94,3 +94,7 @@ def test_a_bad_formula_file_is_refused(tmp_path, capsys, old, new, message):
     assert main(["audit", "--formula", str(tmp_path / "f.toml"), "--json"]) == 2
     error = capsys.readouterr().err
     assert message in error and "f.toml" in error
+
+
+def test_a_formula_judged_by_elements_says_so():
+    assert "Argyris elements" in pb.audit_formula("0.003 * p / D", "clamped-l-shape", {"p": (1, 2)}, steps=2).reason
