@@ -51,6 +51,7 @@ def test_the_bound_from_the_boundary_holds_inside(a, angle):
     case = plate(pb.Parallelogram(a, 1, angle), "simply-supported")
     rough, exact = supported_polygon.SupportedPolygon(case, 1), pb.solve(case)
     assert exact.error_estimate < 1e-9 and 0 < distance(rough, exact)[0] <= rough.error_estimate
+    assert exact.error_estimate < rough.error_estimate / 5  # or it could not judge that bound
 
 
 def test_the_triangle_in_any_position():

@@ -52,6 +52,7 @@ def test_long_plates_and_long_series_give_the_strip(method, a, b):
     for options in ({}, {"terms": 10_000 if (method, a) != ("navier", 50) else 1000}):
         solution = pb.solve(case, method, **options)
         assert solution.deflection(a / 2, b / 2) == pytest.approx(5 / 384, rel=3 * solution.error_estimate + 1e-12)
+        assert solution.deflection(a / 2, b / 2) == pytest.approx(5 / 384, rel=1e-8)
 
 
 @pytest.mark.parametrize("method", ["navier", "levy", "ritz"])

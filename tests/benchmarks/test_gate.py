@@ -56,8 +56,10 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_planted_fault_is_caught(baseline, monkeypatch, fault):
     FAULTS[fault](monkeypatch)
-    comparison = pb.compare(baseline, run())
+    results = run()
+    comparison = pb.compare(baseline, results)
     assert not comparison.passed and [entry.status for entry in comparison.changes] == ["regressed"]
+    assert [study["kind"] == "error" for _, study in results.studies()] == [fault in ("a crash", "not a number")]
 
 
 def test_the_same_solver_passes_and_prints_one_line(baseline):

@@ -28,7 +28,8 @@ def test_series_get_the_same_table():
 
 def test_a_series_that_understates_its_error_fails(monkeypatch):
     monkeypatch.setattr("platebench.analytic.accuracy.distance", lambda *_: (1e-9, 1e-9))
-    assert not pb.run("simply-supported-square", methods="navier").passed
+    results = pb.run("simply-supported-square", methods="navier")
+    assert not results.passed and "it states an error of" in results.cases[0]["studies"][0]["reason"]
 
 
 def test_results_of_format_1_open_whole(tmp_path):

@@ -22,7 +22,7 @@ def test_full_order_on_smooth_solutions(name, distortion, element, levels, energ
 
 def test_full_order_on_a_true_circle_with_edge_data():
     case = plate(pb.Annulus(1, 0.5), {"rim": "simply-supported", "hole": "free"}, manufactured="sin(2*x + y)")
-    assert pb.run(case, levels=3).passed
+    assert [study["verdict"] for _, study in pb.run(case, levels=3).studies()] == ["passed", "passed"]
 
 
 @pytest.mark.parametrize("divisions, error", [(40, 1e-9), (128, 1e-10)])
@@ -96,6 +96,17 @@ def test_every_solver_gives_the_same_plate(monkeypatch, solver, element):
 def test_refinement_restores_the_order(family):
     study = pb.run("flat-slab", methods="argyris", family=family).cases[0]["studies"][0]
     assert study["verdict"] == "passed" and study["expected"]["energy"] == 4 and study["observed"]["energy"] > 3
+    assert last_energy_order(study) > 3.6
+
+
+@pytest.mark.parametrize("family", ["graded", "adaptive"])
+def test_refinement_raises_the_order_at_an_obtuse_corner(family):
+    assert last_energy_order(pb.run("skew-deck-60", methods="argyris", family=family).cases[0]["studies"][0]) > 3.3
+
+
+def last_energy_order(study):
+    """Of the finest step that the reference can judge. The first steps are not yet asymptotic."""
+    return [level["orders"]["energy"] for level in study["levels"][1:] if "energy" not in level["limited"]][-1]
 
 
 @pytest.mark.parametrize("element", ["morley", "argyris"])

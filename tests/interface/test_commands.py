@@ -75,7 +75,11 @@ def test_every_public_name_and_command_loads_and_is_documented():
 def test_the_readme_s_python_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", (TESTS.parent / "README.md").read_text("utf-8"), re.S)[1])
-    assert "0.00" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "0.00" in printed
+    # Timoshenko and Woinowsky-Krieger, table 35: w = 0.00220 q a⁴ / D for a clamped plate of sides 1.5 to 1.
+    rigidity = 30e9 * 0.2**3 / (12 * (1 - 0.2**2))
+    assert float(printed.split()[0]) == pytest.approx(0.00220 * 1e4 * 4**4 / rigidity, rel=2.5e-3)
 
 
 def test_speed_measures_both_sides_of_the_same_problem(capsys):

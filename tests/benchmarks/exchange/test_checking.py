@@ -43,12 +43,14 @@ def morley(case, mesh):
     return {"w": solution.deflection(*mesh.points.T), **solution.moments(*mesh.points.T)._asdict()}
 
 
-@pytest.mark.parametrize("divisions", [(4, 8, 16), (16, 4, 32, 8), (5, 9, 14)])
-def test_a_right_solver_passes_with_its_order_and_limit(tmp_path, divisions):
+@pytest.mark.parametrize("divisions, miss", [((4, 8, 16), 1e-10), ((16, 4, 32, 8), 1e-10), ((5, 9, 14), 2.5e-4)])
+def test_a_right_solver_passes_with_its_order_and_limit(tmp_path, divisions, miss):
+    """Nested meshes give the limit exactly; the others are interpolated to common points."""
     result = pb.check(CASE, results(tmp_path, divisions=divisions), expect_order=2)
     assert result.passed and not result.causes
     assert result.observed_order == pytest.approx(2, abs=0.01)
     assert result.limit["w"] == pytest.approx(result.limit["reference_w"], rel=result.limit["uncertainty"])
+    assert result.limit["w"] == pytest.approx(result.limit["reference_w"], rel=miss)
     assert [level["size"] for level in result.levels] == pytest.approx([1 / n for n in sorted(divisions)])
 
 
