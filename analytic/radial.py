@@ -14,8 +14,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from platebench.analytic.axisymmetric import SMALLEST_RADIUS, AxisymmetricSolution
-from platebench.analytic.coverage import on_held_edge
+from platebench.analytic.coverage import has_props, on_held_edge
 from platebench.analytic.ritz_grading import formulas, zeros
+from platebench.analytic.tapered_profiles import cell_points
 from platebench.analytic.truncation import bound_by
 from platebench.cases.arrays import Array
 from platebench.cases.case import Case
@@ -37,7 +38,7 @@ class RadialSolution(AxisymmetricSolution):
         super().__init__(case, "radial")
         self.nodes, self.radius, D = nodes, case.geometry.size / 2, case.rigidities.D11
         self.nu, local = case.rigidities.D12 / D, chebyshev.chebpts1(points)
-        r = np.exp(_cell_points(nodes, local))
+        r = np.exp(cell_points(nodes, local))
         rigidity, pressure = _data(case, r)
         to_series = np.linalg.inv(chebyshev.chebvander(local, points - 1))
         integral = chebyshev.chebvander(np.append(local, 1), points) @ chebyshev.chebint(to_series, lbnd=-1)
@@ -88,10 +89,9 @@ class RadialSolution(AxisymmetricSolution):
             rows += self._conditions(case.edges["hole"], start, -math.exp(self.nodes[0]))
         else:  # any finite Mr at so small a radius excites only the solution that dies away
             force = _centre_force(case) / (2 * math.pi * case.rigidities.D11) * np.eye(5)[4]
-            propped = not all(on_held_edge(case, at) for at in case.supports)
             rigidity = float(_data(case, np.exp(self.nodes[:1]))[0][0])
             regular = start[_M] - (1 + self.nu) * rigidity * start[_U] + start[_S] / 2
-            rows += [start[_W] if propped else start[_S] - force, regular]
+            rows += [start[_W] if has_props(case) else start[_S] - force, regular]
         system = np.array(rows) / np.abs(rows)[:, :4].max(axis=1, keepdims=True)
         return np.append(np.linalg.solve(system[:, :4], -system[:, 4]), 1)
 
@@ -135,10 +135,6 @@ def _data(case: Case, r: Array) -> tuple[Array, Array]:
     return case.stiffening(r * radius, 0 * r), case.pressure(r * radius, 0 * r) * radius**2
 
 
-def _cell_points(nodes: Array, local: Array) -> Array:
-    return nodes[:-1, None] + np.outer(np.diff(nodes), local + 1) / 2
-
-
 def _cells(case: Case) -> Array:
     """Nodes in t: at the kinks, and halved until the data are polynomials on each cell."""
     radius = case.geometry.size / 2
@@ -154,7 +150,7 @@ def _cells(case: Case) -> Array:
     local = chebyshev.chebpts1(32)
     tail = chebyshev.chebvander(local, 31)[:, COMPANION_POINTS - 3 :] / 16
     while len(nodes) < MOST_CELLS:
-        r = np.exp(_cell_points(nodes, local))
+        r = np.exp(cell_points(nodes, local))
         rigidity, pressure = _data(case, r)
         load = pressure * r * r / (np.abs(pressure * r * r).max() or 1.0)
         flexibility = rigidity.min(axis=1, keepdims=True) / rigidity

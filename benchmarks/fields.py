@@ -10,15 +10,14 @@ import numpy as np
 from platebench.cases.arrays import Array
 from platebench.cases.solution import Solution
 from platebench.meshes.families import study_mesh
-from platebench.meshes.refinement import subdivide
+from platebench.meshes.refinement import subdivide_to
 
 _CELLS = 1000
 
 
 def sampled_fields(best: Solution, others: Mapping[str, Solution]) -> dict[str, Any]:
     """w and the moments of `best`, and the relative error of w of each other solution against it."""
-    mesh = study_mesh(best.case)
-    mesh = subdivide(mesh, max(1, round(math.sqrt(_CELLS / len(mesh.triangles)))))
+    mesh = subdivide_to(study_mesh(best.case), _CELLS)
     x, y = mesh.coordinates.T
     w = best.deflection(x, y)
     values = {"w": w, **best.moments(x, y)._asdict()}
@@ -38,7 +37,7 @@ def write_vtu(solution: Solution, path: str | Path) -> Path:
     from platebench.meshes.writing import write_fields  # meshio is slow to import
 
     mesh = getattr(solution, "mesh", None) or study_mesh(solution.case)
-    mesh = subdivide(mesh, max(1, round(math.sqrt(4 * _CELLS / len(mesh.triangles)))))
+    mesh = subdivide_to(mesh, 4 * _CELLS)
     x, y = mesh.coordinates.T
     fields = {"w": solution.deflection(x, y), **solution.moments(x, y)._asdict()}
     if solution.case.thickness:

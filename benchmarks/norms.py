@@ -13,7 +13,7 @@ from platebench.fem.quadrature import Rule, cell_rules
 from platebench.fem.solution import ElementSolution
 from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import PlateMesh
-from platebench.meshes.refinement import subdivide
+from platebench.meshes.refinement import subdivide_to
 
 NORMS = ("L2", "H1", "energy")
 MEASURES = (*NORMS, "w", "M")
@@ -59,8 +59,7 @@ class Sampling:
 
 def comparison_sampling(case: Case) -> Sampling:
     """Fixed points at which analytic solutions are compared."""
-    mesh = study_mesh(case)
-    return Sampling(case, subdivide(mesh, max(1, round((128 / len(mesh.triangles)) ** 0.5))), 9)
+    return Sampling(case, subdivide_to(study_mesh(case), 128), 9)
 
 
 def _stacked(in_cells: Callable[[Array, Array, int], Array], rule: Rule) -> Array:

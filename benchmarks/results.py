@@ -107,11 +107,16 @@ class Results:
         return self.summary().to_html(index=False, na_rep="", float_format="{:.2f}".format)
 
 
+def results_file(path: str | Path) -> Path:
+    """A folder stands for its `results.json`."""
+    return Path(path) / "results.json" if Path(path).is_dir() else Path(path)
+
+
 def load_results(source: "Results | str | Path") -> Results:
     """Read a results file, or the `results.json` of a folder."""
     if isinstance(source, Results):
         return source
-    path = Path(source) / "results.json" if Path(source).is_dir() else Path(source)
+    path = results_file(source)
     text = read_text(path)
     try:
         data = json.loads(text, parse_constant=lambda name: None)
@@ -146,24 +151,20 @@ def case_record(case: "Case") -> Record:
     }
 
 
-def failed_case(name: str, failure: Failure, keep: bool = False) -> Record:
-    """The entry of a case that could not be run; with `keep`, only the keys that say so."""
-    empty: Record = {
-        "name": name,
-        "hash": None,
-        "description": "",
-        "source": "",
-        "definition": None,
-        "singularities": [],
-    }
-    failed = {"error": failure.message, "bad_input": failure.bad_input}
-    return failed if keep else empty | {"notes": [], "reference": None, "studies": []} | failed
+def unread_case(name: str) -> Record:
+    """The entry of a case that could not be read."""
+    empty: Record = {"name": name, "hash": None, "description": "", "source": "", "definition": None}
+    return empty | {"singularities": [], "notes": [], "reference": None, "studies": []}
+
+
+def with_failure(record: Record, failure: Failure) -> Record:
+    return record | {"error": failure.message, "bad_input": failure.bad_input}
 
 
 def failed_study(method: str, failure: Failure) -> Record:
     study = {"method": method, "kind": "error", "against": None, "verdict": "failed", "reason": failure.message}
     empty: Record = {"expected": {}, "expected_reason": "", "observed": {}, "levels": []}
-    return study | empty | {"error": failure.message, "bad_input": failure.bad_input}
+    return with_failure(study | empty, failure)
 
 
 def case_verdict(case: Record) -> str:

@@ -13,15 +13,13 @@ from platebench.benchmarks.loading import CaseLike, load_case
 from platebench.benchmarks.mesh_study import FAMILIES, check_distortion, mesh_study
 from platebench.benchmarks.norms import comparison_sampling, study_points
 from platebench.benchmarks.parallel import Failure, as_finished, attempt, local_workers
-from platebench.benchmarks.results import Results, case_record, failed_case, failed_study
+from platebench.benchmarks.results import case_record, failed_study, unread_case, with_failure
 from platebench.benchmarks.series_study import Judges, series_methods, series_study
 from platebench.benchmarks.solving import ELEMENTS, methods
 from platebench.cases.case import Case
 from platebench.cases.errors import InputError, count
 from platebench.cases.solution import Solution
 from platebench.cases.tables import choose
-
-Progress = Callable[[dict[str, Any], int, int], None]  # a finished case's record, the number done, the total
 
 
 @dataclass(frozen=True)
@@ -31,52 +29,46 @@ class Settings:
     distortion: float
     levels: int | None
 
+    @classmethod
+    def checked(
+        cls, methods: str | Sequence[str] | None, family: str, distortion: float, levels: int | None
+    ) -> "Settings":
+        names = [methods] if isinstance(methods, str) else methods
+        return cls(
+            tuple(dict.fromkeys(choose(name, (*ELEMENTS, *NAMED), "method") for name in names)) if names else None,
+            choose(family, FAMILIES, "family"),
+            check_distortion(distortion),
+            None if levels is None else count(levels, "levels"),
+        )
 
-def run(
-    cases: CaseLike | Sequence[CaseLike] | None = None,
-    *,
-    methods: str | Sequence[str] | None = None,
-    family: str = "uniform",
-    distortion: float = 0.0,
-    levels: int | None = None,
-    workers: int | None = None,
-    label: str | None = None,
-    progress: Progress | None = None,
-) -> Results:
-    """Study the cases, by default the whole catalogue with both elements and every series that applies.
 
-    A case that cannot be read or solved is recorded with its error, and the others go on.
-    """
+def run_cases(
+    cases: CaseLike | Sequence[CaseLike] | None,
+    settings: Settings,
+    workers: int | None,
+    progress: Callable[[str, int, int], None],
+) -> list[dict[str, Any]]:
+    """A record for each case, by default of the catalogue. One that fails keeps its error, and the others go on."""
     given = (
         list(cases) if isinstance(cases, list | tuple) else [cases] if cases is not None else list(catalogue_files())
-    )
-    names = [methods] if isinstance(methods, str) else methods
-    settings = Settings(
-        tuple(dict.fromkeys(choose(name, (*ELEMENTS, *NAMED), "method") for name in names)) if names else None,
-        choose(family, FAMILIES, "family"),
-        check_distortion(distortion),
-        None if levels is None else count(levels, "levels"),
     )
     records: dict[int, dict[str, Any]] = {}
 
     def finish(index: int, record: dict[str, Any]) -> None:
         records[index] = record
-        if progress:
-            progress(record, len(records), len(given))
+        progress(record["name"], len(records), len(given))
 
     tasks = []
     for index, item in enumerate(given):
         loaded = attempt(load_case, item)
         if isinstance(loaded, Failure):
-            finish(index, failed_case(Path(item).stem if isinstance(item, str | Path) else "plate", loaded))
+            name = Path(item).stem if isinstance(item, str | Path) else "plate"
+            finish(index, with_failure(unread_case(name), loaded))
         else:
             tasks.append((index, loaded))
     for (index, case), record in as_finished(partial(_study_case, settings), tasks, local_workers(workers, len(tasks))):
-        finish(
-            index,
-            case_record(case) | failed_case(case.name, record, keep=True) if isinstance(record, Failure) else record,
-        )
-    return Results.new([records[index] for index in sorted(records)], label=label)
+        finish(index, with_failure(case_record(case), record) if isinstance(record, Failure) else record)
+    return [records[index] for index in sorted(records)]
 
 
 def _study_case(settings: Settings, task: tuple[int, Case]) -> dict[str, Any]:

@@ -77,12 +77,15 @@ def series_study(case: Case, method: str, judges: Judges) -> dict[str, Any]:
         verdict, reason = PASSED, "the error falls, and stays within the stated one"
     else:
         verdict, reason = INCONCLUSIVE, "the error stays within the stated one, but hardly falls"
-    record: dict[str, Any] = {
+    return {
         "method": method,
         "kind": "series",
         "against": reference.method,
         "verdict": verdict,
         "reason": reason,
+        "scale": reference.largest_deflection,
+        "expected": {},
+        "expected_reason": _WHY,
+        "observed": fitted_orders(rows),
+        "levels": rows,
     }
-    record["scale"] = reference.largest_deflection
-    return record | {"expected": {}, "expected_reason": _WHY, "observed": fitted_orders(rows), "levels": rows}

@@ -23,11 +23,13 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "platebench(*cases, **options): run check_plate on these cases")
     out = config.getoption("platebench_out")
     if out and Path(out).exists() and not hasattr(config, "workerinput") and not config.getoption("collectonly"):
+        from platebench.benchmarks.results import results_file
+
         try:
             platebench.load_results(out)
         except platebench.InputError as error:
             raise pytest.UsageError(f"--platebench-out would replace a file of another kind: {error}") from None
-        (Path(out) / "results.json" if Path(out).is_dir() else Path(out)).unlink()
+        results_file(out).unlink()
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:

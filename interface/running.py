@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from platebench.benchmarks import runner
 from platebench.benchmarks.loading import CaseLike
 from platebench.benchmarks.results import Results
+from platebench.benchmarks.runner import Settings, run_cases
 from platebench.cases.files import make_folder
 from platebench.reports.run_report import write_report
 from platebench.reports.terminal import progress_display
@@ -32,16 +32,8 @@ def run(
     if out is not None:
         make_folder(out)
     with progress_display("cases", shown=progress) as advance:
-        results = runner.run(
-            cases,
-            methods=methods,
-            family=family,
-            distortion=distortion,
-            levels=levels,
-            workers=workers,
-            label=label,
-            progress=lambda record, done, total: advance(record["name"], done, total),
-        )
+        records = run_cases(cases, Settings.checked(methods, family, distortion, levels), workers, advance)
+    results = Results.new(records, label=label)
     if out is not None and any(case["hash"] for case in results.cases):  # else keep the report that may be there
         write_report(results, out, workers)
     return results

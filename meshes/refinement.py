@@ -8,6 +8,11 @@ from platebench.cases.arrays import Array
 from platebench.meshes.mesh import NEXT, PlateMesh
 
 
+def subdivide_to(mesh: PlateMesh, cells: int) -> PlateMesh:
+    """The even subdivision with about that many cells; the mesh itself if it has more."""
+    return subdivide(mesh, max(1, round((cells / len(mesh.triangles)) ** 0.5)))
+
+
 def subdivide(mesh: PlateMesh, n: int) -> PlateMesh:
     """Every side in n equal parts. The children of cell c are c n², ..., (c + 1) n² - 1."""
     if n == 1:

@@ -52,7 +52,6 @@ def convergence_figure(case: dict[str, Any]) -> Figure | None:
             if (order := study["expected"].get(measure)) and (~limited).sum() > 1:
                 ends = x[~limited][-3:][[0, -1]]
                 axes.plot(ends, 0.5 * y[~limited][-1] * (ends / ends[1]) ** order, ":", color=colour, lw=1.2)
-        axes.set(xscale="log", yscale="log")
         log_axes(axes)
         axes.set_title(plain(study["method"]), fontsize=10, y=1.0)
         axes.set_xlabel("terms" if key == "terms" else "mesh size h", fontsize=9)

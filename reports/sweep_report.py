@@ -62,7 +62,6 @@ def _figure(frame: pd.DataFrame, x: str, y: str, groups: list[str]) -> Figure | 
         along = part[x].astype(float) if numeric else part[x].map(plain)
         axes.plot(along, part[y], "o-" if joined else "o", ms=3.5, label=plain(label), rasterized=len(part) > 2000)
     if x in ("dofs", "time") or (x in _EFFORTS[:3] and y != "w"):
-        axes.set(xscale="log", yscale="log")
         log_axes(axes)
     else:
         axes.set_yscale("linear" if y == "w" else "log")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
-from platebench.benchmarks.results import Record, Results, case_record, load_results
+from platebench.benchmarks.results import Record, Results, case_record, load_results, results_file
 from platebench.benchmarks.verdicts import REFERENCE
 from platebench.cases.files import make_folder
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def store_check(check: "Check", path: str | Path) -> Path:
     """Add to the file, in place of an earlier check of the same case and solver."""
-    path, entry = Path(path) / "results.json" if Path(path).is_dir() else Path(path), case_record(check.case)
+    path, entry = results_file(path), case_record(check.case)
     entry["reference"] = {"method": check.reference["method"], "errors": {"w": check.reference["error_estimate"]}}
     with FileLock(make_folder(path.parent) / f".{path.name}.lock"):
         earlier = load_results(path) if path.exists() else Results.new([])

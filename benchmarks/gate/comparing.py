@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from platebench.benchmarks.gate.judging import Limits, Study, accuracy_loss, drift, order_loss, seconds, shared_levels
-from platebench.benchmarks.results import Record, Results, case_verdict, load_results
+from platebench.benchmarks.results import Record, Results, case_verdict, load_results, results_file
 from platebench.cases.errors import InputError, not_negative, positive
 
 CHECKS = ("accuracy", "drift", "order", "time")
@@ -88,7 +88,7 @@ def accept(results: Results | str | Path, baseline: str | Path, *, force: bool =
     if failed and not force:
         cause = f"{', '.join(failed[:5])} failed; a baseline hides its own failures, so accept them only with --force"
         raise InputError(cause, file=None if isinstance(results, Results) else results)
-    path = Path(baseline) / "results.json" if Path(baseline).is_dir() else Path(baseline)
+    path = results_file(baseline)
     if path.exists() and not force:
         load_results(path)  # never overwrite a file of another kind
     return loaded.without_fields().save(path)

@@ -64,10 +64,10 @@ class Job:
 
 
 def _reference(key: str, case: Case) -> Solution:
-    reference = _REFERENCES.get(key) or solve(case)
-    if len(_REFERENCES) >= _MOST_REFERENCES:
-        _REFERENCES.clear()
-    _REFERENCES[key] = reference
+    if (reference := _REFERENCES.get(key)) is None:
+        if len(_REFERENCES) >= _MOST_REFERENCES:
+            _REFERENCES.clear()
+        reference = _REFERENCES[key] = solve(case)
     return reference
 
 
