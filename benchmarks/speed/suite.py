@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from platebench.base.errors import count
 from platebench.base.keys import choose
 from platebench.base.parallel import Failure, attempt, processes
+from platebench.benchmarks.speed.problems import PROBLEMS
 from platebench.cases.catalogue.index import catalogue
 from platebench.cases.geometry import Annulus, Disc, Rectangle
 from platebench.solving.loading import load_case
@@ -34,7 +35,7 @@ class Trial(NamedTuple):
 
     problem: str
     contender: str
-    function: str  # in trials.py
+    function: str  # with its module in this folder
     arguments: tuple[Any, ...]
     needs: str = ""  # an optional module
 
@@ -42,23 +43,23 @@ class Trial(NamedTuple):
 def _meshes(quick: bool) -> Iterator[Trial]:
     for element, divisions in (("argyris", 8 if quick else 64), ("morley", 16 if quick else 256)):
         problem = f"{element} {divisions} x {divisions}"
-        yield Trial(problem, "plain scikit-fem", "fixed_mesh", (element, divisions, None))
+        yield Trial(problem, "plain scikit-fem", "trials.fixed_mesh", (element, divisions, None))
         for solver, needs in _SOLVERS.items():
             if solver == "default" or not quick:
-                yield Trial(problem, f"platebench, {solver}", "fixed_mesh", (element, divisions, solver), needs)
+                yield Trial(problem, f"platebench, {solver}", "trials.fixed_mesh", (element, divisions, solver), needs)
 
 
 def _accuracy(quick: bool) -> Iterator[Trial]:
-    targets = {"tapered-on-edge-beams": 1e-6} | ({} if quick else {"clamped-rhombus-60": 1e-6, "clamped-square": 1e-8})
-    for name, target in targets.items():
-        yield Trial(f"{name} to {target:g}", "NGSolve", "ngsolve_at_best", (name, target), "ngsolve")
-        yield Trial(f"{name} to {target:g}", "Argyris", "argyris_at_best", (name, target))
-        yield Trial(f"{name} to {target:g}", "Argyris, self-checked", "argyris_to_tolerance", (name, target))
+    for name in list(PROBLEMS)[: 1 if quick else None]:
+        problem, ours = f"{name} to {PROBLEMS[name].target:g}", PROBLEMS[name].method.capitalize()
+        yield Trial(problem, "NGSolve", "accuracy.ngsolve_at_best", (name,), "ngsolve")
+        yield Trial(problem, ours, "accuracy.ours_at_best", (name,))
+        yield Trial(problem, f"{ours}, self-checked", "accuracy.ours_to_tolerance", (name,))
 
 
 def _scale(quick: bool) -> Iterator[Trial]:
     for divisions in (16, 50) if quick else (106, 188, 334):
-        yield Trial("clamped-square", f"argyris {divisions} x {divisions}", "large_plate", (divisions,))
+        yield Trial("clamped-square", f"argyris {divisions} x {divisions}", "trials.large_plate", (divisions,))
 
 
 def _references(quick: bool) -> Iterator[Trial]:
@@ -66,18 +67,20 @@ def _references(quick: bool) -> Iterator[Trial]:
     for case in map(load_case, ["simply-supported-square"] if quick else catalogue("classical")):
         if isinstance(case.geometry, Rectangle | Disc | Annulus) and "reference" in methods(case):
             name = case.name
-            yield from (Trial(name, method, "many_points", (name, method)) for method in ("argyris", "reference"))
+            yield from (
+                Trial(name, method, "trials.many_points", (name, method)) for method in ("argyris", "reference")
+            )
 
 
 def _loads(quick: bool) -> Iterator[Trial]:
     for divisions in (8,) if quick else (16, 32, 64):
         for forces, contender in ((1, "one point load"), (100, "100 point loads")):
-            yield Trial(f"argyris {divisions} x {divisions}", contender, "many_loads", (divisions, forces))
+            yield Trial(f"argyris {divisions} x {divisions}", contender, "trials.many_loads", (divisions, forces))
 
 
 def _sweeps(quick: bool) -> Iterator[Trial]:
     for points in (20, 200) if quick else (1000, 10_000):
-        yield Trial("sweep", f"{points:,} points", "cheap_sweep", (points,))
+        yield Trial("sweep", f"{points:,} points", "trials.cheap_sweep", (points,))
 
 
 PARTS = {
@@ -150,7 +153,8 @@ def _ratios(part: str, first: Row, row: Row) -> Row:
 
 
 def _in_own_process(trial: Trial, repeats: int) -> Row:
-    row = getattr(import_module(f"{__package__}.trials"), trial.function)(*trial.arguments, repeats)
+    module, function = trial.function.split(".")
+    row = getattr(import_module(f"{__package__}.{module}"), function)(*trial.arguments, repeats)
     if find_spec("resource"):
         resource = import_module("resource")
         row["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (

@@ -1,10 +1,8 @@
 """The measurements. Each runs in a process of its own, and gives a row without the memory."""
 
-import itertools
 import os
 import tempfile
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -28,8 +26,6 @@ from platebench.solving.solve import solve
 
 Row = dict[str, Any]
 Attempt = Callable[[], tuple[float, int]]  # gives the centre deflection and the number of unknowns
-_SLOWEST_TRIED = 0.15  # seconds; the search for the best settings goes no further
-_HEATS = ((3, 6), (21, 1))  # rounds, and settings kept; they take turns, so that a busy spell cannot hide the best
 
 
 def fixed_mesh(element: str, divisions: int, solver: str | None, repeats: int) -> Row:
@@ -40,25 +36,6 @@ def fixed_mesh(element: str, divisions: int, solver: str | None, repeats: int) -
     attempt = partial(_ours, case, element) if solver else partial(clamped_square, element)
     attempt(divisions=2)
     return _measured(case, partial(attempt, divisions=divisions), repeats)
-
-
-def argyris_at_best(name: str, target: float, repeats: int) -> Row:
-    return _at_settings(name, partial(_ours, load_case(name), "argyris"), _best_argyris(name, target), repeats)
-
-
-def ngsolve_at_best(name: str, target: float, repeats: int) -> Row:
-    import ngsolve
-
-    from platebench.benchmarks.speed.ngsolve_hhj import centre_deflection
-
-    ngsolve.SetNumThreads(threads := int(os.environ["OMP_NUM_THREADS"]))
-    with ngsolve.TaskManager() if threads > 1 else nullcontext():
-        return _at_settings(name, partial(centre_deflection, load_case(name)), _best_ngsolve(name, target), repeats)
-
-
-def argyris_to_tolerance(name: str, target: float, repeats: int) -> Row:
-    case = load_case(name)
-    return _measured(case, partial(_ours, case, "argyris", tol=target), repeats + 1) | {"settings": f"tol={target:g}"}
 
 
 def large_plate(divisions: int, repeats: int) -> Row:
@@ -133,46 +110,3 @@ def _measured(case: Case, attempt: Attempt, repeats: int) -> Row:
     runs = [timed(attempt) for _ in range(repeats)]
     w, unknowns = runs[0][0]
     return {"seconds": median(s for _, s in runs), "unknowns": unknowns, "error": abs(w / _centre(case) - 1)}
-
-
-def _at_settings(name: str, attempt: Callable[..., Any], settings: Row, repeats: int) -> Row:
-    text = " ".join(f"{key}={value}" for key, value in settings.items())
-    return _measured(load_case(name), partial(attempt, **settings), 5 * repeats) | {"settings": text}
-
-
-@cache
-def _best_argyris(name: str, target: float) -> Row:
-    case = load_case(name)
-    ladders = [[{"divisions": n, "layers": layers} for n in range(2, 41)] for layers in range(4)]
-    return _fastest(case, partial(_ours, case, "argyris"), ladders, target)
-
-
-@cache
-def _best_ngsolve(name: str, target: float) -> Row:
-    from platebench.benchmarks.speed.ngsolve_hhj import centre_deflection
-
-    case = load_case(name)
-    ladders = [
-        [{"order": order, "divisions": n, "layers": layers, "quads": quads} for order in range(3, 13)]
-        for n, layers, quads in itertools.product((2, 3, 4, 6, 8), range(3), (False, True))
-    ]
-    return _fastest(case, partial(centre_deflection, case), ladders, target)
-
-
-def _fastest(case: Case, attempt: Callable[..., Any], ladders: Iterable[list[Row]], target: float) -> Row:
-    """The quickest setting that meets the target. The next on its ladder must too, which rules out lucky crossings."""
-    exact, candidates = _centre(case), []
-    for ladder in ladders:
-        met: Row | None = None
-        for settings in ladder:
-            (w, _), seconds = timed(attempt, **settings)
-            if met and abs(w / exact - 1) <= target:
-                candidates.append(met)
-                break
-            met = settings if abs(w / exact - 1) <= target else None
-            if seconds > _SLOWEST_TRIED and not met and candidates:
-                break
-    for rounds, kept in _HEATS:
-        times = [[timed(attempt, **settings)[1] for settings in candidates] for _ in range(rounds)]
-        candidates = [candidates[index] for index in np.median(times, axis=0).argsort()[:kept]]
-    return candidates[0]

@@ -89,15 +89,6 @@ def test_speed_measures_both_sides_of_the_same_problem(capsys):
     assert ours["speed_up"] == theirs["seconds"] / ours["seconds"]
 
 
-def test_the_ngsolve_model_solves_the_same_plates():
-    pytest.importorskip("ngsolve")
-    from platebench.benchmarks.speed.ngsolve_hhj import centre_deflection
-
-    for case in map(pb.load_case, ["tapered-on-edge-beams", "clamped-rhombus-60"]):
-        exact = pb.solve(case).deflection(*case.geometry.bounds.mean(axis=0))
-        assert centre_deflection(case, 6, 4, 1, False)[0] == pytest.approx(exact, rel=1e-6)
-
-
 def test_rivals_that_take_turns_each_get_a_row():
     argyris, levy = pb.speed(["references"], quick=True, repeats=2)
     assert (argyris["method"], levy["method"]) == ("argyris", "levy") and 0 < levy["error"] < 1e-8

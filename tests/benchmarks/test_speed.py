@@ -1,0 +1,45 @@
+"""The race against NGSolve is fair: both sides solve the same problem, and ours starts from nothing."""
+
+import numpy as np
+import pytest
+
+import platebench as pb
+from platebench.benchmarks.speed.accuracy import _fastest, forget_plates
+from platebench.benchmarks.speed.problems import PROBLEMS
+from platebench.cases.corners.wedge import exponents
+from platebench.fem.elements.quadrature import gauss
+
+PLAIN = {"divisions": 2, "layers": 0, "strips": 0, "quads": True}
+
+
+@pytest.mark.parametrize(
+    ("name", "layout"),
+    [
+        ("tapered-on-edge-beams", PLAIN),
+        ("clamped-rhombus-60", PLAIN | {"layers": 1, "quads": False}),
+        ("clamped-l-shape", {"divisions": 2, "layers": 4, "convex_layers": 1, "quads": True}),
+        ("outline-round-hole", {"size": 0.5, "at_hole": 1, "layers": 0}),
+        ("ten frequencies", PLAIN),
+        ("thick-clamped at 10", PLAIN),
+    ],
+)
+def test_the_ngsolve_models_solve_the_same_plates(name, layout):
+    pytest.importorskip("ngsolve")
+    from platebench.benchmarks.speed.ngsolve.settings import attempt
+
+    problem, case = PROBLEMS[name], PROBLEMS[name].new_case()
+    exact = problem.answer(pb.solve(case, tol=1e-5))
+    assert attempt(problem, case, 9, **layout)[0] == pytest.approx(exact, rel=2e-5)
+
+
+def test_what_depends_on_a_plate_is_forgotten_and_tables_are_kept():
+    pb.solve("clamped-rhombus-60", "argyris", divisions=2, layers=1)
+    forget_plates()
+    assert exponents.cache_info().currsize == 0 < gauss.cache_info().currsize
+
+
+def test_the_search_passes_over_a_lucky_crossing():
+    problem = PROBLEMS["tapered-on-edge-beams"]
+    exact = problem.answer(pb.solve(problem.new_case()))
+    ladder = [{"error": error} for error in (1e-3, 1e-7, 1e-5, 2e-7, 1e-8)]
+    assert _fastest(problem, lambda *_, error: (np.array(exact * (1 + error)), 1), [ladder]) == {"error": 2e-7}
