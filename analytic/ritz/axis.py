@@ -13,7 +13,6 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from platebench.analytic.numerics.cells import gauss
-from platebench.analytic.numerics.chebyshev_table import chebyshev_table
 from platebench.base.arrays import Array
 from platebench.cases.edges import Edge
 
@@ -67,11 +66,15 @@ class Axis:
     def values(self, u: Array) -> Array:
         """[point, function]."""
         cells, local = self.locate(u)
-        values = np.empty((len(u), self.size))
-        for cell in np.unique(cells):
-            inside = cells == cell
-            values[inside] = chebyshev.chebvander(local[inside], self.degrees[cell]) @ self.series[0, self.rows(cell)]
-        return values
+        table, terms = np.zeros((len(u), self.starts[-1] + self.highest_degree)), np.arange(self.highest_degree + 1)
+        polynomials = np.cos(np.arccos(local)[:, None] * terms) * (terms < np.diff(self.starts)[cells, None])
+        table[np.arange(len(u))[:, None], self.starts[cells, None] + terms] = polynomials
+        return table[:, : self.starts[-1]] @ self.series[0]
+
+    def samples(self) -> Array:
+        """Chebyshev's points of every cell, where the error of a polynomial of that degree has its peaks."""
+        parts = zip(self.nodes, self.widths, self.degrees, strict=False)
+        return np.concatenate([*(low + width * _peaks(degree + 1) for low, width, degree in parts), [1]])
 
     def integrals(self, low: Array, high: Array) -> Array:
         """[interval, function]: the integrals from low to high."""
@@ -92,8 +95,13 @@ class Axis:
             local, weight = gauss(degree + 1 + extra)
             points.append(self.nodes[cell] + (local + 1) * self.widths[cell] / 2)
             weights.append(weight * self.widths[cell] / 2)
-            values.append(chebyshev_table(local, degree + 1).T @ self.series[:3, self.rows(cell)])
+            values.append(_at_gauss_points(degree, extra) @ self.series[:3, self.rows(cell)])
         return np.concatenate(points), np.concatenate(weights), np.concatenate(values, axis=1)
+
+    @cached_property
+    def ends_are_still(self) -> bool:
+        """Whether each end holds the value or the slope, so that integration by parts leaves nothing there."""
+        return not any(value.any() and slope.any() for value, slope in self.traces[[0, -1]])
 
     @cached_property
     def highest_degree(self) -> int:
@@ -136,6 +144,16 @@ def _plateaus(nodes: Array, ends: Sequence[Edge], pins: Sequence[int]) -> Iterat
         yield from ((wide, kind) for kind in wide.kinds - kinds)
         clusters[i : i + 2] = [Cluster(pair[0].first, pair[1].last, (*pinned, narrow)[0].centre, kinds)]
     yield from ((clusters[0], kind) for kind in clusters[0].kinds)
+
+
+@cache
+def _peaks(count: int) -> Array:
+    return np.sin(np.pi / 2 * np.arange(count) / count) ** 2
+
+
+@cache
+def _at_gauss_points(degree: int, extra: int) -> Array:
+    return chebyshev.chebvander(gauss(degree + 1 + extra)[0], degree)
 
 
 @cache

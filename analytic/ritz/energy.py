@@ -1,11 +1,13 @@
 """The stiffness: ½ ∫ (κ·D κ + k w²) dA + ½ ∫ (B w_ss² + C w_ns² + spring w_n²) ds, with κ = (w_xx, w_yy, w_xy)."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from platebench.analytic.numerics.oblique import Frame
 from platebench.analytic.ritz.axis import Axis
+from platebench.analytic.ritz.forms import CURVATURES, VALUE, Form, Term
 from platebench.analytic.ritz.loads import load_vector
 from platebench.analytic.ritz.space import Gauge, Space
 from platebench.base.arrays import Array
@@ -18,26 +20,20 @@ class Energy(Space):
     def __init__(self, case: Case, frame: Frame, axes: Sequence[Axis]) -> None:
         super().__init__(case, frame, axes)
         self.stiffening = case.stiffening(self.x, self.y)
-        self.measure = np.outer(*self.weights) * self.stiffening
         self.unit = case.rigidities.D11 / frame.area
         self.rigidity = (
             self.to_curvatures.T @ (case.rigidities.energy_matrix / case.rigidities.D11) @ self.to_curvatures
         )
         self.soil = case.soil * frame.area / self.unit
-        self.masses = [(f[0].T * w) @ f[0] for f, w in zip(self.values, self.weights, strict=True) if self.soil]
         self.edge_strains = [strain for axis in (0, 1) for end in (0, 1) for strain in self._edge_strains(axis, end)]
+        self.bending = Term(CURVATURES, self.rigidity, 1.0 if case.has_constant_thickness else self.stiffening)
+
+    @cached_property
+    def form(self) -> Form:
+        return Form(self, [self.bending, Term(VALUE, np.array([[self.soil]]))], self.edge_strains)
 
     def __call__(self, amplitudes: Array) -> Array:
-        U, V = self.values
-        curvatures = np.array([U[2 - k] @ amplitudes @ V[k].T for k in range(3)])
-        curvatures *= self.measure
-        moments = (self.rigidity @ curvatures.reshape(3, -1)).reshape(curvatures.shape)
-        forces = np.sum([U[2 - k].T @ (moments[k] @ V[k]) for k in range(3)], axis=0)
-        if self.soil:
-            forces += self.soil * self.masses[0] @ amplitudes @ self.masses[1]
-        for strain in self.edge_strains:
-            forces += strain.forces(strain.of(amplitudes))
-        return forces
+        return self.form(amplitudes)
 
     def load(self) -> Array:
         return load_vector(self)

@@ -10,7 +10,7 @@ from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.creases import Piece
 from platebench.base.arrays import Array
 
-CHUNK = 1024  # points at a time: more would leave the processor's cache, fewer would take more calls
+CHUNK = 3400  # points at a time: more would leave the processor's cache, fewer would take more calls
 
 
 class Field:
@@ -41,6 +41,10 @@ class Field:
                 rows = piece.derivatives(s[at], t[at], [(order - k, k) for k in range(order + 1)])
                 result[:, at] += chain_rule(self.frame.gradients, order) @ rows
         return result
+
+    def on_grid(self, u: Array, v: Array) -> Array:
+        """w [u, v], without the creases."""
+        return self.axes[0].values(u) @ self.amplitudes @ self.axes[1].values(v).T
 
     def integral(self) -> float:
         first, second = (axis.integrals(np.zeros(1), np.ones(1))[0] for axis in self.axes)

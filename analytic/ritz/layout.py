@@ -1,23 +1,22 @@
 """The cells of a Ritz solution at each resolution, and how far a change of resolution can be trusted."""
 
+from functools import cached_property
+
 import numpy as np
 
 from platebench.analytic.numerics.cells import formulas
-from platebench.analytic.numerics.coverage import is_plain
-from platebench.analytic.numerics.grid_lines import wall_runs
+from platebench.analytic.numerics.grid_lines import slanting_loads, wall_runs
 from platebench.analytic.numerics.oblique import Frame
 from platebench.analytic.ritz.anchors import plate_anchors
 from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.grading import graded_cells, plate_data, resolving
 from platebench.analytic.ritz.holds import slides
-from platebench.base.arrays import Array
+from platebench.analytic.ritz.lean import Line, Row, lean_cells, lines
 from platebench.cases.case import Case
 from platebench.cases.edges import FREE
 
-Cells = list[tuple[Array, list[int]]]  # nodes and degrees along each axis
-MILD_EXPONENT = 3.5  # a stronger corner gains more from graded cells than they cost
-MILD_CORNER_CELL = 0.04  # of the shorter side
-MILD_MOST_TERMS = 14  # beyond it the ungraded corners limit the accuracy
+Cells = list[Row]
+MILD_EXPONENT = 3.5  # a stronger corner needs more terms for each digit
 
 
 class Layout:
@@ -37,10 +36,10 @@ class Layout:
             self._cells[terms] = [graded_cells(self.anchors[axis], terms, data[axis], widest) for axis in (0, 1)]
         return self._cells[terms]
 
-    def axes(self, terms: int) -> list[Axis]:
+    def axes(self, cells: Cells) -> list[Axis]:
         """Alike ones are the same object."""
         walls, recipes = wall_runs(self.case, self.frame), []
-        for axis, (nodes, degrees) in enumerate(self.cells(terms)):
+        for axis, (nodes, degrees) in enumerate(cells):
             edges = (self.case.edges[segment.name] for segment in self.frame.ends[axis])
             ends = tuple(FREE if slides(self.frame, edge) else edge for edge in edges)
             pins = tuple(run.at for run in walls if run.axis == axis and run.is_whole)
@@ -49,7 +48,7 @@ class Layout:
         return [axes[recipe] for recipe in recipes]
 
     def functions(self, terms: int) -> int:
-        return max(sum(degrees) - len(degrees) for _, degrees in self.cells(terms))
+        return functions(self.cells(terms))
 
     def caution(self, coarse: int, fine: int) -> float:
         """How many times the difference between two resolutions the error of the finer may be."""
@@ -59,29 +58,28 @@ class Layout:
         )
         return max(3 if self.crossed else 1, 2 * ratio / max(1 - ratio, 0.01))
 
-    def mild(self, terms: int) -> "MildLayout | None":
-        """The cheaper layout, for a stocky rectangle with smooth data and nothing singular but weak corners."""
-        plain = all(len(anchors) == 2 and anchors[0].reach >= 1 / 3 for anchors in self.anchors)
-        plain &= is_plain(self.case)
-        if terms > MILD_MOST_TERMS or self.is_rough or self.crossed or self.frame.is_skew or not plain:
-            return None
+    @cached_property
+    def has_smooth_data(self) -> bool:
+        """Whether the anchors are all that the cells must follow."""
+        if self.crossed or slanting_loads(self.case, self.frame):
+            return False
         if all(function.line() for function in formulas(self.case)):  # nothing narrow can hide from both resolutions
-            return MildLayout(self)
-        nodes = [0, MILD_CORNER_CELL, 0.27, 0.5, 0.73, 1 - MILD_CORNER_CELL, 1]
-        data = [plate_data(self.case, self.frame, axis) for axis in (0, 1)]
-        return None if any(len(resolving(nodes, each)) > len(nodes) for each in data) else MildLayout(self)
+            return True
+        nodes = [0, 0.04, 0.27, 0.5, 0.73, 0.96, 1]
+        return all(len(resolving(nodes, plate_data(self.case, self.frame, axis))) == len(nodes) for axis in (0, 1))
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return lines(self.case, self.frame, self.anchors)
+
+    def lean(self, error: float, coarser: Cells | None = None, in_energy: bool = False) -> Cells | None:
+        """The fewest functions that promise this error, and gain everywhere on the coarser ones."""
+        first = second = lean_cells(self.lines[0], error, coarser[0] if coarser else None, in_energy)
+        if self.lines[0] != self.lines[1]:
+            second = lean_cells(self.lines[1], error, coarser[1] if coarser else None, in_energy)
+        return [first, second] if first and second else None
 
 
-class MildLayout(Layout):
-    """Three cells of high degree a side. They match the graded cells' accuracy with two thirds of the functions."""
-
-    def __init__(self, graded: Layout) -> None:
-        self.case, self.frame, self.anchors, self.crossed = graded.case, graded.frame, graded.anchors, False
-
-    def cells(self, terms: int) -> Cells:
-        cells = []
-        for reach in (anchors[0].reach for anchors in self.anchors):
-            corner, outer, inner = MILD_CORNER_CELL * reach, round(1.25 * terms) - 1, 2.5 * terms + 2
-            degrees = [max(outer, 3), round(inner / reach**0.5), max(outer, 3)]
-            cells.append((np.array([0, corner, 1 - corner, 1]), degrees))
-        return cells
+def functions(cells: Cells) -> int:
+    """Along the axis that has more."""
+    return max(sum(degrees) - len(degrees) for _, degrees in cells)

@@ -4,33 +4,28 @@ The energy ½ ∫ (κ·D κ + k w²) dA + ½ ∫ (B w_ss² + C w_ns² + spring w
 is minimised over products f(u) g(v) of C1 piecewise polynomials, in the oblique coordinates of Favre (1942), equations
 (3') and (4'). Cells shrink geometrically towards every singular point, as deep as its exponent asks, so the error falls
 exponentially with `terms`; the highest degree is terms + 2. The error is the distance from the solution with four terms
-fewer. A `tol` on a plain plate with only weak corners is first tried on the fewer cells of `MildLayout`.
+fewer. A `tol` is first tried on the far fewer functions of `lean`, unless the thickness or a load is rough.
 """
 
 import copy
 import math
-from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from platebench.analytic.numerics.accuracy import bound_by, check_terms, distance
+from platebench.analytic.numerics.accuracy import VANISHING, bound_by, check_terms, distance, relative
 from platebench.analytic.numerics.grid_lines import runs
 from platebench.analytic.numerics.oblique import frame_of
-from platebench.analytic.numerics.props import with_props
-from platebench.analytic.ritz.anchors import GAIN, concentrated
+from platebench.analytic.ritz.anchors import concentrated
 from platebench.analytic.ritz.energy import Energy
-from platebench.analytic.ritz.field import Field
-from platebench.analytic.ritz.layout import Layout, MildLayout
-from platebench.analytic.ritz.solver import minimise
-from platebench.base.arrays import Array
+from platebench.analytic.ritz.layout import Cells, Layout, functions
+from platebench.analytic.ritz.solution import RitzSolution
+from platebench.analytic.ritz.solver import Minimum, minimise
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
-from platebench.cases.corners.singularities import singularities
 from platebench.cases.features import THIN, Feature
-from platebench.cases.loads import PointLoad
 from platebench.solutions.method import Method
-from platebench.solutions.reactions import Reactions, checked_reactions
+from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
 
 MOST_TERMS = 30  # round-off is reached before
@@ -38,54 +33,46 @@ DEFAULT_TERMS = 18  # twelve digits on a rectangle in a fifth of a second; two f
 STEP = 4  # to the companion: a shorter step would understate the error, a longer one overstate it
 USUAL_FUNCTIONS = 450  # along one axis, unless a tolerance asks for more: a second or two
 MOST_FUNCTIONS = 900  # the time grows as their cube
-BLIND = 1e-5  # of a side, within which moments are extrapolated to a smooth corner: its square is their error
+LEAN_GAIN = 10.0  # between the aims of two lean solutions; with less, their distance could understate the error
+FINEST_AIM = 1e-13  # round-off
+SLACK = 20.0  # the iteration's error in energy, over the aim: w is a hundred times closer, or more
+DEAR, SCOUTING = 7000, 1e3  # with more unknowns, it pays to start from an aim this many times looser
+MOST_LEAN_LEVELS = 6  # two to four usually do; a plate that needs more has something that the model of the cells lacks
+MOMENT_MARGIN = 3.0  # on the distance of two lean solutions, since moments gain less than w
 MOST_LINES = 30  # with points on more lines, not even the coarsest cells stay within that
 
 
-class RitzSolution(Solution):
-    def __init__(self, layout: Layout, terms: int) -> None:
-        super().__init__(layout.case, "ritz")
-        self.frame, self.terms, self.is_mild = layout.frame, terms, isinstance(layout, MildLayout)
-        self.axes = layout.axes(terms)
-        energy = Energy(self.case, self.frame, self.axes)
-        self.minimum, self.creases = minimise(energy, max(1e-3 * GAIN**-terms, 1e-14)), energy.creases
-        self.dofs = self.minimum.amplitudes.size
+class LeanSolution(RitzSolution):
+    """On cells just fine enough for w to have the error `aim`. The error of the moments is found when asked for."""
+
+    def __init__(self, layout: Layout, cells: Cells, aim: float) -> None:
+        self.aim, self.tolerance = aim, min(SLACK * aim, 1e-4)
+        super().__init__(layout, max(max(degrees) for _, degrees in cells) - 2, cells)
+
+    def minimised(self, energy: Energy) -> Minimum:
+        return minimise(energy, self.tolerance, patience=1)
 
     @cached_property
-    def field(self) -> Field:
-        return Field(self.frame, self.axes, self.minimum.amplitudes, self.creases)
+    def moment_error_estimate(self) -> float | None:  # type: ignore[override]
+        if self.companion is None:
+            return None
+        return MOMENT_MARGIN * distance(self.companion, self, climb=True)[1] + 10 * self.minimum.error + 1e-11
 
-    def derivatives(self, x: Array, y: Array, order: int) -> Array:
-        """A smooth corner shares the tiny cells of its neighbours, in which the energy hardly feels the curvature."""
-        values = self.field.derivatives(x, y, order)
-        for corner in self._blind_corners if order > 1 else ():
-            if (near := np.abs(self.frame.to_square(x, y).T - corner).max(axis=1) < BLIND).any():
-                dx, dy = BLIND * (1 - 2 * corner) @ self.frame.sides
-                first, second = (self.field.derivatives(x[near] + k * dx, y[near] + k * dy, order) for k in (1, 2))
-                values[:, near] = 2 * first - second
-        return values
-
-    @cached_property
-    def _blind_corners(self) -> list[Array]:
-        singular = [self.frame.to_square(*point.at) for point in singularities(self.case)]
-        tiny = np.argwhere(np.outer(*(axis.widths[[0, -1]] < BLIND / 10 for axis in self.axes)))
-        return [corner for corner in tiny if all(np.abs(at - corner).max() > 10 * BLIND for at in singular)]
+    def judge(self, coarse: RitzSolution) -> float:
+        """Compare the two on a grid that is as dense as the functions, however small the cells."""
+        case, places = self.case, [axis.samples() for axis in self.axes]
+        w = self.field.on_grid(*places)
+        size, heated = np.abs(w).max(), abs(case.thermal_strain) / case.nominal_thickness * case.geometry.size**2
+        gap = relative(w - coarse.field.on_grid(*places), heated if size < VANISHING * heated else size)
+        left = self.minimum.error * (1 if self.minimum.error > self.tolerance else 1 / SLACK)  # more, if cut short
+        # A complex exponent makes the error wave with the resolution, and the coarse one may be in a trough.
+        self.companion, self.error_estimate = coarse, 1.2 * gap + self.aim + left + 1e-13
+        return self.error_estimate
 
     def reactions(self) -> Reactions:
-        """Props carry the multipliers of their holds, soil the integral of k w, and edges that of their shear."""
-        if self.is_mild:  # the shears at a corner need graded cells
-            return solve(self.case).reactions()
-        case, forces, held = self.case, self.minimum.support_forces, Reactions({}, {})
-        if case.walls:
-            return super().reactions()
-        if any(edge.holds_deflection for edge in case.edges.values()):
-            loads = (*case.loads, *(PointLoad(-force, at) for at, force in forces.items()))
-            try:
-                bare = replace(case, supports=(), springs=(), foundation=None, loads=loads)
-            except InputError:
-                return super().reactions()
-            held = checked_reactions(bare, self.derivatives, (self.companion or self).derivatives)
-        return with_props(case, replace(held, soil=case.soil * self.field.integral() + 0.0), forces)
+        """The shears at a corner need graded cells."""
+        is_held = self.case.walls or any(edge.holds_deflection for edge in self.case.edges.values())
+        return solve(self.case).reactions() if is_held else super().reactions()
 
 
 def objection(case: Case) -> str | None:
@@ -122,13 +109,36 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
         return solution
     if tol is None:
         return copy.copy(_shared_pair(case, _affordable(layout, usual, USUAL_FUNCTIONS)))
-    return _to_tolerance(layout, tol)
+    lean = _on_lean_cells(layout, tol) if layout.has_smooth_data else None
+    if lean and ((lean.error_estimate or 0) <= tol or (lean.dofs or 0) > 10 * DEAR):  # graded cells would do no better
+        return lean
+    return min(filter(None, (_on_graded_cells(layout, tol), lean)), key=lambda each: each.error_estimate or 0)
 
 
-def _to_tolerance(layout: Layout, tol: float) -> RitzSolution:
+def _on_lean_cells(layout: Layout, tol: float) -> LeanSolution | None:
+    """Each solution measures the error of the last, which shows how far off the model is for this plate."""
+    aim, last, best = max(tol, FINEST_AIM), None, None
+    cells = layout.lean(aim)
+    if cells is None or math.prod(functions([each]) for each in cells) > DEAR:
+        cells = layout.lean(aim := min(SCOUTING * aim, 1e-2))
+    for _ in range(MOST_LEAN_LEVELS):
+        if cells is None or functions(cells) > MOST_FUNCTIONS:
+            break
+        solution, aim = LeanSolution(layout, cells, aim), aim / LEAN_GAIN
+        if last:
+            error = solution.judge(last)
+            if best and error > (best.error_estimate or 0):
+                break
+            best, last.companion = solution, None
+            if error <= tol:
+                break
+            aim = min(aim, 0.4 * last.aim * tol / error)
+        last, cells = solution, layout.lean(aim, cells) or layout.lean(aim := solution.aim / LEAN_GAIN, cells)
+    return best
+
+
+def _on_graded_cells(layout: Layout, tol: float) -> RitzSolution:
     first = int(np.clip(2 - 1.6 * math.log10(tol) if layout.is_rough else 3.8 - 1.1 * math.log10(tol), 7, 22))
-    if (mild := layout.mild(first)) and ((solution := _pair(mild, first)).error_estimate or 0) <= tol:
-        return solution
     solution = _pair(layout, _affordable(layout, first, USUAL_FUNCTIONS))
     while (error := solution.error_estimate or 0) > tol:
         finer = (solution.terms or 0) + STEP
@@ -141,8 +151,8 @@ def _to_tolerance(layout: Layout, tol: float) -> RitzSolution:
     return solution
 
 
-def _affordable(layout: Layout, terms: int, functions: int) -> int:
-    while terms > STEP + 2 and layout.functions(terms) > functions:
+def _affordable(layout: Layout, terms: int, most: int) -> int:
+    while terms > STEP + 2 and layout.functions(terms) > most:
         terms -= 1
     return terms
 

@@ -10,7 +10,7 @@ from platebench.analytic.ritz.holds import Holds
 from platebench.analytic.ritz.preconditioner import Preconditioner
 from platebench.base.arrays import Array, Point
 
-MOST_WORK = 1e10  # iterations times the cube of the functions per axis: some ten seconds, against a larger stated error
+MOST_WORK = 3e10  # iterations times the cube of the functions per axis: some ten seconds, against a larger stated error
 
 
 class Minimum(NamedTuple):
@@ -19,7 +19,8 @@ class Minimum(NamedTuple):
     error: float  # left by the iteration, relative, in the energy norm
 
 
-def minimise(energy: Energy, tolerance: float) -> Minimum:
+def minimise(energy: Energy, tolerance: float, patience: int = 4) -> Minimum:
+    """What the last steps gained stands for what is left: `patience` of them, or up to four in a slow iteration."""
     holds, load = Holds(energy), energy.load()
     if not (scale := np.abs(load).max()):
         return Minimum(load, dict.fromkeys(holds.points, 0.0), 0.0)
@@ -42,8 +43,9 @@ def minimise(energy: Energy, tolerance: float) -> Minimum:
         residual -= length * forces
         previous, stored = product, stored + length * product
         gains.append(length * product)
-        if max(sum(gains[-4:]), product) < tolerance**2 * stored:
-            gains = gains[-4:]
+        recent = gains[-min(patience + len(gains) // 6, 4) :]
+        if max(sum(recent), product) < tolerance**2 * stored:
+            gains = recent
             break
     else:
         gains = gains[len(gains) // 3 :]  # cut short: what was gained lately stands for what is still to gain

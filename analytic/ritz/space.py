@@ -1,6 +1,7 @@
 """The trial functions w = Σ a_ij f_i(u) g_j(v) on a parallelogram. Amplitudes form the matrix a."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +31,11 @@ class Gauge(NamedTuple):
 
     def of(self, amplitudes: Array) -> Array:
         across_first = amplitudes.T if self.axis else amplitudes
-        return np.sum([along @ (across @ across_first) for along, across in self.parts], axis=0)
+        first, *others = (along @ (across @ across_first) for along, across in self.parts)
+        return sum(others, first)
 
     def forces(self, stress: Array) -> Array:
-        total = np.transpose([across for _, across in self.parts]) @ [stress @ along for along, _ in self.parts]
+        total = np.array([across for _, across in self.parts]).T.dot([stress @ along for along, _ in self.parts])
         return total.T if self.axis else total
 
     def on(self, modes: Sequence[Array]) -> "Gauge":
@@ -57,13 +59,34 @@ class Space:
     def __init__(self, case: Case, frame: Frame, axes: Sequence[Axis]) -> None:
         self.case, self.frame, self.axes = case, frame, axes
         self.shape = (axes[0].size, axes[1].size)
-        extra = max((2 if function.line() else 6 for function in formulas(case)), default=0)
-        self.points, self.weights, self.values = zip(*(axis.quadrature(extra) for axis in axes), strict=True)
+        self.extra = extra = max((2 if function.line() else 6 for function in formulas(case)), default=0)
+        first, alike = axes[0].quadrature(extra), axes[0] is axes[1]
+        self.points, self.weights, self.values = zip(first, first if alike else axes[1].quadrature(extra), strict=True)
         self.x, self.y = frame.to_plate(self.points[0][:, None], self.points[1])
         self.creases = [
             piece for load in slanting_loads(case, frame) for piece in crease_pieces(case, frame, axes, load)
         ]
         self.to_curvatures = chain_rule(frame.gradients * frame.area**0.5, 2)[[0, 2, 1]]  # xx, yy, xy times the area
+
+    @cached_property
+    def grams(self) -> list[Array]:
+        """For each axis, [derivative, derivative, function, function] of the integrals of products."""
+        found = []
+        for values, weights in zip(self.values[: 1 if self.axes[0] is self.axes[1] else 2], self.weights, strict=False):
+            rows = (values * np.sqrt(weights)[:, None]).swapaxes(1, 2).reshape(-1, weights.size)
+            found.append((rows @ rows.T).reshape(3, values.shape[2], 3, -1).swapaxes(1, 2))
+        return [found[0], found[-1]]
+
+    @cached_property
+    def blocks(self) -> list[list[tuple[slice, Array, Array]]]:
+        """For each axis and cell: its points, the functions that live there, and their `values`."""
+        found: list[list[tuple[slice, Array, Array]]] = [[], []]
+        for axis, values, blocks in zip(self.axes, self.values, found, strict=True):
+            starts = axis.starts + self.extra * np.arange(axis.starts.size)
+            for points in map(slice, starts, starts[1:]):
+                living = np.flatnonzero(values[0, points].any(axis=0))
+                blocks.append((points, living, np.ascontiguousarray(values[:, points, living])))
+        return found
 
     def at_point(self, x: float, y: float) -> list[Array]:
         """The values of the functions of u and of v."""

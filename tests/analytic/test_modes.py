@@ -8,12 +8,12 @@ from modal_plates import assert_agree, modal, roots
 from scipy import special
 
 import platebench as pb
-from platebench.analytic.modes.ritz.forms import gauge_rows
 from platebench.analytic.modes.ritz.pencil import Pencil
 from platebench.analytic.modes.ritz.thin import ThinLadder
 from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.eigenvalues import count_below, held_matrices
 from platebench.analytic.numerics.oblique import frame_of
+from platebench.analytic.ritz.forms import gauge_rows
 
 DECK = {"all": "simply-supported", "bottom": "free", "top": pb.Edge(2, 0.5)}
 
@@ -131,7 +131,7 @@ def test_the_inertia_of_all_ritz_s_functions_counts_the_modes_found():
     case = modal(pb.Rectangle(1.5, 1), "simply-supported", "buckling", 8, {"Nxy": 1}, supports=[(0.75, 0.5)])
     waves, frame = Waves(case), frame_of(case.geometry)
     ladder = ThinLadder(waves, frame, np.array([15.0, 10.0]), math.inf)
-    values, axes = ladder.level(2, 1e-8).values, ladder.layout.axes(2)
+    values, axes = ladder.level(2, 1e-8).values, ladder.layout.axes(ladder.layout.cells(2))
     pencil, every = Pencil(waves, frame, axes), [np.eye(axis.size) for axis in axes]
     held = gauge_rows(pencil.holds.gauges, every), pencil.holds.compliances
     A, B, _ = held_matrices(pencil.A.matrix(every), pencil.B.matrix(every), *held)

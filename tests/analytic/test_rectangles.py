@@ -5,6 +5,7 @@ import pytest
 
 import platebench as pb
 from platebench.analytic.numerics.accuracy import distance
+from platebench.analytic.ritz.method import LeanSolution
 from plates import plate
 
 EDGES = ["clamped", "simply-supported", "free", "guided", pb.Edge(2, 0.5), pb.Edge(np.inf, spring=3)]
@@ -139,24 +140,24 @@ def assert_within_estimate(solution, exact):
 
 @pytest.mark.parametrize("tol", [1e-4, 1e-8])
 @pytest.mark.parametrize("a, bottom", [(1, "clamped"), (2.5, "guided"), (0.5, "clamped")])
-def test_ritz_on_three_cells_states_its_error(a, bottom, tol):
+def test_ritz_on_lean_cells_states_its_error(a, bottom, tol):
     case = levy_plate(bottom, "clamped", LOADS[:1], a)
     ritz, levy = pb.solve(case, "ritz", tol=tol), pb.solve(case, "levy")
-    assert ritz.is_mild
+    assert isinstance(ritz, LeanSolution)
     assert_within_estimate(ritz, levy)
     assert ritz.reactions().edges == pytest.approx(levy.reactions().edges, rel=1e-5)
 
 
-@pytest.mark.parametrize("name", ["clamped-square", "clamped-orthotropic-grid", "two-way-taper"])
-def test_three_cells_agree_with_graded_ones_at_weak_corners(name):
+@pytest.mark.parametrize("name", ["clamped-orthotropic-grid", "two-way-taper", "cantilever-square", "slab-on-springs"])
+def test_lean_cells_agree_with_graded_ones(name):
     ritz, graded = pb.solve(name, tol=1e-5), pb.solve(name)
-    assert ritz.is_mild and not graded.is_mild
+    assert isinstance(ritz, LeanSolution) and ritz.dofs < graded.dofs / 4
     assert_within_estimate(ritz, graded)
 
 
-def test_a_narrow_load_is_not_left_to_three_cells():
+def test_a_narrow_load_is_not_left_to_lean_cells():
     case = plate(loads=[pb.ExpressionLoad("1 + exp(-((x-0.41)^2 + (y-0.5)^2)*20000)")])
-    assert not pb.solve(case, "ritz", tol=1e-2).is_mild
+    assert not isinstance(pb.solve(case, "ritz", tol=1e-2), LeanSolution)
 
 
 @pytest.mark.parametrize("a, taper, bottom", [(1, 0.2, "free"), (0.15, -0.7, "clamped"), (5, 0.6, pb.Edge(2, 0.5))])

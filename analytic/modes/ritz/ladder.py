@@ -11,6 +11,7 @@ from platebench.analytic.numerics.oblique import Frame
 from platebench.base.arrays import Array
 
 CELL_RADIANS = 6.0  # of a wave on one cell: fewer would add cells, more would need a higher degree
+STEP = 2  # to the companion: each term gains about a digit
 SURVEY_TERMS = 4  # of the levels that only look for the length of the waves: fewer would overstate the values
 REACH = 10.0  # widths of a band of tension or soil, over which a corner is graded: fewer would cost more cells
 

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from platebench.analytic.modes.ritz.ladder import SURVEY_TERMS, Ladder, Level
+from platebench.analytic.modes.ritz.ladder import STEP, SURVEY_TERMS, Ladder, Level
 from platebench.analytic.modes.ritz.pencil import is_membrane
 from platebench.analytic.modes.ritz.thick import ThickLadder
-from platebench.analytic.modes.ritz.thin import ThinLadder
+from platebench.analytic.modes.ritz.thin import LeanLadder, ThinLadder
 from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.accuracy import check_terms
 from platebench.analytic.numerics.oblique import frame_of
@@ -25,7 +25,6 @@ from platebench.solutions.method import Method
 from platebench.solutions.modal import ModalSolution
 
 MOST_TERMS = 16  # round-off is reached before
-STEP = 2  # to the companion: each term gains about a digit
 SMOOTH_TOL, ROUGH_TOL = 1e-9, 1e-6  # by default, without and with a strong or obtuse corner; a digit doubles the time
 
 
@@ -46,7 +45,7 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
     check_terms(terms, MOST_TERMS, "ritz")
     waves = Waves(case)
     try:
-        ladder = _ladder(waves)
+        ladder = _ladder(waves, LeanLadder if tol else ThinLadder)
         usual = ROUGH_TOL if ladder.is_rough or ladder.frame.is_skew else SMOOTH_TOL
         if terms is None:
             return _to_tolerance(ladder, tol or usual, ladder.most_cost if tol else 1)
@@ -62,7 +61,7 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 def _to_tolerance(ladder: Ladder, tol: float, most: float) -> RitzModes:
     terms, waves = int(np.clip(round(2 - math.log10(tol)), 5, MOST_TERMS)), ladder.waves
-    while terms > 2 + STEP and ladder.cost(terms) > most:
+    while terms > 2 + STEP and max(ladder.cost(terms - STEP), ladder.cost(terms)) > most:
         terms -= 1
     inner = max(tol / 3, 1e-13, 10.0 ** (1 - terms))  # no closer than the functions allow
     coarse = _level(ladder, terms - STEP, inner)
@@ -87,11 +86,11 @@ def _level(ladder: Ladder, terms: int, tol: float) -> Level:
     return level
 
 
-def _ladder(waves: Waves) -> Ladder:
+def _ladder(waves: Waves, thin: type[ThinLadder]) -> Ladder:
     if not waves.case.is_thick:
-        return _surveyed(waves, ThinLadder)
+        return _surveyed(waves, thin)
     if is_membrane(waves.case):
-        ladder = _surveyed(waves, ThinLadder)
+        ladder = _surveyed(waves, thin)
         if ladder.survey()[-1] < waves.twisting(np.zeros(1))[0]:
             return ladder
     return _surveyed(waves, ThickLadder)

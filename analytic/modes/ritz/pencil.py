@@ -6,10 +6,10 @@ starts from its vectors, so it can only lower them. Noise in that start brings i
 """
 
 from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from platebench.analytic.modes.ritz.forms import CURVATURES, SLOPES, VALUE, Form, Term, gauge_rows
 from platebench.analytic.modes.ritz.ladder import with_spares
 from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.eigenvalues import Pairs, block_pairs, dense_pairs, held_matrices
@@ -17,6 +17,7 @@ from platebench.analytic.numerics.oblique import Frame, frame_of
 from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.descent import Descent
 from platebench.analytic.ritz.energy import Energy
+from platebench.analytic.ritz.forms import SLOPES, VALUE, Form, Term, gauge_rows
 from platebench.analytic.ritz.holds import Holds
 from platebench.analytic.ritz.preconditioner import Preconditioner
 from platebench.base.arrays import Array
@@ -26,6 +27,7 @@ from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.twins import twin
 
 NOISE = 0.01  # beside each starting vector: more would cost steps, less could hide a mode for longer
+MOST_DIRECT = 260  # unknowns, up to which the dense solver on all of them is quicker than the iteration
 MOST_WORK = 2e10  # steps times vectors times the cube of the functions per axis: some twenty seconds
 
 
@@ -37,7 +39,7 @@ class Pencil:
         self.energy = energy = Energy(case, frame, axes)
         scale, even, one = frame.area / energy.unit, case.has_constant_thickness, np.eye(1)
         forces = scale * frame.gradients @ case.analysis.membrane_forces @ frame.gradients.T
-        terms, tension = [Term(CURVATURES, energy.rigidity, 1.0 if even else energy.stiffening)], np.zeros(2)
+        terms, tension = [energy.bending], np.zeros(2)
         bedding: Array | float = case.soil
         if waves.vibrates:
             mass = waves.heaviest if even else case.mass(energy.x, energy.y)
@@ -50,12 +52,18 @@ class Pencil:
             self.B = Form(energy, [Term(SLOPES, -forces)])
         self.A = Form(energy, [*terms, Term(VALUE, scale * one, bedding)], energy.edge_strains)
         self.holds = Holds(energy)
-        self.descent = Descent(energy, self.holds, Preconditioner(energy, scale * float(np.mean(bedding)), tension))
+        self.preconditioner = partial(Preconditioner, energy, scale * float(np.mean(bedding)), tension)
+
+    @cached_property
+    def descent(self) -> Descent:
+        return Descent(self.energy, self.holds, self.preconditioner())
 
     def on_products(self, counts: Sequence[int], wanted: int) -> Pairs:
         """The lowest pairs on so many beam modes along each axis, with the pencil's own values."""
-        modes = [each[:, :count] for each, count in zip(self.descent.precondition.modes, counts, strict=True)]
-        gauges, give = gauge_rows(self.holds.gauges, modes), self.descent.give
+        is_all = all(count >= size for count, size in zip(counts, self.energy.shape, strict=True))
+        bases = map(np.eye, self.energy.shape) if is_all else self.descent.precondition.modes
+        modes = [each[:, :count] for each, count in zip(bases, counts, strict=True)]
+        gauges, give = gauge_rows(self.holds.gauges, modes), np.sqrt(self.holds.compliances * self.energy.unit)
         A, B, basis = held_matrices(self.A.matrix(modes), self.B.matrix(modes), gauges, give**2)
         values, vectors, errors = dense_pairs(A, B, wanted)
         vectors = vectors @ basis
@@ -68,6 +76,9 @@ class Pencil:
     def lowest(self, counts: Sequence[int], wanted: int, tol: float) -> Pairs:
         """The errors are absolute."""
         width, size = with_spares(wanted), int(np.prod(self.energy.shape))
+        if size <= MOST_DIRECT:
+            values, vectors, errors = self.on_products(self.energy.shape, wanted)
+            return Pairs(self.eigenvalues(values), vectors[:, :size].reshape(-1, *self.energy.shape), errors)
         first = self.on_products(counts, width).vectors
         random = np.random.default_rng(size).standard_normal((width, *self.energy.shape))
         U, V = self.descent.precondition.modes
@@ -95,7 +106,10 @@ class Pencil:
         return np.hstack([self.B(amplitudes).reshape(len(vectors), -1), 0 * stretches])
 
     def _invert(self, residuals: Array) -> Array:
-        return np.array([self.descent.step(residual) for residual in residuals])
+        if self.holds.gauges or (inverse := self.descent.precondition).strains:
+            return np.array([self.descent.step(residual) for residual in residuals])
+        U, V = inverse.modes
+        return (U @ inverse(U.T @ self.descent.split(residuals)[0] @ V) @ V.T).reshape(residuals.shape)
 
 
 class MembranePencil(Pencil):
@@ -110,7 +124,7 @@ class MembranePencil(Pencil):
         metric = frame.gradients @ frame.gradients.T
         self.A, self.B = Form(self.energy, [Term(SLOPES, metric)]), Form(self.energy, [Term(VALUE, np.eye(1))])
         self.holds = Holds(self.energy)
-        self.descent = Descent(self.energy, self.holds, Preconditioner(self.energy, 0, np.diag(metric), bends=False))
+        self.preconditioner = partial(Preconditioner, self.energy, 0, np.diag(metric), bends=False)
 
     def eigenvalues(self, values: Array) -> Array:
         case = self.waves.case

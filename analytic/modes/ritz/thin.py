@@ -5,16 +5,18 @@ than in statics.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from platebench.analytic.modes.ritz.ladder import REACH, SURVEY_TERMS, Ladder, Level, following
+from platebench.analytic.modes.ritz.ladder import REACH, STEP, SURVEY_TERMS, Ladder, Level, following
 from platebench.analytic.modes.ritz.pencil import is_membrane, pencil_of
 from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.oblique import Frame
 from platebench.analytic.ritz.anchors import Anchor
 from platebench.analytic.ritz.field import Field
 from platebench.analytic.ritz.layout import Cells, Layout
+from platebench.analytic.ritz.lean import Line, lines
 from platebench.base.arrays import Array
 from platebench.cases.analysis import KIRCHHOFF
 from platebench.cases.case import Case
@@ -23,6 +25,7 @@ from platebench.cases.twins import twin
 HASTE = 1.6  # how much deeper the cells are graded than in statics: it balances their error with that of the degree
 USUAL_FUNCTIONS = 240  # along a side: some ten seconds, which only the skewest plates need
 MOST_PRODUCTS = 2500  # of beam modes in the dense solver, whose time grows as their cube
+WAVE_REACH = 8.0  # radians: fewer would grade deeper, and more might cost a further level
 STRONG = 2.5  # a corner with a lower exponent doubles the time for each digit
 
 
@@ -35,26 +38,41 @@ class ModalLayout(Layout):
             for anchors, length in zip(self.anchors, frame.lengths, strict=True)
         )
 
+    @cached_property
+    def lines(self) -> list[Line]:
+        """A mode meets a corner over about half a wave."""
+        found = []
+        for line, radians in zip(lines(self.case, self.frame, self.anchors), self.radians.tolist(), strict=True):
+            anchors = [each._replace(reach=min(each.reach, WAVE_REACH / radians)) for each in line.anchors]
+            found.append(line._replace(anchors=anchors, radians=radians))
+        return found
+
     def cells(self, terms: int) -> Cells:
         return [following(*each, terms) for each in zip(super().cells(terms), self.radians, strict=True)]
 
 
 class ThinLadder(Ladder):
     most_cost = 2.0  # some ten times the usual time
+    spare_products = 8  # beam modes along a side beyond those of the waves: more start the iteration closer
 
     def __init__(self, waves: Waves, frame: Frame, radians: Array, layer: float) -> None:
         super().__init__(waves, frame, radians, layer)
         self.layout = layout = ModalLayout(twin(waves.case, KIRCHHOFF), frame, radians, layer)
         self.is_rough = layout.crossed or min(each.exponent for side in layout.anchors for each in side) < STRONG
-        counts = 1.3 * radians / np.pi + 8 + 2 * np.array([len(anchors) - 2 for anchors in layout.anchors])
+        counts = (
+            1.3 * radians / np.pi + self.spare_products + 2 * np.array([len(anchors) - 2 for anchors in layout.anchors])
+        )
         self.products = np.ceil(counts * min(1, math.sqrt(MOST_PRODUCTS / counts.prod()))).astype(int).tolist()
 
+    def cells(self, terms: int) -> Cells:
+        return self.layout.cells(terms)
+
     def survey(self) -> Array:
-        pencil = pencil_of(self.waves, self.frame, self.layout.axes(SURVEY_TERMS))
+        pencil = pencil_of(self.waves, self.frame, self.layout.axes(self.cells(SURVEY_TERMS)))
         return pencil.eigenvalues(pencil.on_products(self.products, self.waves.count).values)
 
     def level(self, terms: int, tol: float) -> Level:
-        axes = self.layout.axes(terms)
+        axes = self.layout.axes(self.cells(terms))
         values, vectors, errors = pencil_of(self.waves, self.frame, axes).lowest(self.products, self.waves.count, tol)
 
         def deflections(x: Array, y: Array) -> Array:
@@ -64,8 +82,28 @@ class ThinLadder(Ladder):
 
     def cost(self, terms: int) -> float:
         """By the mean of both axes, since a long plate needs many functions along one alone."""
-        sizes = [sum(degrees) - len(degrees) for _, degrees in self.layout.cells(terms)]
+        sizes = [sum(degrees) - len(degrees) for _, degrees in self.cells(terms)]
         return max(math.sqrt(sizes[0] * sizes[1]), max(sizes) / 4) / USUAL_FUNCTIONS
 
     def caution(self, coarse: int, fine: int) -> float:
         return self.layout.caution(coarse, fine)
+
+
+class LeanLadder(ThinLadder):
+    """For a tolerance: the fewest functions that promise the error 10^-terms, where the model of `lean` holds."""
+
+    spare_products = 4
+
+    def __init__(self, waves: Waves, frame: Frame, radians: Array, layer: float) -> None:
+        super().__init__(waves, frame, radians, layer)
+        self.known: dict[int, Cells | None] = {}
+        exponent = min(each.exponent for side in self.layout.anchors for each in side)
+        self.is_lean = self.layout.has_smooth_data and exponent > 1.4  # a stronger corner needs cells below round-off
+
+    def cells(self, terms: int) -> Cells:
+        if terms not in self.known and self.is_lean:
+            self.known[terms] = self.layout.lean(10.0**-terms, self.known.get(terms - STEP), in_energy=True)
+        return self.known.get(terms) or super().cells(terms)
+
+    def caution(self, coarse: int, fine: int) -> float:
+        return 1.0 if self.known.get(coarse) and self.known.get(fine) else super().caution(coarse, fine)

@@ -5,7 +5,6 @@ together, as the deflection of the plate of thickness h0 under the three degrees
 not apply, so each is a Ritz solution. The paper gives no edge conditions here; these come from expanding the energy.
 """
 
-import copy
 import math
 
 import numpy as np
@@ -15,6 +14,9 @@ from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.numerics.truncation import is_settled
 from platebench.analytic.ritz import method as ritz
 from platebench.analytic.ritz.energy import Energy
+from platebench.analytic.ritz.forms import Form
+from platebench.analytic.ritz.layout import Layout
+from platebench.analytic.ritz.solution import RitzSolution
 from platebench.analytic.ritz.solver import minimise
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
@@ -41,15 +43,13 @@ def solve(case: Case, tol: float | None, terms: int | None) -> Solution:
         return exact
     frame = frame_of(case.geometry)
     assert frame is not None
-    solution = ritz.RitzSolution(ritz.Layout(case, frame), RESOLUTION)
+    solution = RitzSolution(Layout(case, frame), RESOLUTION)
     stage = _Stage(case, frame, solution.axes)
     middle = case.geometry.bounds.mean(axis=0)[:, None]
     change = case.h(stage.x, stage.y) / case.h(*middle) - 1
-    stage.stiffening = np.full(change.shape, case.stiffening(*middle))
-    stage.measure = np.outer(*stage.weights) * stage.stiffening
-    corrections = [copy.copy(stage) for _ in range(3)]
-    for power, correction in enumerate(corrections, 1):
-        correction.measure, correction.edge_strains = stage.measure * math.comb(3, power) * change**power, []
+    even = float(case.stiffening(*middle)[0])
+    stage.stiffening, stage.bending = np.full(change.shape, even), stage.bending._replace(field=even)
+    corrections = [Form(stage, [stage.bending._replace(field=even * math.comb(3, k) * change**k)]) for k in (1, 2, 3)]
     stage.forces = Energy.load(stage)
     total, recent = np.zeros(stage.forces.shape), list[Array]()
     for degree in range(terms):

@@ -1,0 +1,143 @@
+"""The fewest functions that reach a given error, by a model of how well a polynomial follows a singular term.
+
+Seen along one axis, r^λ about an anchor branches on a ray of complex points at + t e^(iθ), with t in proportion to the
+other coordinate. On a cell, the degree p leaves t^λ ρ^-p of it, where ρ belongs to the Bernstein ellipse through that
+point. It also leaves the energy (t^(λ - 1) ρ^-p)², which is felt all over the plate, and is the error of an eigenvalue.
+That gives every possible cell its degree, and the cheapest chain of cells is taken. The model only proposes: the error
+that a solution states is always measured.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from platebench.analytic.numerics.oblique import Frame, chain_rule
+from platebench.analytic.ritz.anchors import SMALLEST_CELL, Anchor, merged
+from platebench.base.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.corners.singularities import singularities
+
+Row = tuple[Array, list[int]]  # the nodes and degrees along one axis
+SPACING = 2.5  # between the distances of possible nodes from an anchor: less would save few functions, and cost time
+HIGHEST_DEGREE = 40  # a cell that needs more is not taken
+INNERMOST = 0.035  # the widest cell at a strong point: moments are poor all over it, and are judged from 0.05 on
+FASTEST = 1.15  # log ρ that is credited at most: an error ten times smaller then adds an even and an odd degree
+DECAY = 2.0  # along a strip, the slowest rate at which a disturbance dies, over the reach
+LOCAL, ENERGY = 0.1, 2.0  # the usual sizes of the two errors, over the model's; too small ones cost a further solve
+FORCE = 3.0  # how much larger they are under a point force or support
+LEAST_GAIN = 8.0  # on coarser cells: a smaller one could leave the two errors alike, where the model is rough
+NEGLIGIBLE = 0.03  # of the error asked for: no anchor need do better
+_ALONG_RAY = np.append(3.5 ** np.arange(-7, 2), 1e13)  # over a cell's far end; the last stands for the reach
+
+
+class Line(NamedTuple):
+    """What decides the cells along one axis."""
+
+    anchors: Sequence[Anchor]
+    turn: complex  # e^(iθ)
+    poles: Sequence[float]  # outside [0, 1], where the thickness would vanish
+    radians: float = 0.0  # of the shortest wave
+
+
+def lines(case: Case, frame: Frame, anchors: Sequence[Sequence[Anchor]]) -> list[Line]:
+    """The rays follow from the roots μ for which any function of u + μ v solves the plate's equation."""
+    to_curvatures = chain_rule(frame.gradients * frame.lengths[:, None], 2)[[0, 2, 1]]
+    law = to_curvatures.T @ case.rigidities.energy_matrix @ to_curvatures
+    if case.rigidities.is_isotropic:
+        roots = np.array([complex(math.sqrt(max(1 - frame.sine**2, 0)), frame.sine)])
+    else:
+        roots = np.roots(np.bincount(np.add.outer(range(3), range(3)).ravel(), law.ravel())[::-1])
+    cosine, found = float(np.abs(roots.real / np.abs(roots)).max()), []
+    joints = [frame.to_square(*p.at) for p in singularities(case) if p.at_beam_joint]  # a beam's energy there is r^1
+    for axis, stretch in enumerate((np.abs(roots).min(), 1 / np.abs(roots).max())):
+        poles = []
+        if not case.has_constant_thickness and (law_of_h := case.h.line()):
+            level, rates = law_of_h[0] + frame.origin @ law_of_h[1:], frame.sides @ law_of_h[1:]
+            if abs(rates[axis]) > 1e-3 * level:
+                poles = [-(level + other * rates[1 - axis]) / rates[axis] for other in (0, 1)]
+        along = merged([*anchors[axis], *(Anchor(joint[axis], 1.5, anchors[axis][0].reach) for joint in joints)])
+        shrunk = [anchor._replace(reach=anchor.reach * min(1, float(stretch))) for anchor in along]
+        found.append(Line(shrunk, complex(cosine, math.sqrt(1 - cosine**2)), poles))
+    return found
+
+
+def lean_cells(line: Line, error: float, coarser: Row | None = None, in_energy: bool = False) -> Row | None:
+    """The cells for this error of w, or of the energy alone. None if no cells will do.
+
+    At every anchor they also gain on the `coarser` ones, so that the distance of the two solutions misses no error.
+    """
+    errors, nodes, degrees = np.full(len(line.anchors), math.log(error)), [0.0], []
+    if coarser:
+        local, energy, rates = _model(line, coarser[0][:-1], coarser[0][1:], in_energy)
+        gained = rates * (np.array(coarser[1]) - 1)
+        left = np.maximum(local - gained, 2 * (energy - gained)).max(axis=(0, 2))
+        errors = np.clip(left - math.log(LEAST_GAIN), errors + math.log(NEGLIGIBLE), errors)
+    for k in range(errors.size - 1):
+        places = _places(line.anchors[k : k + 2], errors[k : k + 2], line.radians, in_energy)
+        first, last = np.nonzero(places[:, None] < places)
+        needed = np.full((places.size, places.size), np.inf)
+        needed[last, first] = _degrees(line, places[first], places[last], errors, in_energy)
+        for end, row in ((0, needed[:, 0]), (1, needed[-1])):
+            if (anchor := line.anchors[k + end]).exponent < 3:
+                row[np.abs(places - anchor.at) > INNERMOST] = np.inf
+        # A cell costs its functions, a little for itself, and more at a high degree, which is slower to evaluate.
+        costs = np.where(needed <= HIGHEST_DEGREE, needed + (needed / 14) ** 2, np.inf)
+        best, before = np.zeros(places.size), [0]
+        for node in range(1, places.size):
+            totals = best[:node] + costs[node, :node]
+            before.append(int(totals.argmin()))
+            best[node] = totals[before[-1]]
+        if not math.isfinite(best[-1]):
+            return None
+        chain = [places.size - 1]
+        while chain[0]:
+            chain.insert(0, before[chain[0]])
+        nodes += places[chain[1:]].tolist()
+        degrees += needed[chain[1:], chain[:-1]].astype(int).tolist()
+    return np.array(nodes), degrees
+
+
+def _places(ends: Sequence[Anchor], errors: Array, radians: float, in_energy: bool) -> Array:
+    """Where nodes may stand between two anchors, ascending. The errors are logarithms."""
+    low, high, sides = ends[0].at, ends[1].at, []
+    for anchor, error in zip(ends, errors.tolist(), strict=True):
+        depth = (error - math.log(ENERGY)) / (2 * anchor.exponent - 2)
+        depth = depth if in_energy else min(depth, (error - math.log(LOCAL)) / anchor.exponent)
+        nearest = max(3 * anchor.reach * math.exp(depth), SMALLEST_CELL)
+        nearest = min(nearest, INNERMOST / SPACING) if anchor.exponent < 3 else nearest
+        count = max(math.floor(math.log((high - low) / 3 / nearest, SPACING)) + 1, 0)
+        sides.append((high - low) / 3 / SPACING ** np.arange(count))
+    parts = 2 * math.ceil((high - low) * radians / 60) or 2  # a cell of the highest degree holds some 40 radians
+    even = low + (high - low) * (np.arange(1, parts) / parts + 0.01 * (parts > 2) / parts)
+    return np.sort(np.concatenate([[low, high], low + sides[0], even, high - sides[1]]))
+
+
+def _degrees(line: Line, low: Array, high: Array, errors: Array, in_energy: bool) -> Array:
+    """Of each of these cells, for the logarithm of the error at each anchor."""
+    local, energy, rates = _model(line, low, high, in_energy)
+    needed = (np.maximum(local - errors[:, None], energy - errors[:, None] / 2) / rates).max(axis=(0, 1))
+    digits = 2 + ((math.log(ENERGY) - errors.max()) / 2 if in_energy else math.log(LOCAL) - errors.max())
+    for pole in line.poles:
+        needed = np.maximum(needed, digits / np.arccosh(np.abs(2 * pole - low - high) / (high - low)))
+    if line.radians:  # a wave's Chebyshev coefficients are Bessel's J_n(z), which is below (e z / 2 n)^n
+        n = np.arange(1.0, HIGHEST_DEGREE + 1)[:, None]
+        needed = np.maximum(needed, (2 * n * np.log(np.e / 4 * line.radians * (high - low) / n) > errors.max()).sum(0))
+    return np.maximum(np.ceil(needed + 1), 3)
+
+
+def _model(line: Line, low: Array, high: Array, in_energy: bool) -> tuple[Array, Array, Array]:
+    """[point of the ray, anchor, cell]: the logarithms of the term's size, of the root of its energy, and of ρ."""
+    at, exponent, reach = np.array([anchor[:3] for anchor in line.anchors]).T[..., None]
+    width, far = high - low, np.maximum(high - at, at - low)
+    t = np.minimum(_ALONG_RAY[:, None, None] * far, reach)
+    along, aside = t * line.turn.real, (t * line.turn.imag) ** 2
+    ends = np.sqrt((far - along) ** 2 + aside) + np.sqrt((far - width - along) ** 2 + aside)
+    rates = np.minimum(np.arccosh(np.maximum(ends / width, 1 + 1e-12)), FASTEST)
+    scale = np.log(np.minimum(t * (3.5 / reach), 2))
+    size = math.log(FORCE) * (exponent == 2) - DECAY * np.maximum((far - width) / reach - 0.5, 0)
+    # Around the innermost cell at a strong corner, many others add up their errors.
+    crowd = np.log(exponent - 1) * ((far > width) | (exponent > 2))
+    local = exponent * scale + (size + (-np.inf if in_energy else math.log(LOCAL)))
+    return local, (exponent - 1) * scale + (size - crowd + math.log(ENERGY) / 2), rates
