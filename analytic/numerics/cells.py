@@ -34,7 +34,7 @@ def zeros(function: Callable[[Array], Array]) -> Array:
 
 
 def cell_points(breaks: Array, nodes: Array) -> Array:
-    return breaks[:-1, None] + np.outer(np.diff(breaks), nodes + 1) / 2
+    return breaks[:-1, None] + (breaks[1:] - breaks[:-1])[:, None] * (nodes + 1) / 2
 
 
 def gauss_between(breaks: Array, count: int) -> tuple[Array, Array]:

@@ -6,8 +6,9 @@ windowed sum converges exponentially everywhere but at the angles θ where the l
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import erfc
@@ -16,8 +17,9 @@ from platebench.analytic.numerics.power_series import polylogarithm, power_serie
 from platebench.base.arrays import Array
 from platebench.cases.material import Rigidities
 
-FIRST_TERMS = 128  # solved at once: fewer would take more passes, more would be wasted away from the edges
-CLOSE = 0.5  # the exponent below which polylogarithms take over
+Steps = Sequence[tuple[slice, int]]
+FIRST_TERMS = 256  # solved at once: fewer would take more passes, more would be wasted away from the edges
+CLOSE = 0.15  # the exponent below which polylogarithms take over: they cost as much as some 200 terms
 WINDOW_REACH = 120.0  # terms times the distance from a singular angle at which the window is exact to 1e-13
 DEPTHS = np.concatenate(
     [[0], np.geomspace(2e-4, 8, 40)]
@@ -33,11 +35,13 @@ class Decay:
         if abs(square) < 3e-11 * s * s:
             square = 0.0
         d = math.sqrt(square) if square >= 0 else 1j * math.sqrt(-square)
-        self.s, self.d = s, d
+        self.D, self.s, self.d = D, s, d
         self.slowest, self.fastest = (s - d).real, abs(s + d)
+        self.close = min(CLOSE / self.slowest, 0.5 / self.fastest)  # the t within which polylogarithms serve
         self.cancellation = 1 + abs(s / d) if d else 1  # by which nearly equal roots magnify round-off
         self.merging_error = 0 if D.is_isotropic or d else 1e-10  # from taking such roots as one
-        self.derivatives = np.array([np.linalg.matrix_power([[-s, 1], [square, -s]], k) for k in range(4)])
+        step = np.array([[-s, 1], [square, -s]])
+        self.derivatives = np.array([np.eye(2), step, step @ step, step @ step @ step])
         self.start = self.derivatives[:, 0, :, None]  # [derivative, (A, B), any m] of Y at t = 0
         # (A, B) α³ on either side of a line load sin(α x).
         self.line_wave = np.linalg.solve(self.derivatives[[1, 3], 0], [0, 0.5 / D.D22])
@@ -53,13 +57,33 @@ class Decay:
 
     def truncated(self, amplitudes: Array, turn: Array, t: Array) -> Array:
         """[row, point] from amplitudes [(A, B), row, m] and turn = exp(i θ). A factor i differentiates the sine."""
+        return self.stepped(amplitudes, turn, t, [(slice(None), amplitudes.shape[2])])
+
+    def stepped(self, amplitudes: Array, turn: Array, t: Array, steps: Steps, odd: bool = False) -> Array:
+        """The same, where each slice of the points takes so many terms; and the `odd` ones alone, if asked."""
         _, rows, terms = amplitudes.shape
-        total = np.zeros((rows, t.size))
+        total, stride = np.zeros((rows, t.size)), 1 + odd
         for root, weights in self.roots:
             coefficients = (weights @ amplitudes.reshape(2, -1)).reshape(-1, terms)
             coefficients[rows:] *= np.arange(1, terms + 1)
-            sums = power_series(coefficients, turn * np.exp(-root * t)).imag
+            z, sums = turn * np.exp(-root * t), np.empty((len(coefficients), t.size))
+            for part, count in steps:
+                sums[:, part] = power_series(coefficients[:, :count:stride], z[part], stride).imag
             total += sums[:rows] + t * sums[rows:] if len(weights) == 2 else sums
+        return total
+
+    def by_depth(self, amplitudes: Array, turn: Array, t: Array, enough: Array, odd: bool = False) -> Array:
+        """The same, where `enough[k]` is the t from which 4 · 2^k terms do. Nearer points get NaN."""
+        level = np.zeros(t.size, np.uint8)
+        for depth in enough.tolist():
+            level += t < depth
+        ranked, ends = np.argsort(level, kind="stable"), np.cumsum(np.bincount(level, minlength=len(enough))).tolist()
+        steps = [
+            (slice(*span), 4 << k) for k, span in enumerate(pairwise([0, *ends[: len(enough)]])) if span[0] < span[1]
+        ]
+        total, chosen = np.full((amplitudes.shape[1], t.size), np.nan), ranked[: ends[len(enough) - 1]]
+        for row, sums in zip(total, self.stepped(amplitudes, turn[chosen], t[chosen], steps, odd), strict=True):
+            row[chosen] = sums
         return total
 
     def closed(self, amplitudes: Array, power: int, angle: float, theta: Array, t: Array) -> Array:
@@ -121,45 +145,50 @@ class Summation:
 
     def __call__(self, amplitudes: Callable[[int], Array], tolerance: float, turn: Array, t: Array) -> Array:
         """`amplitudes(n)` gives the first n as [(A, B), row, m]."""
-        known = amplitudes(max(FIRST_TERMS, self.shortest // 16))
-        total, waiting, clearance = np.empty((known.shape[1], t.size)), np.arange(t.size), np.empty(t.size)
-        tails = self._tails(known)
+        known = amplitudes(first := max(FIRST_TERMS, self.shortest // 16))
+        sizes = np.abs(known[..., 1::2]).sum() * (1 + 1 / self.decay.slowest)  # the most that even harmonics add
+        total = self.decay.by_depth(known, turn, t, self._enough(known, 0.99 * tolerance, 4), sizes < tolerance / 100)
+        waiting, clearance = np.flatnonzero(np.isnan(total[0])), np.empty(t.size)
+        clearance[waiting] = self._clearance(turn[waiting], t[waiting])
 
         def finish(chosen: Array, weighted: Array) -> Array:
             if (points := waiting[chosen]).size:
                 total[:, points] = self.decay.truncated(weighted, turn[points], t[points])
             return waiting[~chosen]
 
-        for terms in self._lengths():
+        for terms in (2**k for k in range(first.bit_length(), self.longest.bit_length())):
             if not waiting.size:
                 break
-            if terms > known.shape[2]:
-                known = amplitudes(terms)
-                tails = self._tails(known)
-            enough = DEPTHS[tails[:, terms * tails.shape[1] // known.shape[2] - 1] <= tolerance]
-            waiting = finish(self.decay.slowest * t[waiting] >= enough.min(initial=np.inf), known[..., :terms])
-            if terms == self.shortest:
-                clearance[waiting] = self._clearance(turn[waiting], t[waiting])
+            known = amplitudes(terms)
+            waiting = finish(t[waiting] >= self._enough(known, tolerance, terms)[0], known)
             if terms >= self.shortest:
                 waiting = finish(clearance[waiting] * terms >= WINDOW_REACH, known * window(terms))
         if waiting.size:
             finish(waiting >= 0, known * window(self.longest, extrapolating=True))
         return total
 
-    def _lengths(self) -> Iterator[int]:
-        return (2**k for k in range(3, self.longest.bit_length()))
+    def _enough(self, known: Array, tolerance: float, least: int) -> Array:
+        """The t from which `least` terms do, and twice as many, and so on up to all that are known.
 
-    def _tails(self, known: Array) -> Array:
-        """[depth, block]: a bound on all that follows each block. The last half stands also for what is unknown."""
+        What is unknown is taken as the last half once more, or as twice a geometric series if the halves fall faster.
+        """
         terms = known.shape[2]
         width = max(4, terms // 256) if terms > self.shortest else 4
         A, B = np.abs(known).max(axis=1).reshape(2, -1, width).sum(axis=2)
         t = np.outer(DEPTHS, np.arange(1, terms, width))
         sizes = (A + B * (t + width * DEPTHS[:, None]) / self.decay.slowest) * np.exp(-np.minimum(t, 600))
-        remaining = np.cumsum(sizes[:, ::-1], axis=1)[:, ::-1]
-        tails = np.hstack([remaining[:, 1:], np.zeros((len(DEPTHS), 1))]) + remaining[:, [sizes.shape[1] // 2]]
-        return np.maximum.accumulate(tails[::-1])[::-1]  # a wave that starts from zero is larger further in
+        remaining = np.cumsum(np.hstack([sizes, 0 * sizes[:, :1]])[:, ::-1], axis=1)[:, ::-1]
+        last, before = remaining[:, terms // width // 2], remaining[:, terms // width // 4]
+        unknown = last * np.minimum(2 * last / np.maximum(before - 2 * last, 1e-300), 1)
+        tails = remaining[:, [count // width for count in _doublings(least, terms)]] + unknown[:, None]
+        # A wave that starts from zero is larger further in.
+        short = np.maximum.accumulate(tails[::-1]) > tolerance
+        return np.append(DEPTHS, np.inf)[short.sum(axis=0)] / self.decay.slowest
 
     def _clearance(self, turn: Array, t: Array) -> Array:
         aside = np.abs(np.abs(np.angle(turn)) - self.angles[:, None]).min(axis=0) - abs(self.decay.d.imag) * t
         return np.hypot(np.maximum(aside, 0), self.decay.slowest * t)
+
+
+def _doublings(first: int, last: int) -> list[int]:
+    return [first << k for k in range((last // first).bit_length())]

@@ -9,9 +9,18 @@ from scipy.special import factorial, zeta
 
 from platebench.base.arrays import Array
 
+TABLE = 2**15  # powers at a time: more would leave the processor's cache, fewer would take more calls
 
-def power_series(coefficients: Array, z: Array) -> Array:
-    """[row, point]: the sum of coefficients[row, m - 1] z^m from m = 1.
+
+def unit_circle(theta: Array) -> Array:
+    """exp(i θ), twice as fast as NumPy's complex exponential."""
+    turn = np.empty(theta.shape, complex)
+    turn.real, turn.imag = np.cos(theta), np.sin(theta)
+    return turn
+
+
+def power_series(coefficients: Array, z: Array, stride: int = 1) -> Array:
+    """[row, point]: the sum of coefficients[row, k] z^(1 + stride k), for a stride of 1 or 2.
 
     A short table of powers serves every block of terms, so nearly all the work is one matrix product.
     """
@@ -20,18 +29,19 @@ def power_series(coefficients: Array, z: Array) -> Array:
     blocks = np.zeros((rows, -(-terms // step) * step), complex)
     blocks[:, :terms] = coefficients
     blocks = np.ascontiguousarray(blocks.reshape(rows, -1, step).swapaxes(0, 1)).reshape(-1, step)
-    result, chunk = np.empty((rows, z.size), complex), min(max(2**15 // step, 64), 512)
+    result, chunk = np.empty((rows, z.size), complex), max(TABLE // step, 64)
     table = np.empty(step * min(chunk, z.size), complex)  # small and reused: fresh memory costs more than the sums
     for start in range(0, z.size, chunk):
         powers = table[: step * min(chunk, z.size - start)].reshape(step, -1)
         powers[0], known = z[start : start + chunk], 1
+        leap = powers[0] * powers[0] if stride == 2 else powers[0]
         while known < step:
             more = min(known, step - known)
-            np.multiply(powers[:more], powers[known - 1], out=powers[known : known + more])
-            known += more
+            np.multiply(powers[:more], leap, out=powers[known : known + more])
+            known, leap = known + more, leap * leap if known + more < terms else leap
         total, *lower = (blocks @ powers).reshape(-1, rows, powers.shape[1])[::-1]
         for block in lower:
-            total *= powers[-1]
+            total *= leap
             total += block
         result[:, start : start + chunk] = total
     return result

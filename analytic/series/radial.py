@@ -11,11 +11,11 @@ then joined in one banded system, and none is integrated far. The error is the d
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
+from scipy import linalg
 
 from platebench.analytic.numerics.accuracy import bound_by
 from platebench.analytic.numerics.axisymmetric import SMALLEST_RADIUS, AxisymmetricSolution
@@ -49,8 +49,7 @@ class RadialSolution(AxisymmetricSolution):
         self.nu, local = case.rigidities.D12 / self.unit, chebyshev.chebpts1(points)
         self.heat = (1 + self.nu) * case.thermal_strain / case.nominal_thickness
         r = np.exp(cell_points(nodes, local))
-        to_series = np.linalg.inv(chebyshev.chebvander(local, points - 1))
-        integral = chebyshev.chebvander(np.append(local, 1), points) @ chebyshev.chebint(to_series, lbnd=-1)
+        to_series, integral = _collocation(points)
         rates = self._rates(r) * np.diff(nodes)[:, None, None, None] / 2
         carried = np.array([_carried(integral, each) for each in rates])
         self._states = _joined(self._inner_conditions(), carried[:, -1], self._conditions("rim", 1.0))
@@ -67,7 +66,10 @@ class RadialSolution(AxisymmetricSolution):
         t = np.log(r / self.radius)
         cell = np.searchsorted(self.nodes[1:-1], t)
         local = 2 * (t - self.nodes[cell]) / np.diff(self.nodes)[cell] - 1
-        return chebyshev.chebval(local, self._series[order].T[:, cell], tensor=False)
+        later, last, twice = np.zeros(r.shape), np.zeros(r.shape), 2 * local
+        for terms in self._series[order].T[:0:-1]:  # Clenshaw's recurrence, without a table of every point's terms
+            later, last = last, terms[cell] + twice * last - later
+        return np.asarray(self._series[order][cell, 0] + local * last - later)
 
     def reactions(self) -> Reactions:
         case, ends = self.case, (2 * math.pi * self.unit * self._states[[0, -1]] @ _S).tolist()
@@ -114,6 +116,14 @@ class RadialSolution(AxisymmetricSolution):
         )
 
 
+@cache
+def _collocation(points: int) -> tuple[Array, Array]:
+    """From values at Chebyshev's points to their series, and to their integrals up to each point and up to 1."""
+    local = chebyshev.chebpts1(points)
+    to_series = np.linalg.inv(chebyshev.chebvander(local, points - 1))
+    return to_series, chebyshev.chebvander(np.append(local, 1), points) @ chebyshev.chebint(to_series, lbnd=-1)
+
+
 def _carried(integral: Array, rates: Array) -> Array:
     """[point, value, state at the cell's start]. `integral` reaches each point, and last the cell's end."""
     count = len(rates)
@@ -130,15 +140,19 @@ def _carried(integral: Array, rates: Array) -> Array:
 def _joined(inner: Array, across: Array, outer: Array) -> Array:
     """[node, state] that meets both edges, where `across` [cell, value, state] leads from each node to the next."""
     first, last = (rows / np.abs(rows[:, :4]).max(axis=1, keepdims=True) for rows in (inner, outer))
-    blocks = [first, *across, last]
-    size = 4 * len(across) + 4
-    system = sparse.block_diag([block[:, :4] for block in blocks[1:]], "csr") - sparse.eye(size - 2, size, 4)
-    system = sparse.vstack([first[:, :4] @ sparse.eye(4, size), system], "csc")
-    loads, factors = -np.concatenate([block[:, 4] for block in blocks]), splu(system, "NATURAL")
-    values = factors.solve(loads)
-    for _ in range(2):  # so that each value is right relative to its own size
-        values += factors.solve(loads - system @ values)
-    return np.pad(values.reshape(-1, 4), ((0, 0), (0, 1)), constant_values=1)
+    size, cells = 4 * len(across) + 4, 4 * np.arange(len(across))[:, None, None]
+    band, j = np.zeros((14, size)), np.arange(4)  # LAPACK's storage of five diagonals below and three above
+    for start, column, rows in ((0, 0, first), (cells + 2, cells, across), (size - 2, size - 4, last)):
+        band[8 + start + np.arange(rows.shape[-2])[:, None] - column - j, column + j] = rows[..., :4]
+    band[6, 4:] = -1
+    loads = -np.concatenate([first[:, 4], across[..., 4].ravel(), last[:, 4]])
+    factors, pivots, _ = linalg.lapack.dgbtrf(band, 5, 3)
+    values = np.zeros((size // 4, 4))
+    for _ in range(3):  # so that each value is right relative to its own size
+        steps = np.einsum("cij,cj->ci", across[..., :4], values[:-1]) - values[1:]
+        misfit = loads - np.concatenate([first[:, :4] @ values[0], steps.ravel(), last[:, :4] @ values[-1]])
+        values += linalg.lapack.dgbtrs(factors, 5, 3, misfit, pivots)[0].reshape(-1, 4)
+    return np.column_stack([values, np.ones(len(values))])
 
 
 def objection(case: Case) -> str | None:

@@ -7,48 +7,59 @@ a row. The level of w is arbitrary. This is Lévy's method in cosines, for D11 w
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
-from platebench.analytic.numerics.decaying_series import CLOSE, Decay
+from platebench.analytic.numerics.decaying_series import Decay
+from platebench.analytic.numerics.plane_polynomials import add
+from platebench.analytic.numerics.power_series import unit_circle
 from platebench.analytic.numerics.span_loads import Force
 from platebench.base.arrays import Array
-from platebench.cases.material import Rigidities
 
 FADED = 46.0  # the exponent beyond which a wave is lost in round-off, even in the shears
 _QUARTIC = [polyder([0, 0, -1 / 24, 1 / 12, -1 / 24], k) for k in range(4)]
 
 
 class MirroredForces:
-    def __init__(self, D: Rigidities, a: float, b: float, forces: Sequence[Force]) -> None:
-        self.D, self.a, self.b, self.forces = D, a, b, forces
-        self.decay, self.step = Decay(D), math.pi / a
+    """Waves are dropped where they have decayed by the exponent `faded`."""
+
+    def __init__(self, decay: Decay, a: float, b: float, forces: Sequence[Force], faded: float = FADED) -> None:
+        self.decay, self.a, self.b, self.faded, self.step = decay, a, b, faded, math.pi / a
         self.wave = self.decay.line_wave[:, None] * a**2 / math.pi**3
-        self.rows: dict[float, dict[float, float]] = {}  # y, then x, of images
+        self.forces: dict[float, dict[float, float]] = {}  # by y, then by x
         for P, x, y in forces:
+            row = self.forces.setdefault(y, {})
+            row[x] = row.get(x, 0.0) + P
+        self.rows: dict[float, dict[float, float]] = {}  # likewise the forces, and their images that are close
+        for y, row in self.forces.items():
             for image in (y, -y, 2 * b - y):
-                row = self.rows.setdefault(image, {})
-                row[x] = row.get(x, 0.0) + P
-        self.distant = [self._distant_wave(edge) for edge in (0, b)]
+                if self.step * max(-image, image - b) < self.decay.close:
+                    known = self.rows.setdefault(image, {})
+                    known |= {x: known.get(x, 0.0) + P for x, P in row.items()}
+        self.beyond = [self._wave_beyond(edge) for edge in (0, b) if forces]
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
-        total, turn = np.zeros((order + 1, x.size)), np.exp(1j * self.step * x)
-        for P, _, line in self.forces:
+        total, turn = np.zeros((order + 1, x.size)), unit_circle(self.step * x)
+        for line, row in self.forces.items():
+            size, period = sum(row.values()) / (self.a * self.decay.D.D22), 2 * self.b
             for image in (line, -line):
-                sign, period = np.where(self._above(image, y), 1, -1), 2 * self.b
-                quartic = polyval(np.abs(y - image) / period, _QUARTIC[order])
-                total[order] += P * period ** (3 - order) / (self.a * self.D.D22) * sign**order * quartic
-        for side, edge, wave in zip((1, 0), (0, self.b), self.distant, strict=True):
-            total += self._series(wave, side, order, turn, self.step * np.abs(y - edge))
+                sign = np.where(self._above(image, y), 1, -1) if order % 2 else 1
+                total[order] += (
+                    size * period ** (3 - order) * sign * polyval(np.abs(y - image) / period, _QUARTIC[order])
+                )
+        for side, edge, wave in zip((1, 0), (0, self.b), self.beyond, strict=False):
+            nearest = self.faded / (self.decay.slowest * wave.shape[1])  # the wave has come so far already
+            total += self._series(wave, side, order, turn, self.step * np.abs(y - edge), nearest)
         for line, row in self.rows.items():
             above, t = self._above(line, y), self.step * np.abs(y - line)
-            close = t * self.decay.fastest < CLOSE
+            close, wave = t < self.decay.close, self._harmonics(row, self.decay.close)
             for side in (0, 1):
                 if (at := np.flatnonzero((above == side) & close)).size:
                     total[:, at] += self._closed(row, side, order, x[at], t[at])
                 if (at := np.flatnonzero((above == side) & ~close)).size:
-                    total[:, at] += self._series(self._harmonics(row, t[at].min()), side, order, turn[at], t[at])
+                    total[:, at] += self._series(wave, side, order, turn[at], t[at])
         return total
 
     def _above(self, line: float, y: Array) -> Array:
@@ -56,26 +67,37 @@ class MirroredForces:
 
     def _harmonics(self, row: dict[float, float], nearest: float) -> Array:
         """[(A, B), m] of a row of images: as many as are felt at t = `nearest`."""
-        m = np.arange(1.0, FADED / (self.decay.slowest * nearest) + 2)
+        m = np.arange(1.0, self.faded / (self.decay.slowest * nearest) + 2)
         return self.wave * (2 * np.cos(np.outer(m, list(row)) * self.step) @ list(row.values()) / m**3)
 
-    def _distant_wave(self, edge: float) -> Array:
-        """All rows at least the plate's width beyond an edge, as one wave that starts there."""
-        width = self.step * self.b
-        shifts = 2 * width * np.arange(1, FADED / (2 * width * self.decay.slowest) + 2)
-        Y = np.zeros((2, self._harmonics({}, width).shape[1]))
-        for P, x, y in self.forces:
-            wave, inside = self._harmonics({x: P}, width), self.step * abs(y - edge)
-            t = np.outer(np.arange(1, Y.shape[1] + 1), [*(shifts - inside), *(shifts + inside)])
-            Y += np.einsum("mka,am->km", self.decay.states(t).sum(axis=1)[:, :2], wave)
-        return np.linalg.solve(self.decay.derivatives[:2, 0], Y)
+    def _wave_beyond(self, edge: float) -> Array:
+        """All images beyond an edge but those in `rows`, as one wave that starts there."""
+        width, waves = self.step * self.b, [np.zeros((2, 1))]
+        shifts = 2 * width * np.arange(1, self.faded / (2 * width * self.decay.slowest) + 2)
+        for y, row in self.forces.items():
+            inside = self.step * abs(y - edge)
+            first = [] if 2 * edge - y in self.rows else [inside]
+            places = np.array([*first, *(shifts - inside), *(shifts + inside)])
+            wave = self._harmonics(row, places.min())
+            states = self.decay.states(np.outer(np.arange(1, wave.shape[1] + 1), places)).sum(axis=1)
+            waves.append(np.einsum("mka,am->km", states[:, :2], wave))
+        return np.linalg.solve(self.decay.derivatives[:2, 0], reduce(add, waves))
 
-    def _series(self, wave: Array, side: int, order: int, turn: Array, t: Array) -> Array:
-        alpha = self.step * np.arange(1, wave.shape[1] + 1)
-        return self.decay.truncated(1j * self.decay.differentiated(wave, side, order, alpha), turn, t)
+    def _series(self, wave: Array, side: int, order: int, turn: Array, t: Array, start: float = 0.0) -> Array:
+        """`start` is how far the wave has decayed before t = 0."""
+        amplitudes = 1j * self.decay.differentiated(wave, side, order, self.step * np.arange(1, wave.shape[1] + 1))
+        if t.size < 200:  # too few to be worth sorting
+            return self.decay.truncated(amplitudes, turn, t)
+        terms = 4 << np.arange(max((wave.shape[1] - 1).bit_length() - 2, 0))
+        return self.decay.by_depth(
+            amplitudes, turn, t, np.append(self.faded / (self.decay.slowest * terms) - start, -1)
+        )
 
     def _closed(self, row: dict[float, float], side: int, order: int, x: Array, t: Array) -> Array:
         amplitudes = self.decay.differentiated(self.wave, side, order, self.step)[..., 0]
-        images = [(P, image) for place, P in row.items() for image in (place, -place)]
-        parts = [P * self.decay.closed_cosines(amplitudes, 3 - order, self.step * (x - at), t) for P, at in images]
-        return np.sum(parts, axis=0)
+        images = [(P, at) for place, P in row.items() if 0 < place < self.a for at in (place, -place)]
+        images += [(2 * P, place) for place, P in row.items() if place in (0, self.a)]  # on an edge, the two are one
+        forces, places = np.transpose(images)
+        theta = self.step * (x - places[:, None]).ravel()
+        parts = self.decay.closed_cosines(amplitudes, 3 - order, theta, np.tile(t, len(images)))
+        return np.asarray(forces @ parts.reshape(order + 1, len(images), -1))

@@ -10,7 +10,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from platebench.analytic.closed_forms.flat_slab.mirrored_forces import MirroredForces
+from platebench.analytic.closed_forms.flat_slab.mirrored_forces import FADED, MirroredForces
 from platebench.analytic.numerics.accuracy import ROUND_OFF, relative
 from platebench.analytic.numerics.coverage import length_ratio, plane_pressure, rigidities
 from platebench.analytic.numerics.decaying_series import Decay
@@ -31,11 +31,12 @@ ROOT_RATIO = 100  # between the material's two rates of decay; a wider range tak
 
 
 class FlatSlab(Solution):
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, faded: float = FADED) -> None:
         super().__init__(case, "flat-slab")
+        self.faded = faded
         self.sides = case.geometry.bounds[1]
         self.direction = -1 if length_ratio(case) > 1 else 1  # the cosines run along the short side
-        self.D = rigidities(case, turned=self.direction == -1)
+        self.decay = decay = Decay(rigidities(case, turned=self.direction == -1))
         loads, on_columns = _point_loads(case)
         columns, (x, y) = len(case.supports), np.hstack([np.transpose(case.supports), case.geometry.sample(9)])
 
@@ -48,11 +49,11 @@ class FlatSlab(Solution):
         self.level, self.field = scale * level, self._field([*loads, *zip(pushes, case.supports, strict=True)])
         self.column_forces = {at: float(on_columns[at] - P) for at, P in zip(case.supports, pushes, strict=True)}
 
-        decay, spread = self.field.decay, np.abs(influence @ inverse).sum(axis=1).max()
-        lost = 300 * ROUND_OFF * decay.cancellation
+        spread = np.abs(influence @ inverse).sum(axis=1).max()
+        lost = 300 * ROUND_OFF * decay.cancellation + math.exp(-faded)
         size = scale * (np.abs(found).sum() + sum(abs(P) for P, _ in loads))
         self.error_estimate = relative(lost * size * (1 + spread), sag + influence @ found) + decay.merging_error
-        self.moment_error_estimate = 10 * self.error_estimate
+        self.moment_error_estimate = self.error_estimate * (10 if faded == FADED else 1000)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         return self._at(self.field, x, y, order) + (0 if order else self.level)
@@ -63,7 +64,7 @@ class FlatSlab(Solution):
     def _field(self, loads: list[tuple[float, Point]]) -> MirroredForces:
         a, b = self.sides.tolist()[:: self.direction]
         forces = [Force(P, *np.clip(at, 0, self.sides).tolist()[:: self.direction]) for P, at in loads]
-        return MirroredForces(self.D, a, b, forces)
+        return MirroredForces(self.decay, a, b, forces, self.faded)
 
     def _at(self, field: MirroredForces, x: Array, y: Array, order: int) -> Array:
         along, across = np.clip([x, y], 0, self.sides[:, None])[:: self.direction]
@@ -87,6 +88,8 @@ def objection(case: Case) -> str | None:
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
+    if tol and ((quick := FlatSlab(case, min(6 - math.log(tol), FADED))).error_estimate or 0) <= tol:
+        return quick
     return FlatSlab(case)
 
 

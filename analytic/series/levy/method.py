@@ -18,7 +18,7 @@ from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.numerics.props import point_compliances
 from platebench.analytic.series.levy.props import Propped
 from platebench.analytic.series.levy.soil import OnSoil, SoilHarmonics, soil_terms, stiffness_ratio
-from platebench.analytic.series.levy.solution import LevySolution
+from platebench.analytic.series.levy.solution import MOST_SUMMED, LevySolution
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.features import THIN, Feature
@@ -85,7 +85,7 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
     turned, propped = _turned(case), None
     if point_compliances(case):
         propped = Propped(case, partial(_series, turned=turned), partial(_judged, turned=turned))
-    converged = propped or _judged(case, turned, max(tol / 2, FINEST_TOLERANCE) if tol else DEFAULT_TOLERANCE)
+    converged = propped or _judged(case, turned, max(0.75 * tol, FINEST_TOLERANCE) if tol else DEFAULT_TOLERANCE)
     if terms is None:
         return converged
     truncated: Solution
@@ -115,7 +115,11 @@ def _judged(case: Case, turned: bool, tol: float = FINEST_TOLERANCE) -> Solution
         _state_error(shorter, series.bare.own_error() * series.magnification())
         bound_by(series, shorter, is_worse=True)
     else:
-        _state_error(series, series.own_error())
+        error = series.own_error()
+        if DEFAULT_TOLERANCE < tol < 0.75 * error:  # more terms cost time only beside the corners
+            series.summation.longest = MOST_SUMMED
+            error = series.own_error()
+        _state_error(series, error)
     return series
 
 

@@ -1,13 +1,14 @@
 """The sum of Lévy's harmonics at points."""
 
 from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from platebench.analytic.numerics.accuracy import ROUND_OFF, relative
-from platebench.analytic.numerics.decaying_series import CLOSE, FIRST_TERMS, Summation, window
-from platebench.analytic.numerics.power_series import power_series
+from platebench.analytic.numerics.decaying_series import FIRST_TERMS, Summation, window
+from platebench.analytic.numerics.power_series import power_series, unit_circle
 from platebench.analytic.numerics.span_loads import FACTORIALS, Band, Profile
 from platebench.analytic.series.levy.reactions import strip_reactions
 from platebench.analytic.series.levy.strip import TAYLOR_TERMS, Strip
@@ -17,6 +18,8 @@ from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
 
 CHUNK = 2**16  # points at a time: more would be hardly faster, and take more memory
+MOST_SUMMED = 2**17  # harmonics: a fifth of a second
+SAMPLED = 256  # of the last half of the terms, to find their sum within a few percent
 WINDOW_LOSS = 4.0  # over the sum of the last half of the terms: on 1 / m³ the window errs by 3.2 beside a corner
 
 
@@ -32,7 +35,7 @@ class LevySolution(Solution):
         shortest = 256 << max(0, (strip.long - 1).bit_length() - 2)
         angles = np.pi / strip.a * np.array(strip.singular_places())
         longest = shortest * (256 if strip.has_moments else 128)  # moments on an edge leave terms in 1 / m³
-        self.summation = Summation(strip.decay, angles, shortest, min(longest, 2**17))
+        self.summation = Summation(strip.decay, angles, shortest, min(longest, MOST_SUMMED))
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         x, y = (y, x) if self.turned else (x, y)
@@ -54,8 +57,11 @@ class LevySolution(Solution):
         terms = self.summation.longest
         gaps = [abs(force.y - y) for force in strip.forces for y in strip.stations]
         if strip.has_moments or min(gaps, default=np.inf) * decay.slowest * terms < 30 * strip.a:
+            m = np.linspace(terms // 2, terms, SAMPLED // 2, endpoint=False).round()[:, None] + [0, 1]
+            waves = strip.solved(m.ravel()).waves
             for index, side in ((0, 1), (-1, 0), *((strip.lines.index(y), 1) for y in strip.walls)):
-                error += WINDOW_LOSS * np.abs(self._wave(index, side, 0, True, terms)[0, :, terms // 2 :]).sum()
+                fast = self._less_closed_forms(index, waves[index, side], m.ravel())
+                error += WINDOW_LOSS * np.abs(fast[0]).mean() * terms / 2
         return self.tol + relative(error, self.scales[0]) + decay.merging_error
 
     @cached_property
@@ -81,8 +87,7 @@ class LevySolution(Solution):
 
     def _derivatives(self, x: Array, y: Array, order: int) -> Array:
         strip, theta = self.strip, np.pi / self.strip.a * x
-        turn, total = np.empty(x.size, complex), np.zeros((order + 1, x.size))
-        turn.real, turn.imag = np.cos(theta), np.sin(theta)
+        turn, total = unit_circle(theta), np.zeros((order + 1, x.size))
         for band in strip.bands:
             inside = _selection(strip.within(band.across, y))
             for k, across in enumerate((band.across.level + band.across.slope * y[inside], band.across.slope)):
@@ -98,14 +103,14 @@ class LevySolution(Solution):
     def _add_waves(self, total: Array, theta: Array, turn: Array, y: Array) -> None:
         strip, order = self.strip, len(total) - 1
         for index, line in enumerate(strip.lines):
-            above, t = strip.above(line, y), np.pi / strip.a * np.abs(y - line)
-            near = t * strip.decay.fastest < (CLOSE if self._closed_forms(index) else 0)
-            for side, closed in np.ndindex(2, 2):
+            above, t, forms = strip.above(line, y), np.pi / strip.a * np.abs(y - line), self._closed_forms(index)
+            near = t < (strip.decay.close if forms else 0)
+            for side, closed in product((0, 1), (0, 1) if forms else (0,)):
                 chosen = (above == side) & (near == closed)
                 if chosen.any():
                     at = _selection(chosen)
                     total[:, at] += self._sum(partial(self._wave, index, side, order, closed), order, turn[at], t[at])
-                    for angle, wave in self._closed_forms(index) if closed else ():
+                    for angle, wave in forms if closed else ():
                         rows = strip.decay.differentiated(wave[:, None], side, order, np.pi / strip.a)[..., 0]
                         total[:, at] += strip.decay.closed(rows, 3 - order, angle, theta[at], t[at])
             if strip.long and above.any():
@@ -114,7 +119,8 @@ class LevySolution(Solution):
     def _sum(self, amplitudes: partial[Array], order: int, turn: Array, t: Array) -> Array:
         if self.terms:
             return self.strip.decay.truncated(amplitudes(self.terms), turn, t)
-        tolerance = self.tol * 10**order * self.scales[order] / (len(self.strip.lines) + len(self.strip.bands))
+        sums = len(self.strip.lines) + len(self.strip.bands) * bool(self.strip.long)
+        tolerance = self.tol * 10**order * self.scales[order] / sums
         return self.summation(amplitudes, tolerance, turn, t)
 
     def _beam(self, band: Band, order: int, x: Array, turn: Array) -> Array:
@@ -139,10 +145,14 @@ class LevySolution(Solution):
 
     def _wave(self, index: int, side: int, order: int, closed: int, terms: int) -> Array:
         alpha, waves, *_ = self.strip.harmonics(terms)
-        wave, m = waves[index, side], np.arange(1.0, terms + 1)
-        for angle, slow in self._closed_forms(index) if closed else ():
-            wave = wave - np.outer(slow, np.sin(m * angle) / m**3)
+        wave = waves[index, side]
+        wave = self._less_closed_forms(index, wave, np.arange(1.0, terms + 1)) if closed else wave
         return self.strip.decay.differentiated(wave, side, order, alpha)
+
+    def _less_closed_forms(self, index: int, wave: Array, m: Array) -> Array:
+        for angle, slow in self._closed_forms(index):
+            wave = wave - np.outer(slow, np.sin(m * angle) / m**3)
+        return wave
 
     def _long(self, index: int, order: int, turn: Array, beyond: Array) -> Array:
         taylor = self.strip.taylor[index, : self.terms].T

@@ -62,9 +62,9 @@ class Strip:
 
     def harmonics(self, terms: int) -> Harmonics:
         if self._known is None:
-            self._known = self._solved(np.arange(1, max(terms, self.long + 1) + 1))
+            self._known = self.solved(np.arange(1, max(terms, self.long + 1) + 1))
         elif (count := self._known.alpha.size) < terms:
-            more = self._solved(np.arange(count + 1, terms + 1))
+            more = self.solved(np.arange(count + 1, terms + 1))
             self._known = Harmonics(*map(np.concatenate, zip(self._known, more, strict=True), (0, -1, 0, 0)))
         alpha, waves, ends, walls = self._known
         return Harmonics(alpha[:terms], waves[..., :terms], ends[:terms], walls[:terms])
@@ -148,7 +148,7 @@ class Strip:
         states[..., 1] = size * load.across.slope / alpha[:, None]
         return states
 
-    def _solved(self, m: Array) -> Harmonics:
+    def solved(self, m: Array) -> Harmonics:
         long, D, count = np.count_nonzero(m <= self.long), self.D, len(self.stations)
         alpha, stations = m * np.pi / self.a, np.array(self.stations)
         decay, shear = self.decay_at(alpha), D.D22 * alpha**3

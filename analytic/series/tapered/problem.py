@@ -93,6 +93,15 @@ class TaperedProblem:
         return np.asarray(load_polynomial(self.case)) * self.sides[1] ** 4 / self.rigidity
 
     @cached_property
+    def strip_lines(self) -> Array:
+        """The deflection of simply supported strips along x, of rigidity D0, as a polynomial like the load."""
+        i, lines = np.arange(4, len(self.load) + 4)[:, None], np.zeros((len(self.load) + 4, self.load.shape[1]))
+        lines[4:] = self.load * (self.sides[0] / self.sides[1]) ** 4 / (i * (i - 1) * (i - 2) * (i - 3))
+        lines[3] = -(i * (i - 1) * lines[4:]).sum(axis=0) / 6
+        lines[1] = -lines.sum(axis=0)
+        return lines
+
+    @cached_property
     def harmonic_step(self) -> int:
         """2 if the load is symmetric about x = a / 2, which leaves the odd harmonics only."""
         sizes = np.abs(self.load_harmonics(np.arange(1, 2 * HIGHEST_DEGREE + 3)))
@@ -120,7 +129,7 @@ class TaperedProblem:
         """A derivative of D0 / D, expanded as far as the deflection is."""
         change, chain = self.taper * (2 * s - 1), (2 * self.taper) ** order
         if self.powers is None or abs(self.taper) ** self.powers * self.powers**5 < 1e-17:
-            return chain * (-1) ** order * math.perm(order + 2, order) * (1 + change) ** (-3 - order)
+            return chain * (-1) ** order * math.perm(order + 2, order) / math.prod([1 + change] * (3 + order))
         return chain * Polynomial([(-1) ** i * math.comb(i + 2, 2) for i in range(self.powers)]).deriv(order)(change)
 
     def edge_conditions(self, beta: Array, side: int) -> Array:

@@ -12,6 +12,7 @@ from numpy.polynomial import chebyshev, polynomial
 
 from platebench.analytic.numerics.cells import cell_points
 from platebench.analytic.numerics.chebyshev_table import chebyshev_table
+from platebench.analytic.numerics.power_series import unit_circle
 from platebench.analytic.series.tapered.problem import TaperedProblem
 from platebench.analytic.series.tapered.profiles import SIZE, Band
 from platebench.base.arrays import Array
@@ -41,7 +42,7 @@ class HarmonicSum(Solution):
             rows += [strip_deflection(self.problem, xi, s, order - k, k) for k in range(order + 1)]
         if order not in self._pieces:
             self._pieces[order] = list(self._significant_pieces(order))
-        turn = np.exp(1j * math.pi * xi)
+        turn = unit_circle(math.pi * xi)
         for low, high, n, coefficients in self._pieces[order]:
             first, last = np.searchsorted(s, [low, high if high < 1 else 2])
             for start in range(first, last, step := max(256, 2**15 // len(n))):
@@ -61,7 +62,7 @@ class HarmonicSum(Solution):
         if self.strips:
             weights = self.problem.load_harmonics(band.n) / self.problem.wavenumbers(band.n)[:, None] ** 4
             shapes = _strip_profiles(self.problem, cell_points(band.breaks, SAMPLES), order) @ _FROM_SAMPLES
-            profiles -= np.tensordot(weights, shapes, 1)
+            profiles -= (weights @ shapes.reshape(len(shapes), -1)).reshape(profiles.shape)
         return profiles
 
     def reactions(self) -> Reactions:
@@ -106,11 +107,10 @@ class HarmonicSum(Solution):
 
 def strip_deflection(problem: TaperedProblem, xi: Array, s: Array, along_x: int, along_y: int) -> Array:
     """A derivative along ξ and s of the deflection of simply supported strips along x."""
-    load = np.pad(problem.load, ((0, 1), (0, 0)))  # polyint leaves a lone zero as it is
-    lines = polynomial.polyint(load, 4) * (problem.sides[0] / problem.sides[1]) ** 4
-    lines[3] -= polynomial.polyder(lines, 2).sum(axis=0) / 6
-    lines[1] -= lines.sum(axis=0)
-    values = polynomial.polyval(xi, polynomial.polyder(lines, along_x))
+    values = np.zeros((problem.load.shape[1], xi.size))
+    for terms in polynomial.polyder(problem.strip_lines, along_x)[::-1]:
+        values *= xi
+        values += terms[:, None]
     return (values * _strip_profiles(problem, s, along_y)).sum(axis=0)
 
 
