@@ -63,6 +63,15 @@ def _clear_of(case: Case, places: Iterable[Point], points: Array) -> Array:
     return points
 
 
+def deflection_distance(solution: Solution, better: Solution) -> float:
+    """The first of `distance`, which is quicker alone."""
+    if solution.case.thermal_strain:
+        return distance(solution, better)[0]
+    x, y = probe_points(solution.case)[0]
+    w = better.derivatives(x, y, 0)
+    return relative(solution.derivatives(x, y, 0) - w, w)
+
+
 def distance(solution: Solution, better: Solution, climb: bool = False) -> tuple[float, float]:
     """The largest differences in deflection and in moments, relative to the better solution's largest values.
 

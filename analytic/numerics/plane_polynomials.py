@@ -1,7 +1,8 @@
 """Polynomials in x and y, as coefficients [i, j] of x^i y^j."""
 
+from itertools import pairwise
+
 import numpy as np
-from numpy.polynomial.polynomial import polyder, polyval2d
 
 from platebench.base.arrays import Array
 
@@ -21,4 +22,27 @@ def multiply(first: Array, second: Array) -> Array:
 
 
 def derivative_rows(coefficients: Array, x: Array, y: Array, order: int) -> Array:
-    return np.array([polyval2d(x, y, polyder(polyder(coefficients, order - k), k, axis=1)) for k in range(order + 1)])
+    """Rows k of d^order / dx^(order - k) dy^k."""
+    (rows, columns), found = coefficients.shape, np.zeros((order + 1, x.size))
+    along_x, along_y = power_table(x.ravel(), rows), power_table(y.ravel(), columns)
+    for k, row in enumerate(found):
+        if (i := order - k) < rows and k < columns:
+            part = coefficients[i:, k:] * np.outer(falling(np.arange(i, rows), i), falling(np.arange(k, columns), k))
+            row[:] = np.einsum("ip,ip->p", along_x[: rows - i], part @ along_y[: columns - k])
+    return found.reshape(order + 1, *x.shape)
+
+
+def power_table(z: Array, count: int) -> Array:
+    """[n, point] of z^n from n = 0. Row by row is several times faster than NumPy's vander."""
+    table = np.ones((count, z.size), np.result_type(z, float))
+    for last, row in pairwise(table):
+        np.multiply(last, z, out=row)
+    return table
+
+
+def falling(m: Array, k: int) -> Array:
+    """m (m - 1) ... (m - k + 1), which k derivatives bring out of z^m."""
+    product = np.ones(m.shape)
+    for j in range(k):
+        product = product * (m - j)
+    return product

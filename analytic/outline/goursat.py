@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
-from numpy.polynomial import polynomial
 
+from platebench.analytic.numerics.plane_polynomials import power_table
 from platebench.base.arrays import Array
 
 
@@ -24,9 +24,9 @@ class Family(ABC):
         return self.sums(z, [(role, order, np.eye(len(getattr(self, role))))])[0]
 
     def derivatives(self, z: Array, order: int) -> Array:
-        F, G, lower = self.sums(z, [("F", order, self.F), ("G", order, self.G), ("F", max(order - 1, 0), self.F)])
+        F, G, *lower = self.sums(z, [("F", order, self.F), ("G", order, self.G), ("F", order - 1, self.F)][: 2 + order])
         main = np.conj(z - self.centre) * F + G
-        return np.array([(1j**k * (main + (order - 2 * k) * lower)).real for k in range(order + 1)])
+        return np.array([(1j**k * (main + (order - 2 * k) * sum(lower))).real for k in range(order + 1)])
 
 
 class Poles(Family):
@@ -39,8 +39,7 @@ class Poles(Family):
         self.F, self.G = np.zeros((2, len(poles)), complex)
 
     def sums(self, z: Array, requests: list[tuple[str, int, Array]]) -> list[Array]:
-        gap = z - self.poles[:, None]
-        powers = [gap.conj() * (1 / (gap.real**2 + gap.imag**2))]
+        powers = [np.reciprocal(z - self.poles[:, None])]
         for _ in range(max(order for _, order, _ in requests)):
             powers.append(powers[-1] * powers[0])
         return [(1, -1, 2, -6)[order] * amplitudes @ powers[order] for _, order, amplitudes in requests]
@@ -63,18 +62,18 @@ class Powers(Family):
     def sums(self, z: Array, requests: list[tuple[str, int, Array]]) -> list[Array]:
         zeta = np.where(z == self.centre, 1e-60, (z - self.centre) / self.axis)
         logarithm = np.log(np.abs(zeta)) + 1j * np.angle(zeta)
-        powers = np.cumprod(np.broadcast_to(np.exp(self.step * logarithm), (self.count, z.size)), axis=0)[self.which]
+        powers = power_table(np.exp(self.step * logarithm), self.count + 1)[self.which + 1]
         results = []
         for role, order, amplitudes in requests:
-            shifts, falling, total = (1,) if role == "F" else (0, 2), polynomial.polyfromroots(range(order)), 0j
-            for shift, part in zip(shifts, np.split(amplitudes, len(shifts), axis=-1), strict=True):
-                factor, slope = (
-                    polynomial.polyval(self.exponents + shift, polynomial.polyder(falling, k)) for k in (0, 1)
-                )
+            total, count = 0j, len(self.which)
+            for k, shift in enumerate((1,) if role == "F" else (0, 2)):
+                part, factor, slope = amplitudes[..., k * count : (k + 1) * count], np.ones(count), np.zeros(count)
+                for j in range(order):  # the factor that the derivatives bring, and its own by the exponent
+                    factor, slope = factor * (self.exponents + shift - j), slope * (self.exponents + shift - j) + factor
                 terms = (part * np.where(self.logged, slope, factor)) @ powers
                 if self.logged.any():
                     terms += (part * factor * self.logged) @ powers * logarithm
-                total = total + terms * zeta ** (shift - order)
+                total = total + (terms * zeta ** (shift - order) if shift != order else terms)
             results.append(np.asarray(total) / self.axis**order)
         return results
 

@@ -57,13 +57,13 @@ def defers(case: Case) -> bool:
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
     layout = _layout(case)
-    fit = first_system(layout, is_loose=(tol or 0) >= AIM).solve()
-    systems = sharper_systems(layout, fit.sharpness)
+    _forget_layouts()
+    fit = first_system(layout, tol).solve()
+    systems = sharper_systems(layout, fit.sharpness, is_frugal=bool(tol))
     solution, last_error = OutlineSolution(next(systems).solve(), fit), math.inf
-    for system in systems:
-        error, is_good = solution.error_estimate, _meets_aims(solution)
-        is_reached = error <= tol if tol else is_good and (error <= BEST or system.unknowns > QUICK)
-        if is_reached or last_error / 2 < error <= ROUND_OFF:
+    while (error := solution.error_estimate) > (tol or 0) and not last_error / 2 < error <= ROUND_OFF:
+        is_good = not tol and _meets_aims(solution)
+        if (is_good and error <= BEST) or not (system := next(systems, None)) or (is_good and system.unknowns > QUICK):
             break
         solution, last_error = OutlineSolution(system.solve(), solution.fit), error
     if tol is None and not _meets_aims(solution):
@@ -73,13 +73,16 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 
 def _meets_aims(solution: OutlineSolution) -> bool:
-    return solution.error_estimate <= AIM and solution.moment_error_estimate <= MOMENT_AIM
+    return solution.error_estimate <= AIM and (solution.moment_error_estimate or 0) <= MOMENT_AIM
 
 
 @lru_cache(maxsize=2)
 def _layout(case: Case) -> Layout:
+    """Kept from the objection to the solution."""
     return Layout(Plate(case))
 
+
+_forget_layouts = _layout.cache_clear
 
 _TAKES = THIN | Feature.HOLES | Feature.ARCS | Feature.SPRINGS | Feature.EDGE_LOADS | Feature.HEAT
 METHOD = Method("outline", solve, _TAKES, objection, defers=defers)

@@ -1,10 +1,11 @@
 """One fit of an outline, in the case's own units."""
 
+from functools import cached_property
 from itertools import chain, pairwise
 
 import numpy as np
 
-from platebench.analytic.numerics.accuracy import distance
+from platebench.analytic.numerics.accuracy import deflection_distance, distance
 from platebench.analytic.outline.fit.ladder import sharper_systems
 from platebench.analytic.outline.fit.reactions import reactions, unsplit_edges
 from platebench.analytic.outline.fit.sides import Points
@@ -24,7 +25,6 @@ AGREEMENT = 1e-4  # of two fits' reactions, over the forces that act
 
 class OutlineSolution(Solution):
     error_estimate: float
-    moment_error_estimate: float
 
     def __init__(self, fit: Fit, blunter: Fit | None = None) -> None:
         """Two fits that lack the same function agree, and only the misfit shows it. So that counts in the error too."""
@@ -32,9 +32,12 @@ class OutlineSolution(Solution):
         self.fit, self.dofs = fit, fit.unknowns
         if blunter:
             self.companion = OutlineSolution(blunter)
-            misfit = fit.misfit / (self.largest_deflection or 1.0) + LEAST_MISFIT
-            errors = MARGIN * np.array(distance(self.companion, self)) + np.multiply(MISFIT_SHARES, misfit)
-            self.error_estimate, self.moment_error_estimate = errors.tolist()
+            self.misfit = fit.misfit / (self.largest_deflection or 1.0) + LEAST_MISFIT
+            self.error_estimate = MARGIN * deflection_distance(self.companion, self) + MISFIT_SHARES[0] * self.misfit
+
+    @cached_property
+    def moment_error_estimate(self) -> float | None:  # type: ignore[override]
+        return MARGIN * distance(self.companion, self)[1] + MISFIT_SHARES[1] * self.misfit if self.companion else None
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         plate = self.fit.field.plate

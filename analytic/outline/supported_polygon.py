@@ -7,6 +7,7 @@ on the boundary bounds the error of w everywhere.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -30,14 +31,17 @@ DEFAULT_TOL = 1e-10
 MOST_CORNERS = 32
 MOST_SLENDERNESS = 150  # perimeter over width
 MOST_POLES = 900
-CHUNK = 512
+CHUNK = 1024
 
 
 class SupportedPolygon(Solution):
     """Works in z = (x + i y - origin) / size. `fineness` sets the numbers of poles and of corner functions."""
 
+    rival: "SupportedPolygon | None" = None  # the second best fit, if there were several
+
     def __init__(self, case: Case, fineness: int) -> None:
         super().__init__(case, "supported-polygon")
+        self.fineness = fineness
         self.size, D = case.geometry.size, case.rigidities.D11
         self.origin = np.mean([segment.start for segment in case.geometry.segments], axis=0)
         self.vertices = self._complex(*np.transpose([segment.start for segment in case.geometry.segments]))
@@ -62,6 +66,15 @@ class SupportedPolygon(Solution):
         z = self._boundary(fineness, 0.0)
         bound = np.abs(self._at(z, 0)).max() + np.abs(self._laplacian(z)).max() * self.width**2 / 8
         self.error_estimate = float(1.5 * bound / (self.largest_deflection or 1.0) + 1e-13)
+
+    @cached_property
+    def companion(self) -> Solution:  # type: ignore[override]
+        """The error of w needs none, so it may be a finer fit that is made when asked for."""
+        return self.rival or SupportedPolygon(self.case, self.fineness + 2)
+
+    @cached_property
+    def moment_error_estimate(self) -> float:  # type: ignore[override]
+        return (1 if self.rival else 2) * distance(self.companion, self)[1] + 100 * (self.error_estimate or 0)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         z = self._complex(x, y)
@@ -133,13 +146,14 @@ def objection(case: Case) -> str | None:
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
-    found = [SupportedPolygon(case, 3), SupportedPolygon(case, 5)]
-    while (found[-1].error_estimate or 0) > (tol or DEFAULT_TOL) and len(found) < 5:
-        found.append(SupportedPolygon(case, 3 + 2 * len(found)))
+    first = min(max(math.ceil(-math.log10(tol) / 2 - 2.1), 1), 3) if tol else 3  # each gains two digits, at first
+    found = [SupportedPolygon(case, fineness) for fineness in ([first] if tol else [3, 5])]
+    while (found[-1].error_estimate or 0) > (tol or DEFAULT_TOL) and found[-1].fineness < 10:
+        found.append(SupportedPolygon(case, found[-1].fineness + 2))
         if (found[-1].error_estimate or 0) > (found[-2].error_estimate or 0) / 2:
             break
-    best, second = sorted(found, key=lambda solution: solution.error_estimate or 0)[:2]
-    best.companion, best.moment_error_estimate = second, distance(second, best)[1] + 100 * (best.error_estimate or 0)
+    best, *others = sorted(found, key=lambda solution: solution.error_estimate or 0)
+    best.rival = others[0] if others else None
     return best
 
 

@@ -123,7 +123,9 @@ def _degrees(line: Line, low: Array, high: Array, errors: Array, in_energy: bool
         needed = np.maximum(needed, digits / np.arccosh(np.abs(2 * pole - low - high) / (high - low)))
     if line.radians:  # a wave's Chebyshev coefficients are Bessel's J_n(z), which is below (e z / 2 n)^n
         n = np.arange(1.0, HIGHEST_DEGREE + 1)[:, None]
-        needed = np.maximum(needed, (2 * n * np.log(np.e / 4 * line.radians * (high - low) / n) > errors.max()).sum(0))
+        needed = np.maximum(
+            needed, (2 * n * np.log(math.e / 4 * line.radians * (high - low) / n) > errors.max()).sum(0)
+        )
     return np.maximum(np.ceil(needed + 1), 3)
 
 

@@ -6,16 +6,25 @@ G^(k), lower = F^(k - 1), α = e1 ... ek and β = α Σ conj(e)². Every edge co
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from platebench.analytic.numerics.plane_polynomials import falling, power_table
 from platebench.analytic.outline.fit.sides import Points
 from platebench.base.arrays import Array
 
 NEARLY_WHOLE = 2e-4  # an exponent closer than this to a whole number reaches its limit at no distance that matters
-# Takes a factor for each function and a table [function, point], and either sums the functions or keeps them apart.
-Mix = Callable[[Array, Array], Array]
+PLAIN_POWER = 0.1  # δ times the cut, above which exp loses at most a digit to expm1, and takes half its time
+
+
+class Mix(NamedTuple):
+    """Takes a factor for each function and a table [function, point]. With amplitudes, it sums the functions."""
+
+    amplitudes: Array | None = None
+
+    def __call__(self, factors: Array, table: Array) -> Array:
+        return factors[:, None] * table if self.amplitudes is None else (factors * self.amplitudes) @ table
 
 
 class Family(ABC):
@@ -32,17 +41,11 @@ class Family(ABC):
     def unknowns(self) -> int:
         return sum(self.counts) * (1 if self.is_real else 2)
 
-    def columns(self, at: Points, order: int, factors: list[tuple[Array, Array]]) -> list[Array]:
-        """Re[α main + β lower] as [unknown, point], for each (α, β)."""
-        of_F, of_G, lower = self.parts(at, order, _apart, _apart)
-        tables = [np.vstack([alpha * of_F + beta * lower, alpha * of_G]) for alpha, beta in factors]
-        return [table.real if self.is_real else np.vstack([table.real, -table.imag]) for table in tables]
-
     def sums(self, at: Points, order: int, unknowns: Array) -> Array:
         """`main` and `lower` of the whole family."""
-        amplitudes = unknowns if self.is_real else np.array([1, 1j]) @ unknowns.reshape(2, -1)
-        F, G = np.split(amplitudes, [self.counts[0]])
-        of_F, of_G, lower = self.parts(at, order, lambda c, table: (c * F) @ table, lambda c, table: (c * G) @ table)
+        count = sum(self.counts)
+        amplitudes = unknowns if self.is_real else unknowns[:count] + 1j * unknowns[count:]
+        of_F, of_G, lower = self.parts(at, order, Mix(amplitudes[: self.counts[0]]), Mix(amplitudes[self.counts[0] :]))
         return np.array([of_F + of_G, lower])
 
 
@@ -54,9 +57,9 @@ class Powers(Family):
 
     def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
         gap, sign = at.seen_from(self.centre), -1 if self.degrees[0] < 0 else 1
-        powers = np.vander((gap / self.radius) ** sign, len(self.degrees) + 4, increasing=True).T
+        powers = power_table(gap / self.radius if sign > 0 else self.radius / gap, len(self.degrees) + 4)
         this, last = (
-            (_falling(self.degrees, k) / self.radius**k, powers[(sign * (self.degrees - k)).clip(0)])
+            (falling(self.degrees, k) / self.radius**k, powers[(sign * (self.degrees - k)).clip(0)])
             for k in (order, order - 1)
         )
         return gap.conj() * F(*this), G(*this), F(*last)
@@ -70,12 +73,12 @@ class Poles(Family):
 
     def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
         gap = at.seen_from(self.poles)
-        mirrored = gap.conj()
-        inverse = last = power = mirrored * (1 / (gap * mirrored).real)
+        inverse = last = power = np.reciprocal(gap)
         for _ in range(order):
             last, power = power, power * inverse
         factor = np.full(len(gap), (-1.0) ** order * math.factorial(order))
-        return F(factor, mirrored * power), G(factor, power), F(-factor / max(order, 1), last)
+        main = F(factor, np.multiply(np.conjugate(gap, out=gap), power, out=gap))
+        return main, G(factor, power), F(-factor / order, last) if order else main
 
 
 class Branch(Family):
@@ -101,32 +104,47 @@ class Branch(Family):
         near, far = 1 / zeta, 1 / (zeta + self.cut)
         v = zeta * far
         logarithm = np.where(tip, 0, np.log(np.abs(v))) + 1j * np.angle(v)
-        deltas, whole = self.deltas[:, None], self.deltas[:, None] == 0
-        excess = np.expm1(deltas * logarithm)
-        excess[np.ix_(np.abs(self.deltas) > NEARLY_WHOLE, tip)] = -1
-        quotient = np.where(whole, logarithm, excess / np.where(whole, 1, deltas))
-        powers = np.vander(zeta, self.degrees.max() + 1, increasing=True).T[self.degrees]
-        plain, scaled = powers * quotient[self.which], powers * (1 + excess)[self.which]
-        scaled[np.ix_(self.nominal < order, tip)] = 0
+        excess, quotient = self._excess(logarithm, tip)
+        powers, raised = power_table(zeta, self.degrees.max() + 1), 1 + excess if order else excess
         # The j-th derivative of the quotient is v^δ times a polynomial in δ, with these coefficients.
-        q1, q2, q3 = self.cut * near * far, far**2 - near**2, 2 * (near**3 - far**3)
-        chain = ((q1,), (q2, q1**2), (q3, 3 * q1 * q2, q1**3))
+        q1, q2 = (self.cut * near * far, far * far - near * near) if order else (near, near)
+        chain = [(q1,), (q2, q1 * q1), (2 * (near**3 - far**3), 3 * q1 * q2, q1**3) if order > 2 else ()]
+
+        def mixed(mix: Mix, rows: slice, weights: Array, by_delta: Array) -> Array:
+            which, m = self.which[rows], self.degrees[rows]
+            if mix.amplitudes is None or tip.any():
+                table = powers[m] * by_delta[which]
+                if by_delta is raised and tip.any():
+                    table[np.ix_(self.nominal[rows] < order, tip)] = 0
+                return mix(weights, table)
+            polynomials = np.zeros((len(by_delta), len(powers)), complex)  # one for each δ, so the tables stay small
+            np.add.at(polynomials, (which, m), weights * mix.amplitudes)
+            return np.asarray(((polynomials @ powers) * by_delta).sum(axis=0))
 
         def derivative(mix: Mix, rows: slice, k: int) -> Array:
             m, delta = self.degrees[rows], self.deltas[self.which[rows]]
-            total = mix(_falling(m, k), plain[rows]) * near**k
-            for j in range(1, k + 1):
+            total = mixed(mix, rows, falling(m, k), quotient)
+            for j in range(1, k + 1):  # Horner's rule in 1 / ζ
+                total *= near
                 for i, factor in enumerate(chain[j - 1]):
-                    weights = math.comb(k, j) * _falling(m, k - j) * delta**i
-                    total += mix(weights, scaled[rows]) * (factor * near ** (k - j))
-            return total / self.inward**k
+                    total += mixed(mix, rows, math.comb(k, j) * falling(m, k - j) * delta**i, raised) * factor
+            return total * self.inward**-k if k else total
 
         of_F, of_G = slice(self.counts[0]), slice(self.counts[0], None)
-        return (
-            gap.conj() * derivative(F, of_F, order),
-            derivative(G, of_G, order),
-            derivative(F, of_F, max(order - 1, 0)),
-        )
+        main = derivative(F, of_F, order)
+        return gap.conj() * main, derivative(G, of_G, order), derivative(F, of_F, order - 1) if order else main
+
+    def _excess(self, logarithm: Array, tip: Array) -> tuple[Array, Array]:
+        """[δ, point] of v^δ - 1, and of that over δ."""
+        excess, quotient = np.zeros((2, len(self.deltas), logarithm.size), complex)
+        for delta, above, over in zip(self.deltas.tolist(), excess, quotient, strict=True):
+            if delta:
+                is_large = abs(delta) * self.cut > PLAIN_POWER
+                above[:] = np.exp(delta * logarithm) - 1 if is_large else np.expm1(delta * logarithm)
+                if abs(delta) > NEARLY_WHOLE:
+                    above[tip] = -1
+            over[:] = above * (1 / delta) if delta else logarithm
+        return excess, quotient
 
 
 class Forces(Family):
@@ -167,11 +185,3 @@ def _logarithms(zeta: Array) -> tuple[Array, ...]:
     logarithm, inverse = np.log(np.abs(zeta)), 1 / zeta
     square = inverse * inverse
     return zeta * logarithm, logarithm + (1 + 0j), inverse, -square, 2 * square * inverse
-
-
-def _falling(m: Array, k: int) -> Array:
-    return np.asarray(math.prod((m - j for j in range(k)), start=np.ones(len(m))))
-
-
-def _apart(factors: Array, table: Array) -> Array:
-    return factors[:, None] * table

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from platebench.analytic.numerics.cells import gauss
 from platebench.analytic.numerics.plane_polynomials import derivative_rows
 from platebench.analytic.outline.fit.families import Family, Forces
 from platebench.analytic.outline.fit.plate import Plate
@@ -22,17 +23,21 @@ class Field:
         return np.array(rows) + derivative_rows(self.plate.particular, at.z.real, at.z.imag, order)
 
     def measure(self, at: Points, order: int, alpha: Array, beta: Array) -> Array:
-        """Re[α main + β lower] up to the order 2, with the polynomial put into the same form."""
+        main, lower = self.parts(at, order)
+        return np.asarray((alpha * main + beta * lower).real)
+
+    def parts(self, at: Points, order: int) -> tuple[Array, Array]:
+        """`main` and `lower` up to the order 2, with the polynomial put into the same form."""
         main, lower = self._sums(at, order)
         rows = derivative_rows(self.plate.particular, at.z.real, at.z.imag, order)
         main += np.array(((1,), (1, -1j), (0.5, -1j, -0.5))[order]) @ rows
         if order == 2:
             lower += (rows[0] + rows[2]) / 4
-        return np.asarray((alpha * main + beta * lower).real)
+        return main, lower
 
     def flux(self, side: Side, s: Array) -> Array:
         """That part of ∫ Q_n ds, from the side's start to the ascending s, which -4 Im F' leaves out."""
-        nodes, weights = np.polynomial.legendre.leggauss(24 if side.curvature else 2)
+        nodes, weights = gauss(24 if side.curvature else 2)
         along = np.outer(s, (nodes + 1) / 2)
         z, normal = side.at(along).z, side.normal(along)
         third = derivative_rows(self.plate.particular, z.real, z.imag, 3)
@@ -46,7 +51,7 @@ class Field:
         total = np.zeros((2, at.offset.size), complex)
         for family, amplitudes in self.terms:
             step = max(TABLE // max(*family.counts, 8), 16)
-            for start in range(0, at.offset.size, step):
+            for start in range(0, at.offset.size if amplitudes.size else 0, step):
                 part = slice(start, start + step)
                 total[:, part] += family.sums(Points(at.anchor[part], at.offset[part]), order, amplitudes)
         return total

@@ -1,5 +1,6 @@
 """Fits of rising sharpness. Each gains over a digit, so the difference of two bounds the sharper one's error."""
 
+import math
 from collections.abc import Iterator
 
 from platebench.analytic.outline.fit.layout import Layout
@@ -15,16 +16,23 @@ def is_affordable(layout: Layout) -> bool:
     return System(layout, SHARPNESSES[2]).unknowns <= MOST_UNKNOWNS
 
 
-def first_system(layout: Layout, is_loose: bool) -> System:
+def first_system(layout: Layout, tol: float | None) -> System:
     """Most plates need only this one and the next."""
-    step = 1 if is_loose else 2
-    while step and System(layout, SHARPNESSES[step + 1]).unknowns > DEAR:
-        step -= 1
-    return System(layout, SHARPNESSES[step])
+    sharpness = min(max(round(-2 * math.log10(tol) - 9.5), 3), 9) if tol else SHARPNESSES[2]
+    while sharpness > 1 and System(layout, _after(sharpness, bool(tol))).unknowns > DEAR:
+        sharpness = max(each for each in SHARPNESSES if each < sharpness)
+    return System(layout, sharpness)
 
 
-def sharper_systems(layout: Layout, sharpness: float) -> Iterator[System]:
-    for system in (System(layout, each) for each in SHARPNESSES if each > sharpness):
+def sharper_systems(layout: Layout, sharpness: float, is_frugal: bool = False) -> Iterator[System]:
+    while sharpness < SHARPNESSES[-1]:
+        system = System(layout, sharpness := _after(sharpness, is_frugal))
         if system.unknowns > MOST_UNKNOWNS:
             return
         yield system
+
+
+def _after(sharpness: float, is_frugal: bool) -> float:
+    """A tolerance takes the least step that still gains a digit."""
+    least = min(sharpness + 3, SHARPNESSES[-1])
+    return least if is_frugal else min(each for each in SHARPNESSES if each >= least)

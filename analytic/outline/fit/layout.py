@@ -49,13 +49,21 @@ class Layout:
         self.functions += map(Logarithms, self.centres)
         self.round_holes = [hole for hole in plate.holes if hole[0].curvature]
         self.grids = {side: side.stations(partial(self._calm, side)) for side in plate.sides}
+        self.calms = {side: self._calm(side, s) for side, s in self.grids.items()}
         self.depths = {side: self._depth(side, s) for side, s in self.grids.items()}
         self.notches = {ray: list(panels(plate, ray.at, ray.nearest, ray.length)) for ray in self.rays if ray.is_narrow}
         self.seams: list[list[Panel]] = []
         for side in plate.sides:
             self.seams += self._seams(side)
+        self.served = {side: self._served(side, overlap=2) for side in plate.sides}
+        self._families: dict[float, list[Family]] = {}
 
     def families(self, sharpness: float) -> list[Family]:
+        if sharpness not in self._families:
+            self._families[sharpness] = self._chosen(sharpness)
+        return self._families[sharpness]
+
+    def _chosen(self, sharpness: float) -> list[Family]:
         poles = [np.array([ray.start for ray in self.images.values()], complex)]
         poles += [self._on_ray(ray, sharpness) for ray in (*self.rays, *self.images.values()) if not ray.is_narrow]
         poles += [self._by_side(side, sharpness) for side in self.plate.sides]
@@ -78,18 +86,18 @@ class Layout:
         return np.asarray(distances.min(axis=0, initial=1 / max(abs(side.curvature), 2)))
 
     def _on_ray(self, ray: Ray, sharpness: float) -> Array:
-        t = np.geomspace(ray.nearest, ray.length, 300)
+        t = np.exp(np.linspace(math.log(ray.nearest), math.log(ray.length), 300))
         needed = (ray.needed(sharpness, t) + 2 + self._at_mouths(ray.at(t))).clip(0)
         return ray.at(np.exp(spread(np.log(t), CROWDING * needed / (2 * math.pi * min(ray.opening, 1.5)))))
 
     def _by_side(self, side: Side, sharpness: float) -> Array:
         s, depth = self.grids[side], self.depths[side]
-        cramped = GAP_SHARPNESS * np.log(FARTHEST / depth) * (depth < 0.9 * DEPTH * self._calm(side, s))
+        cramped = GAP_SHARPNESS * np.log(FARTHEST / depth) * (depth < 0.9 * DEPTH * self.calms[side])
         felt = np.log1p(side.curvature * depth) / side.curvature if side.curvature else depth
         density = (CROWDING * sharpness + np.maximum(cramped, self._at_mouths(side.at(s).z))) / felt
         if any(side in hole for hole in self.round_holes):
             density = (density + LAURENT * sharpness * side.curvature).clip(0)
-        density[self._served(side, overlap=2)] = 0
+        density[self.served[side]] = 0
         return self._beside(side, spread(s, density / (2 * math.pi)))
 
     def _at_mouths(self, z: Array) -> Array:
@@ -138,7 +146,7 @@ class Layout:
 
     def _seams(self, side: Side) -> Iterator[list[Panel]]:
         s, depth = self.grids[side], self.depths[side]
-        narrow = depth < GAP * np.minimum(self._calm(side, s), np.minimum(s, side.length - s))
+        narrow = depth < GAP * np.minimum(self.calms[side], np.minimum(s, side.length - s))
         changes = np.flatnonzero(np.diff(narrow & ~self._served(side, overlap=0), prepend=False, append=False))
         for first, stop in changes.reshape(-1, 2):
             if s[stop - 1] - s[first] > 4 * depth[first:stop].min():

@@ -4,6 +4,7 @@ edge. The branch cut runs along a ray away from the plate. Singular functions ca
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Ray:
     def is_narrow(self) -> bool:
         return self.opening < NARROW
 
-    @property
+    @cached_property
     def nearest(self) -> float:
         """The least distance from the start that is worth a pole."""
         return max(self.scale * 1e-7, 1e-12, float(clearance(self.sides, np.array(self.start))) / 2)

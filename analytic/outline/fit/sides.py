@@ -9,6 +9,8 @@ import numpy as np
 
 from platebench.base.arrays import Array
 
+_ENDS = np.geomspace(1e-13, 1 / 16, 70)
+
 
 class Points(NamedTuple):
     """anchor + offset. With a corner as the anchor, a point keeps all the digits of its distance from that corner."""
@@ -21,7 +23,8 @@ class Points(NamedTuple):
         return self.anchor + self.offset
 
     def seen_from(self, centre: Array | complex) -> Array:
-        return (self.anchor - centre) + self.offset
+        gap = self.anchor - centre
+        return gap + self.offset if self.offset.any() else gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,8 @@ class Side:
         return self.holds_deflection and self.holds_rotation
 
     def direction(self, s: Array | float) -> Array:
+        if not self.curvature:
+            return np.full(np.shape(s), self.tangent)
         return np.asarray(self.tangent * np.exp(1j * self.curvature * s))
 
     def normal(self, s: Array) -> Array:
@@ -53,6 +58,8 @@ class Side:
     def at(self, s: Array) -> Points:
         late = s > self.length / 2
         run = np.where(late, s - self.length, s)
+        if not self.curvature:
+            return Points(np.where(late, self.end, self.start), np.asarray(self.tangent * run))
         chord = self.direction(s - run / 2) * run * np.sinc(self.curvature * run / (2 * np.pi))
         return Points(np.where(late, self.end, self.start), chord)
 
@@ -75,8 +82,7 @@ class Side:
 
     def stations(self, scale: Callable[[Array], Array]) -> Array:
         """Values of s that crowd towards both ends, and are close enough everywhere to follow that scale."""
-        ends = np.geomspace(1e-13, 1 / 16, 70)
-        s = np.concatenate([ends, np.arange(3, 30) / 32, 1 - ends[::-1]]) * self.length
+        s = np.concatenate([_ENDS, np.arange(3, 30) / 32, 1 - _ENDS[::-1]]) * self.length
         while (coarse := np.diff(s) > 0.25 * scale(middles := (s[1:] + s[:-1]) / 2) + 1e-12).any():
             s = np.sort(np.append(s, middles[coarse]))
         return s

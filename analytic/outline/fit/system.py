@@ -9,11 +9,12 @@ Every row is scaled to a slope, since that norm, like the energy, tells r^λ wit
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
-from platebench.analytic.outline.fit.families import Family, Forces
+from platebench.analytic.outline.fit.families import Family, Forces, Mix
 from platebench.analytic.outline.fit.field import Field, force_flux
 from platebench.analytic.outline.fit.layout import Layout
 from platebench.analytic.outline.fit.plate import Spot
@@ -23,6 +24,9 @@ from platebench.base.arrays import Array
 
 DAMPING = 1e-14  # of columns of length 1, which are nearly dependent
 Factors = tuple[Array, Array]  # α and β
+Request = tuple[Points, dict[str, Factors]]
+BATCH = 400_000  # unknowns times samples that are tabulated at once: more would save calls, and cost memory
+_DEFLECTION = {"w": (np.ones(1), np.zeros(1))}
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,7 @@ class System:
 
     def solve(self) -> Fit:
         stations = samples(self.layout, self.families)
-        matrix = np.hstack(
-            [*(block for side, s in stations.items() for block in self._side(side, s)), *self._supports()]
-        )
+        matrix = np.hstack(list(self._rows(stations)))
         values, misfit = _least_squares(matrix)
         terms = list(zip(self.families, np.split(values, self.starts[1:]), strict=False))
         found = {each: float(values[i]) for each, i in self.index.items()}
@@ -74,16 +76,37 @@ class System:
             misfit,
         )
 
-    def _side(self, side: Side, s: Array) -> Iterator[Array]:
-        at, n, nu, scale = side.at(s), side.normal(s), self.plate.nu, self.layout.lever(side, s)
+    def _rows(self, stations: dict[Side, Array]) -> Iterator[Array]:
+        """A few sides at a time share their tables of the functions."""
+        sides, supports = list(stations), [spot for spot in self.plate.spots if spot.stiffness]
+        step = max(BATCH * len(sides) // (self.unknowns * sum(map(len, stations.values()))), 1)
+        for batch in (sides[start : start + step] for start in range(0, len(sides), step)):
+            asked = [self._conditions(side, stations[side]) for side in batch]
+            measured = [self._measures([each[order] for each in asked], order) for order in range(3)]
+            for side, (w, first, second) in zip(batch, zip(*measured, strict=True), strict=True):
+                yield from self._side(side, stations[side], w | first | second)
+        places = Points(np.array([spot.at for spot in supports], complex), np.zeros(len(supports)))
+        for spot, row in zip(
+            supports, self._measures([(places, _DEFLECTION)], 0)[0]["w"].T if supports else (), strict=True
+        ):
+            row[self.index[spot]] += 1 / spot.stiffness
+            yield row[:, None] * 3 / (1 + 1 / spot.stiffness)
+
+    def _conditions(self, side: Side, s: Array) -> list[Request]:
+        """By the order of their derivatives."""
+        at, n, nu = side.at(s), side.normal(s), self.plate.nu
         first = {"along": (1j * n, (1j * n).conj())} if side.holds_deflection else {}
         first |= {"across": (n, n.conj())} if side.holds_rotation or side.spring else {}
         second = {} if side.holds_deflection else {"shear": shear_factors(n, nu)}
         second |= {} if side.holds_rotation else {"moment": ((nu - 1) * n * n, np.array(-2 - 2 * nu))}
-        rows = self._measures(at, 1, first) | self._measures(at, 2, second)
+        level = side.at(np.array([0.1, 0.5, 0.9]) * side.length)
+        return [(level, _DEFLECTION if side.holds_deflection else {}), (at, first), (at, second)]
+
+    def _side(self, side: Side, s: Array, rows: dict[str, Array]) -> Iterator[Array]:
+        scale = np.ones(1) if side.is_clamped else self.layout.lever(side, s)
         if side.holds_deflection:
             yield rows["along"]
-            yield 3 * self._deflections(side.at(np.array([0.1, 0.5, 0.9]) * side.length))
+            yield 3 * rows["w"]
         else:
             flux = self._flux(side, np.append(s, side.length))
             yield (rows["shear"] + flux[:, :-1]) * scale
@@ -102,13 +125,6 @@ class System:
             rows["moment"][-1] -= side.moment
             yield (rows["moment"] - side.spring * rows.get("across", 0)) * (scale / (1 + side.spring * scale))
 
-    def _supports(self) -> Iterator[Array]:
-        for spot in self.plate.spots:
-            if spot.stiffness:
-                row = self._deflections(Points(np.array([spot.at]), np.zeros(1)))
-                row[self.index[spot]] += 1 / spot.stiffness
-                yield row * 3 / (1 + 1 / spot.stiffness)
-
     def _flux(self, side: Side, s: Array) -> Array:
         """What the shear's integral lacks, less what it should be."""
         block = np.zeros((self.unknowns + 1, s.size))
@@ -119,17 +135,36 @@ class System:
         block[-1] = self.known.flux(side, s) - side.force * s
         return block
 
-    def _deflections(self, at: Points) -> Array:
-        return self._measures(at, 0, {"w": (np.ones(1), np.zeros(1))})["w"]
+    def _measures(self, requests: list[Request], order: int) -> list[dict[str, Array]]:
+        """For each request, Re[α main + β lower] by name."""
+        found: list[dict[str, Array]] = [{} for _ in requests]
+        if not (wanted := [at for at, factors in requests if factors]):
+            return found
+        points, start = Points(*map(np.concatenate, zip(*wanted, strict=True))), 0
+        tables = [family.parts(points, order, Mix(), Mix()) for family in self.families]
+        of_F, of_G, lower = (np.concatenate(each) for each in zip(*tables, strict=True))
+        known_main, known_lower = self.known.parts(points, order)
+        for blocks, (at, factors) in zip(found, requests, strict=True):
+            part = slice(start, start := start + at.offset.size * bool(factors))
+            for name, (alpha, beta) in factors.items():
+                block = np.zeros((self.unknowns + 2, at.offset.size))
+                with_F = alpha * of_F[:, part] + beta * lower[:, part]
+                for table, (real, imaginary) in zip((with_F, alpha * of_G[:, part]), self._places, strict=True):
+                    block[real], block[imaginary] = table.real, -table.imag
+                blocks[name] = block = block[: self.unknowns + 1]
+                block[-1] = (alpha * known_main[part] + beta * known_lower[part]).real
+        return found
 
-    def _measures(self, at: Points, order: int, factors: dict[str, Factors]) -> dict[str, Array]:
-        blocks = {name: np.zeros((self.unknowns + 1, at.offset.size)) for name in factors}
-        for family, start in zip(self.families if factors else (), self.starts, strict=False):
-            for block, part in zip(blocks.values(), family.columns(at, order, list(factors.values())), strict=True):
-                block[start : start + len(part)] = part
-        for name, block in blocks.items():
-            block[-1] = self.known.measure(at, order, *factors[name])
-        return blocks
+    @cached_property
+    def _places(self) -> list[Array]:
+        """For F and G, the lines of each function's real and imaginary amplitudes; a spare one if it is real."""
+        places: list[list[Array]] = [[], []]
+        for family, start in zip(self.families, self.starts, strict=False):
+            real = start + np.arange(count := sum(family.counts))
+            both = np.array([real, np.full(count, self.unknowns + 1) if family.is_real else real + count])
+            places[0].append(both[:, : family.counts[0]])
+            places[1].append(both[:, family.counts[0] :])
+        return [np.hstack(each) for each in places]
 
 
 def shear_factors(normal: Array, nu: float) -> Factors:
@@ -145,6 +180,8 @@ def _least_squares(matrix: Array) -> tuple[Array, float]:
     matrix /= lengths[:, None]
     damping = np.zeros((len(matrix), len(matrix)), order="F")
     np.fill_diagonal(damping, DAMPING)
-    triangle = linalg.lapack.dtpqrt(0, min(64, len(matrix)), damping, matrix.T, overwrite_a=True, overwrite_b=True)[0]
+    triangle = linalg.lapack.dtpqrt(
+        0, min(32 if len(matrix) < 700 else 64, len(matrix)), damping, matrix.T, overwrite_a=True, overwrite_b=True
+    )[0]
     values = linalg.solve_triangular(triangle[:-1, :-1], -triangle[:-1, -1], check_finite=False)
     return values * (lengths[-1] * largest) / lengths[:-1], abs(float(triangle[-1, -1])) * lengths[-1] * largest

@@ -71,7 +71,7 @@ def sum_harmonics(problem: TaperedProblem, tol: float | None = None, at_least: i
     bands = _solve_range(problem, 1, highest)
     rough, w = HarmonicSum(problem, bands, strips=False), _largest_deflection(bands)
     M = _largest_moment(rough) if tol is None else 0.0
-    strip = np.abs(strip_deflection(problem, *_GRID, 0, 0)).max() / w
+    strip = np.abs(strip_deflection(problem, _GRID[0], _GRID[1], 0, 0)).max() / w
     strips = ROUND_OFF * strip < target / 4  # the closed form cancels badly on a plate that spans the other way
     noise = ROUND_OFF * (100 + strips * strip)
     slack, enough = 0.0, math.inf  # what solving on sparse cells costs; and where the rest should be small enough
