@@ -1,5 +1,7 @@
 """Computed states of a thick plate: polynomials for w, the rotations, the moments and the shear strain in each cell."""
 
+from functools import cached_property
+
 import numpy as np
 
 from platebench.base.arrays import Array
@@ -8,50 +10,63 @@ from platebench.fem.mindlin.space import Space
 from platebench.fem.mindlin.stiffness import flexibility
 from platebench.solutions.thick import CURVATURES, ROTATIONS, SHEARS
 
-_POINTS_AT_ONCE = 8_000  # of one state; more would only leave the cache
+_POINTS_AT_ONCE = 4_000  # of one state; more would only leave the cache
 
 
 class Fields:
     """Several states at once, from their `unknowns` (state, unknown) and their `moments`' modes (state, cell, row)."""
 
     def __init__(self, space: Space, unknowns: Array, moments: Array) -> None:
-        shapes, n = space.shapes, space.shapes.shear.shape[1]
-        self.space, self.count = space, len(unknowns)
-        self._modes = np.zeros((space.count, self.count, 8, len(shapes.deflection)))  # vectors and tensors in the frame
-        local = np.stack([space.gather(each) for each in unknowns], axis=1)
-        self._modes[:, :, 0] = local @ shapes.deflection.T
-        self._modes[:, :, CURVATURES, :n] = moments.reshape(self.count, -1, 3, n).swapaxes(0, 1)
+        self.space, self.count, self._moments = space, len(unknowns), moments
+        self._local = unknowns[:, space.dofs] * space.signs
+        self._deflections = self._local @ space.shapes.deflection.T
+
+    @cached_property
+    def _modes(self) -> Array:
+        """(state, 8, cell, mode), with vectors and tensors in the frame."""
+        space, n, local = self.space, self.space.shapes.shear.shape[1], self._local.copy()
+        found = np.zeros((self.count, 8, *self._deflections.shape[1:]))
+        found[:, 0] = self._deflections
+        found[:, CURVATURES, :, :n] = self._moments.reshape(self.count, -1, 3, n).swapaxes(1, 2)
         local[..., :3] -= local[..., :1]
-        for cells in space.batches():
-            for rows, table in zip((ROTATIONS, SHEARS), space.tables(cells), strict=True):
-                covariant = local[cells] @ table.reshape(len(table), 2 * n, -1).mT
-                self._modes[cells, :, rows, :n] = space.covariant[cells, None] @ covariant.reshape(len(cells), -1, 2, n)
+        for pattern in np.unique(space.patterns):
+            cells = np.flatnonzero(space.patterns == pattern)
+            for rows, table in zip((ROTATIONS, SHEARS), space.shapes.tables[pattern], strict=True):
+                covariant = (local[:, cells] @ table.reshape(2 * n, -1).T).reshape(self.count, -1, 2, n)
+                found[:, rows, cells, :n] = (space.covariant[cells] @ covariant).swapaxes(1, 2)
+        return found
 
     def in_cells(self, cells: Array, X: Array) -> Array:
         """The states (state, 8, c, q) at reference points, shared (q, 2) or by cell (c, q, 2)."""
         case, at = self.space.case, self.space.places(cells, X)
-        values = (
-            modes(self.space.shapes.degree + 1, X)
-            @ self._modes[cells].reshape(-1, 8 * self.count, self._modes.shape[-1]).mT
-        )
-        values = values.reshape(*at.x.shape, self.count, 8)
-        values[..., ROTATIONS] = values[..., ROTATIONS] @ at.inverse
-        values[..., SHEARS] = values[..., SHEARS] @ (at.inverse * case.shear_stiffness(at.x, at.y)[..., None, None])
-        bending = flexibility(case) @ at.piola / case.stiffening(at.x, at.y)[..., None, None]
-        values[..., CURVATURES] = -values[..., CURVATURES] @ bending.mT
+        values = _summed(self._modes[:, :, cells], modes(self.space.shapes.degree + 1, X))
+        values[:, ROTATIONS] = _turned(at.inverse.mT, values[:, ROTATIONS])
+        values[:, SHEARS] = _turned(at.inverse.mT, values[:, SHEARS]) * case.shear_stiffness(at.x, at.y)
+        bending = _turned(flexibility(case) @ at.piola, values[:, CURVATURES])
+        values[:, CURVATURES] = -bending / case.stiffening(at.x, at.y)
         if case.thermal_strain:
-            values[..., CURVATURES] -= np.multiply.outer(case.thermal_strain / case.h(at.x, at.y), [[1, 0, 1]])
-        return values.transpose(2, 3, 0, 1)
+            values[:, CURVATURES] -= np.multiply.outer([1, 0, 1], case.thermal_strain / case.h(at.x, at.y))
+        return values
 
-    def at_points(self, points: Array) -> Array:
+    def at_points(self, points: Array, only_w: bool = False) -> Array:
         """The states at points (n, 2) measured from the mesh's origin; where cells meet and disagree, their mean."""
-        values, step = np.zeros((len(points), self.count, 8)), 1 + _POINTS_AT_ONCE // self.count
-        which, cells, X = self.space.locate(points)
-        for first in range(0, len(which), step):
-            part = slice(first, first + step)
-            np.add.at(values, which[part], self.in_cells(cells[part], X[part, None])[..., 0].transpose(2, 0, 1))
-        return values.transpose(1, 2, 0) / np.bincount(which, minlength=len(points))
+        values, step = np.zeros((len(points), self.count, 1 if only_w else 8)), 1 + _POINTS_AT_ONCE // self.count
+        for first in range(0, len(points), step):
+            which, cells, X = self.space.locate(points[first : first + step])
+            states = self.deflections(X[:, None], cells)[:, None] if only_w else self.in_cells(cells, X[:, None])
+            np.add.at(values, first + which, (states[..., 0] / np.bincount(which)[which]).transpose(2, 0, 1))
+        return values.transpose(1, 2, 0)
 
-    def deflections(self, X: Array) -> Array:
-        """w (state, cell, q) at the same reference points of every cell."""
-        return (self._modes[:, :, 0] @ modes(self.space.shapes.degree + 1, X).T).swapaxes(0, 1)
+    def deflections(self, X: Array, cells: Array | slice = slice(None)) -> Array:
+        """w (state, c, q) alone."""
+        return _summed(self._deflections[:, cells], modes(self.space.shapes.degree + 1, X))
+
+
+def _summed(series: Array, at: Array) -> Array:
+    """Series (..., c, mode) at points whose modes are (q, mode) or (c, q, mode)."""
+    return series @ at.T if at.ndim == 2 else np.einsum("...cm,cqm->...cq", series, at)
+
+
+def _turned(matrices: Array, vectors: Array) -> Array:
+    """Matrices (c, q or 1, i, j) times vectors (state, j, c, q)."""
+    return sum(column * vectors[:, None, j] for j, column in enumerate(matrices.transpose(3, 2, 0, 1)))  # type: ignore[return-value]

@@ -22,8 +22,10 @@ class Mapping:
 
     def __init__(self, mesh: PlateMesh) -> None:
         self.mesh, self.axes = mesh, axes(mesh.corners)
-        chords = (mesh.corners[:, NEXT] - mesh.corners) @ [1, 1j]
-        angles = _half_angles(mesh)
+        if not mesh.curves:
+            self.curved = np.zeros(mesh.tags.shape, bool)
+            return
+        chords, angles = (mesh.corners[:, NEXT] - mesh.corners) @ [1, 1j], _half_angles(mesh)
         self.curved = angles != 0
         powers = np.arange(2, _TERMS + 2)
         taylor = (1j * angles[self.curved, None]) ** powers / factorial(powers)
@@ -32,9 +34,14 @@ class Mapping:
         self.arc_of = np.cumsum(self.curved).reshape(-1, 3) - 1
 
     def __call__(self, cells: Array, X: Array, order: int = 1) -> list[Array]:
-        """The points (c, q, 2), the Jacobians (c, q, 2, 2) and, for order 2, the second derivatives (c, q, 2, 2, 2)."""
-        jacobians = np.repeat(self.axes[cells, None].mT, X.shape[1], axis=1)
-        found = [self.mesh.corners[cells, :1] + X @ self.axes[cells], jacobians]
+        """The points (c, q, 2), the Jacobians (c, q, 2, 2) and, for order 2, the second derivatives (c, q, 2, 2, 2).
+
+        If all the cells are straight, each has one Jacobian (c, 1, 2, 2) and nothing more.
+        """
+        found = [self.mesh.corners[cells, :1] + X @ self.axes[cells], self.axes[cells, None].mT]
+        if not self.curved[cells].any():
+            return found
+        found[1] = jacobians = np.repeat(found[1], X.shape[1], axis=1)
         found += [np.zeros((*jacobians.shape, 2))] if order > 1 else []
         for side in range(3):
             if (rows := np.flatnonzero(self.curved[cells, side])).size:

@@ -8,8 +8,8 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.fem.elements.quadrature import gauss
 from platebench.fem.mindlin.fields import Fields
+from platebench.fem.mindlin.integrals import measure
 from platebench.fem.mindlin.shapes import HAT_SLOPES, hats, on_sides
-from platebench.fem.mindlin.stiffness import measure
 from platebench.meshes.mesh import NEXT
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.thick import SHEARS
@@ -19,7 +19,7 @@ def support_forces(fields: Fields, vertex_loads: Array) -> Reactions:
     space = fields.space
     case, triangles, cells, X = space.case, space.cut.triangles, np.arange(space.count), space.shapes.rule[0]
     at, state = space.places(cells, X), fields.in_cells(cells, X)[0]
-    areas = measure(space, cells, at)
+    areas = measure(space, at)
     shears = np.einsum("cqij,jcq,cq->ci", at.inverse, state[SHEARS], areas)
     carried = (shears[:, None] @ space.covariant @ HAT_SLOPES.T)[:, 0]
     bedded = case.soil * (state[0] * areas) @ hats(X)

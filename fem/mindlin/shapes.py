@@ -28,19 +28,30 @@ def mode_count(degree: int) -> int:
 
 def modes(degree: int, X: Array) -> Array:
     """Values (..., mode) at points (..., 2), by rising degree. Each mode has the mean square 1."""
-    x, y = X[..., 0], X[..., 1]
-    along, width, b = 2 * x + y - 1, 1 - y, 2 * y - 1
-    values = np.empty((mode_count(degree), *x.shape))
-    earlier, first = np.zeros_like(x), np.ones_like(x)  # Legendre's polynomials of along / width, times width^i
-    for i in range(degree + 1):
-        a, before, current = 2 * i + 1, np.zeros_like(x), first
-        for j in range(degree + 1 - i):  # times Jacobi's polynomials (a, 0) of b
-            values[mode_count(i + j - 1) + j] = current * np.sqrt(a * (i + j + 1))
-            n = 2 * j + a
-            following = (n + 1) * (n * (n + 2) * b + a * a) * current - 2 * j * (j + a) * (n + 2) * before
-            before, current = current, following / (2 * (j + 1) * (j + a + 1) * n)
-        earlier, first = first, (a * along * first - i * width**2 * earlier) / (i + 1)
-    return np.moveaxis(values, 0, -1)
+    x, y = X.reshape(-1, 2).T
+    along, squared_width, b = 2 * x + y - 1, (1 - y) ** 2, 2 * y - 1
+    steps, places, norms = _recurrence(degree)
+    values = np.zeros((degree + 2, degree + 2, len(x)))  # by j + 1 and i + 1
+    first = values[1]  # Legendre's polynomials of along / width, times width^i
+    first[1] = 1
+    for i in range(degree):
+        first[i + 2] = (2 * i + 1) / (i + 1) * along * first[i + 1] - i / (i + 1) * squared_width * first[i]
+    for j, (slope, level, back) in enumerate(steps):  # times Jacobi's polynomials (2 i + 1, 0) of b
+        left = slice(1, degree + 1 - j)
+        values[j + 2, left] = (slope * b + level) * values[j + 1, left] - back * values[j, left]
+    return (values[places].T * norms).reshape(*X.shape[:-1], len(norms))
+
+
+@cache
+def _recurrence(degree: int) -> tuple[list[Array], tuple[Array, Array], Array]:
+    steps = []
+    for j in range(degree):
+        a = 2 * np.arange(degree - j)[:, None] + 1
+        n = 2 * j + a
+        terms = [(n + 1) * n * (n + 2), (n + 1) * a * a, 2 * j * (j + a) * (n + 2)]
+        steps.append(np.array(terms) / (2 * (j + 1) * (j + a + 1) * n))
+    total, seconds = np.tril_indices(degree + 1)
+    return steps, (seconds + 1, total - seconds + 1), np.sqrt((2 * (total - seconds) + 1) * (total + 1))
 
 
 def side_modes(degree: int, s: Array) -> Array:
@@ -90,7 +101,7 @@ class Shapes:
         """How many unknowns lie on the vertices and sides."""
         return 3 + 3 * len(self.kinds)
 
-    @property
+    @cached_property
     def turns(self) -> Array:
         """The unknowns (side, mode) of the rotation across each side."""
         return _columns(self.kinds, 2)
@@ -99,6 +110,11 @@ class Shapes:
     def rule(self) -> tuple[Array, Array]:
         """Exact for the stiffness of a straight cell whose thickness is constant, with some degrees to spare."""
         return cell_rule(self.degree + 3)
+
+    @cached_property
+    def at_rule(self) -> Array:
+        """The modes (point, mode) of w at the rule's points."""
+        return modes(self.degree + 1, self.rule[0])
 
     @cached_property
     def tables(self) -> Array:

@@ -48,6 +48,11 @@ class MindlinSolution(ThickSolution):
     def state(self, x: Array, y: Array) -> Array:
         return self.fields.at_points(np.column_stack([x, y]) - self.mesh.origin)[0]
 
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        if order:
+            return super().derivatives(x, y, order)
+        return self.fields.at_points(np.column_stack([x, y]) - self.mesh.origin, only_w=True)[0]
+
     def reactions(self) -> Reactions:
         return support_forces(self.fields, self._vertex_loads)
 

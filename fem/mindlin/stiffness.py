@@ -10,23 +10,22 @@ and the energy is ½ ∫ m : C⁻¹ m + κ G h γ² + k w². Since γ = 0 is ope
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack
 
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.fem.elements.quadrature import gauss
-from platebench.fem.mindlin.shapes import mode_count, modes, on_sides, shapes_of, side_modes
-from platebench.fem.mindlin.space import Places, Space
-
-_IDENTITY = np.eye(2)
+from platebench.fem.mindlin.cells import Places
+from platebench.fem.mindlin.curvature import curvature
+from platebench.fem.mindlin.integrals import applied, gram, in_frame, scalar_gram, vector_gram
+from platebench.fem.mindlin.shapes import mode_count
+from platebench.fem.mindlin.space import Space
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Matrices (cell, row, column) on some of each cell's unknowns. Half their products' squares is an energy."""
+    """Matrices (kind, row, column) on some of each cell's unknowns. Half their products' squares is an energy."""
 
     columns: Array
     matrices: Array
@@ -34,151 +33,88 @@ class Rows:
 
 @dataclass(frozen=True)
 class Stiffness:
-    """The bending rows give a cell's strains s, from which its moments' modes are `whitening`ᵀ s."""
+    """The first rows are those of bending. They give a cell's strains s, and its moments' modes are `whitening`ᵀ s."""
 
     space: Space
-    bending: Rows
-    shear: Rows
+    plate: Rows  # bending, and then shear
     others: list[Rows]  # soil and springs
-    whitening: Array
+    whitening: list[Array]  # matrices or their blocks, by batch
 
     @property
     def rows(self) -> list[Rows]:
-        return [self.bending, self.shear, *self.others]
+        return [self.plate, *self.others]
 
     def strains(self, unknowns: Array) -> list[Array]:
         """B u. Bending and shear see only differences of w, which keep their digits in the smallest cells."""
-        local = self.space.gather(unknowns)
+        local, times = self.space.gather(unknowns), self.space.kinds.times
         others = [times(part.matrices, local[:, part.columns]) for part in self.others]
         local[:, :3] -= local[:, :1]
-        return [times(self.bending.matrices, local), times(self.shear.matrices, local), *others]
+        return [times(self.plate.matrices, local), *others]
 
     def forces(self, strains: list[Array]) -> Array:
         """Bᵀ s."""
-        local = times(self.bending.matrices.mT, strains[0]) + times(self.shear.matrices.mT, strains[1])
+        times = self.space.kinds.times
+        local = times(self.plate.matrices.mT, strains[0])
         local[:, 0] = -local[:, 1] - local[:, 2]
-        for part, strain in zip(self.others, strains[2:], strict=True):
+        for part, strain in zip(self.others, strains[1:], strict=True):
             local[:, part.columns] += times(part.matrices.mT, strain)
         return self.space.scatter(local)
 
     def moments(self, strains: list[Array]) -> Array:
         """The modes (cell, row) of M."""
-        return -times(self.whitening.mT, strains[0])
+        bending = strains[0][:, : 3 * mode_count(self.space.shapes.degree)]
+        return -self.whitened(bending, transposed=True)
 
-
-def times(matrices: Array, vectors: Array) -> Array:
-    return (matrices @ vectors[..., None])[..., 0]
+    def whitened(self, vectors: Array, transposed: bool = False) -> Array:
+        products, first, kinds = np.empty(vectors.shape), 0, self.space.kinds.of
+        for matrices in self.whitening:
+            cells = np.flatnonzero((kinds >= first) & (kinds < first + len(matrices)))
+            own, first = matrices[kinds[cells] - first], first + len(matrices)
+            products[cells] = applied(own.mT if transposed else own, vectors[cells, :, None])[..., 0]
+        return products
 
 
 def stiffness_of(space: Space) -> Stiffness:
-    case, shapes = space.case, space.shapes
-    count = 3 * mode_count(shapes.degree)
-    bending, whitening = np.empty((space.count, count, shapes.size)), np.empty((space.count, count, count))
-    shear = np.empty((space.count, 2 * mode_count(shapes.degree), shapes.size))
-    for cells in space.batches():
-        at = space.places(cells, shapes.rule[0], bend=True)
-        for cell, compliance in zip(cells, _compliance(space, cells, at), strict=True):
-            upper, failed = lapack.dpotrf(compliance.T, overwrite_a=1)
-            if failed or at.determinant.min() <= 0:
-                raise np.linalg.LinAlgError("a cell is turned over")
-            whitening[cell] = lapack.dtrtri(upper, overwrite_c=1)[0].T
-        bending[cells] = whitening[cells] @ _curvature(space, cells, at)
+    case, shapes, n = space.case, space.shapes, mode_count(space.shapes.degree)
+    plate, whitening, first = np.empty((len(space.kinds.models), 5 * n, shapes.size)), [], 0
+    for cells, at in space.batches():
+        rows, first = plate[first : first + len(cells)], first + len(cells)
+        whitening.append(_whitening(space, cells, at))
+        rows[:, : 3 * n] = curvature(space, cells, at, whitening[-1])
         root = np.linalg.cholesky(vector_gram(space, cells, at, case.shear_stiffness(at.x, at.y))).mT
-        shear[cells] = root @ in_frame(space, cells, space.tables(cells)[1])
+        rows[:, 3 * n :] = applied(root, in_frame(space, cells, space.tables(cells)[1]))
     others = [deflection_rows(space, case.soil)] if case.soil else []
     if any(edge.spring for edge in case.edges.values()):
         others.append(_spring_rows(space))
-    every = np.arange(shapes.size)
-    return Stiffness(space, Rows(every, bending), Rows(every, shear), others, whitening)
+    return Stiffness(space, Rows(np.arange(shapes.size), plate), others, whitening)
 
 
 def deflection_rows(space: Space, weight: float) -> Rows:
     """The rows of ∫ weight w²."""
     table = space.shapes.deflection
-    columns, parts = np.flatnonzero(table.any(axis=0)), []
-    for cells in space.batches():
-        gram = scalar_gram(space, cells, space.places(cells, space.shapes.rule[0]), weight)
-        parts.append(np.linalg.cholesky(gram).mT @ table[:, columns])
-    return Rows(columns, np.concatenate(parts))
-
-
-def scalar_gram(space: Space, cells: Array, at: Places, weight: Array | float) -> Array:
-    """∫ weight w², on the modes of w."""
-    degree = space.shapes.degree
-    return _gram(degree, degree + 1, (weight * measure(space, cells, at))[..., None, None])
-
-
-def vector_gram(space: Space, cells: Array, at: Places, weight: Array | float, tensor: Array = _IDENTITY) -> Array:
-    """∫ weight v · tensor v, on the modes of a vector's components in the frame."""
-    metric = at.inverse @ tensor @ at.inverse.mT * (weight * measure(space, cells, at))[..., None, None]
-    return _gram(space.shapes.degree, space.shapes.degree, metric)
-
-
-def in_frame(space: Space, cells: Array, table: Array) -> Array:
-    """A covariant table (2, mode, unknown), or one for each cell, as (cell, component and mode, unknown)."""
-    flat = table.reshape(*table.shape[:-2], -1)
-    return (space.covariant[cells] @ flat).reshape(len(cells), -1, table.shape[-1])
-
-
-def measure(space: Space, cells: Array, at: Places) -> Array:
-    """The area (c, q) that each point of the element's rule stands for."""
-    return at.determinant * np.outer(space.areas[cells], space.shapes.rule[1])
+    columns = np.flatnonzero(table.any(axis=0))
+    roots = (np.linalg.cholesky(scalar_gram(space, cells, at, weight)).mT for cells, at in space.batches())
+    return Rows(columns, np.concatenate([applied(root, table[None, :, columns]) for root in roots]))
 
 
 def flexibility(case: Case) -> Array:
     """C⁻¹ at the nominal thickness, on the components xx, xy and yy."""
-    return np.linalg.inv(case.rigidities.moment_matrix)[[0, 2, 1]][:, [0, 2, 1]]
+    D = case.rigidities
+    nu = D.D12 / D.D11
+    return np.array([[1, 0, -nu], [0, 1 + nu, 0], [-nu, 0, 1]]) / (D.D11 * (1 - nu * nu))
 
 
-def _compliance(space: Space, cells: Array, at: Places) -> Array:
-    case, degree = space.case, space.shapes.degree
-    weight = measure(space, cells, at) / case.stiffening(at.x, at.y)
-    law = flexibility(case) * [[1], [2], [1]]
-    return _gram(degree, degree, at.piola.mT @ law @ at.piola * weight[..., None, None])
-
-
-def _curvature(space: Space, cells: Array, at: Places) -> Array:
-    """∫ τ : ε(θ) - ∮ τ_nn (θ_n - α), as (cell, component and mode of τ, unknown)."""
-    shapes = space.shapes
-    degree, n = shapes.degree, mode_count(shapes.degree)
-    weight = (measure(space, cells, at) / at.determinant**2)[..., None, None]
-    slopes = _gram(degree, degree, weight)[:, None] @ np.tensordot(space.covariant[cells], shapes.slopes, 1)
-    form = np.zeros((len(cells), 3 * n, 2 * n))
-    form[:, :n, :n] = form[:, n : 2 * n, n:] = slopes[:, 0]
-    form[:, n : 2 * n, :n] = form[:, 2 * n :, n:] = slopes[:, 1]
-    if at.bend is not None:
-        christoffel = at.inverse @ (at.bend[..., [0, 0, 1], [0, 1, 1]] * [1, 2, 1])
-        form -= _gram(degree, degree, christoffel.mT * weight)
-
-    s, ds = gauss(degree + 3)
-    rim, vectors = space.places(cells, on_sides(s).reshape(-1, 2)), np.repeat(space.side_vectors[cells], len(s), axis=1)
-    tangent = (rim.stretch @ vectors[..., None])[..., 0]
-    speed = np.linalg.norm(tangent, axis=-1, keepdims=True)
-    normal = (rim.inverse @ (tangent[..., ::-1] * [1, -1] / speed)[..., None])[..., 0]
-    ex, ey = np.moveaxis(vectors, -1, 0)
-    across = np.stack([ey * ey, -2 * ex * ey, ex * ex], axis=-1) * np.tile(ds, 3)[:, None] / speed
-    traces = modes(degree, on_sides(s)).reshape(-1, n)
-    tests, leaning = ((part[..., None] * traces[:, None]).reshape(*speed.shape[:2], -1) for part in (across, normal))
-    whole = (form - tests.mT @ leaning) @ in_frame(space, cells, space.tables(cells)[0])
-    whole[..., shapes.turns.ravel()] = tests.mT @ np.kron(np.eye(3), side_modes(degree, s))
-    return whole
+def _whitening(space: Space, cells: Array, at: Places) -> Array:
+    """The inverse of the lower root of ∫ τ : C⁻¹ m."""
+    if at.determinant.min() <= 0:
+        raise np.linalg.LinAlgError("a cell is turned over")
+    law, weight = flexibility(space.case) * [[1], [2], [1]], at.determinant / space.case.stiffening(at.x, at.y)
+    roots = np.linalg.cholesky(gram(space, cells, at.piola.mT @ law @ at.piola * weight[..., None, None]))
+    return np.array([lapack.dtrtri(root.T, overwrite_c=1)[0].T for root in roots])
 
 
 def _spring_rows(space: Space) -> Rows:
     """α is in orthonormal modes, and a side of the boundary is walked at an even pace."""
     turns, lengths = space.shapes.turns, space.side_speeds(np.array([0.5]))[..., 0]
     roots = np.repeat(np.sqrt(space.by_side(lambda edge: edge.spring) * lengths), turns.shape[1], axis=1)
-    return Rows(turns.ravel(), roots[..., None] * np.eye(turns.size))
-
-
-def _gram(element: int, degree: int, weights: Array) -> Array:
-    """The sums over the element's rule of weights (c, q, a, b) times two modes, as (c, a and mode, b and mode)."""
-    (c, q, a, b), n = weights.shape, mode_count(degree)
-    sums = np.moveaxis(weights, 1, -1).reshape(-1, q) @ _products(element, degree)
-    return sums.reshape(c, a, b, n, n).swapaxes(2, 3).reshape(c, a * n, b * n)
-
-
-@cache
-def _products(element: int, degree: int) -> Array:
-    values = modes(degree, shapes_of(element).rule[0])
-    return (values[:, :, None] * values[:, None]).reshape(len(values), -1)
+    return Rows(turns.ravel(), roots[space.kinds.models, :, None] * np.eye(turns.size))

@@ -1,48 +1,40 @@
 """The kinetic energy ½ ω² ∫ m (w² + h² θ² / 12), and the work ½ ∫ ∇w · N ∇w of the membrane forces.
 
-Each is a stack of cell matrices (cell, unknown, unknown), with the signs of the plate's unknowns.
+Each is a stack of cell matrices (kind, unknown, unknown).
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.fem.mindlin.space import Places, Space
-from platebench.fem.mindlin.stiffness import in_frame, scalar_gram, times, vector_gram
+from platebench.fem.mindlin.integrals import applied, in_frame, scalar_gram, vector_gram
+from platebench.fem.mindlin.space import Space
 
 
 def mass_matrices(space: Space) -> Array:
-    case, w = space.case, space.shapes.deflection
-
-    def of(cells: Array, at: Places) -> Array:
+    case, matrices = space.case, []
+    for cells, at in space.batches():
         mass, theta = case.mass(at.x, at.y), in_frame(space, cells, space.tables(cells)[0])
         rotary = vector_gram(space, cells, at, mass * case.h(at.x, at.y) ** 2 / 12)
-        return w.T @ scalar_gram(space, cells, at, mass) @ w + theta.mT @ rotary @ theta
-
-    return _assembled(space, of)
+        matrices.append(_of_deflection(space, scalar_gram(space, cells, at, mass)) + theta.mT @ applied(rotary, theta))
+    return np.concatenate(matrices)
 
 
 def membrane_matrices(space: Space) -> Array:
-    def of(cells: Array, at: Places) -> Array:
+    forces, matrices = space.case.analysis.membrane_forces, []
+    for cells, at in space.batches():
         slopes = in_frame(space, cells, space.shapes.gradient)
-        return slopes.mT @ vector_gram(space, cells, at, 1.0, space.case.analysis.membrane_forces) @ slopes
-
-    return _assembled(space, of)
+        matrices.append(slopes.mT @ applied(vector_gram(space, cells, at, 1.0, forces), slopes))
+    return np.concatenate(matrices)
 
 
 def soil_matrices(space: Space, k: float) -> Array:
-    w = space.shapes.deflection
-    return _assembled(space, lambda cells, at: w.T @ scalar_gram(space, cells, at, k) @ w)
+    return np.concatenate([_of_deflection(space, scalar_gram(space, cells, at, k)) for cells, at in space.batches()])
 
 
 def product(space: Space, matrices: Array, unknowns: Array) -> Array:
-    return np.bincount(space.dofs.ravel(), times(matrices, unknowns[space.dofs]).ravel(), space.size)
+    return space.scatter(space.kinds.times(matrices, space.gather(unknowns)))
 
 
-def _assembled(space: Space, of: Callable[[Array, Places], Array]) -> Array:
-    matrices = np.empty((space.count, space.shapes.size, space.shapes.size))
-    for cells in space.batches():
-        signs = space.signs[cells]
-        matrices[cells] = of(cells, space.places(cells, space.shapes.rule[0])) * signs[:, None] * signs[..., None]
-    return matrices
+def _of_deflection(space: Space, gram: Array) -> Array:
+    w = space.shapes.deflection
+    return gram * (w.T @ w) if gram.shape[-1] == 1 else w.T @ gram @ w

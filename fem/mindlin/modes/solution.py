@@ -39,7 +39,7 @@ class MindlinModes(ModalSolution):
         return self.space.mesh
 
     def mode_deflections(self, x: Array, y: Array) -> Array:
-        states = self.fields.at_points(np.column_stack([x, y]) - self.mesh.origin)
+        states = self.fields.at_points(np.column_stack([x, y]) - self.mesh.origin, only_w=True)
         return (states[:, 0] * self._deflects[:, None])[: len(self.values)]
 
     @cached_property

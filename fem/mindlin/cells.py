@@ -1,0 +1,139 @@
+"""The geometry of the thick element's cells, which every degree shares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.cases.case import Case
+from platebench.cases.edges import Edge
+from platebench.fem.elements.polynomials import axes
+from platebench.fem.mindlin.mapping import Mapping
+from platebench.fem.mindlin.shapes import SIDES, hats, on_sides
+from platebench.fem.mindlin.strips import Cut
+from platebench.meshes.locating import Locator, barycentric
+from platebench.meshes.mesh import NEXT
+
+_ADJUGATE = np.array([[1, -1], [-1, 1]])
+
+
+@dataclass(frozen=True)
+class Places:
+    """Points (c, q) of cells. `stretch` is the Jacobian from the cell's frame to the plate; it is nearly a rotation.
+
+    If all the cells are straight it is the same at every point, and its second axis has the length 1.
+    """
+
+    points: Array  # (c, q, 2), from the mesh's origin
+    x: Array
+    y: Array
+    stretch: Array
+    bend: Array | None  # the second derivatives of the same map, if asked for and not zero
+
+    @cached_property
+    def determinant(self) -> Array:
+        G = self.stretch
+        return G[..., 0, 0] * G[..., 1, 1] - G[..., 0, 1] * G[..., 1, 0]
+
+    @cached_property
+    def inverse(self) -> Array:
+        return self.stretch[..., ::-1, ::-1].mT * _ADJUGATE / self.determinant[..., None, None]
+
+    @cached_property
+    def piola(self) -> Array:
+        """(c, q, 3, 3): turns the components xx, xy and yy of a moment in the frame into the plate's."""
+        (a, b), (c, d) = self.stretch.transpose(2, 3, 0, 1) / self.determinant
+        rows = [[a * a, 2 * a * b, b * b], [a * c, a * d + b * c, b * d], [c * c, 2 * c * d, d * d]]
+        return np.array(rows).transpose(2, 3, 0, 1)
+
+
+class Cells:
+    """Each has a frame: flat coordinates in which it is a straight triangle of its true size, with its longest side
+    along the first axis. Components in that frame keep a thin strip's huge entries apart from its small ones.
+    """
+
+    def __init__(self, case: Case, cut: Cut) -> None:
+        self.case, self.cut, self.count = case, cut, len(cut.parents)
+        self.mapping, self.tags = Mapping(cut.mesh), cut.inherited(cut.mesh.tags, -1)
+        self.is_curved = self.mapping.curved.any(axis=1)[cut.parents]
+
+        self._axes = axes(cut.corners)
+        middle = self.mapping(cut.parents, cut.corners.sum(axis=1, keepdims=True) / 3)[1][:, 0]
+        x, y = (SIDES @ self._axes @ middle.mT).transpose(2, 0, 1)
+        squares = x * x + y * y
+        longest = np.arange(self.count), (squares > (1 - 1e-9) * squares.max(axis=1, keepdims=True)).argmax(axis=1)
+        cos, sin = np.array([x[longest], y[longest]]) / np.sqrt(squares[longest])
+        self.turns = np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1)  # from the frame to the plate
+        self._to_parent = np.linalg.solve(middle, self.turns)
+        self.frames = F = self.turns.mT @ middle @ self._axes.mT  # from the reference triangle to the frame
+        self.areas = (F[:, 0, 0] * F[:, 1, 1] - F[:, 0, 1] * F[:, 1, 0]) / 2
+        self.covariant = F[:, ::-1, ::-1] * _ADJUGATE / (2 * self.areas[:, None, None])  # the same for gradients
+
+        self.vertices, following = int(cut.triangles.max()) + 1, cut.triangles[:, NEXT]
+        keys = np.minimum(cut.triangles, following) * self.vertices + np.maximum(cut.triangles, following)
+        self.facets, self.is_reversed = np.unique(keys).searchsorted(keys), cut.triangles > following
+
+    def by_side(self, value: Callable[[Edge], float]) -> Array:
+        """A property (m, 3) of the edge that each side lies on, and zero inside the plate."""
+        return self.by_piece([value(self.case.edges[piece.name]) for piece in self.cut.mesh.pieces])
+
+    def by_piece(self, values: list[float]) -> Array:
+        return np.append(values, 0.0)[np.where(self.tags < len(values), self.tags, -1)]
+
+    @cached_property
+    def walls(self) -> Array:
+        """The wall under each side (m, 3), or -1."""
+        return self.cut.inherited(self.cut.mesh.walls, -1)
+
+    @cached_property
+    def holds_deflection(self) -> Array:
+        return (self.by_side(lambda edge: edge.holds_deflection) > 0) | (self.walls >= 0)
+
+    @cached_property
+    def side_vectors(self) -> Array:
+        """(m, 3, 2) in the frames."""
+        return SIDES @ self.frames.mT
+
+    @cached_property
+    def side_lengths(self) -> Array:
+        return np.hypot(self.side_vectors[..., 0], self.side_vectors[..., 1])
+
+    def side_speeds(self, s: Array) -> Array:
+        """The true length (m, 3, q) per unit of s, at the fractions s of each side."""
+        if not self.is_curved.any():
+            return np.repeat(self.side_lengths[..., None], len(s), axis=2)
+        stretch = self.places(np.arange(self.count), on_sides(s).reshape(-1, 2)).stretch.reshape(-1, 3, len(s), 2, 2)
+        return np.linalg.norm(np.einsum("ceqij,cej->ceqi", stretch, self.side_vectors), axis=-1)
+
+    def places(self, cells: Array, X: Array, bend: bool = False) -> Places:
+        """At reference points, shared (q, 2) or by cell (c, q, 2)."""
+        parents, K, curved = self.cut.parents[cells], self._to_parent[cells, None], self.is_curved[cells].any()
+        X = self.cut.corners[cells, :1] + X @ self._axes[cells]
+        points, first, *second = self.mapping(parents, X, 2 if bend and curved else 1)
+        x, y = points[..., 0] + self.cut.mesh.origin[0], points[..., 1] + self.cut.mesh.origin[1]
+        stretch = first @ K if curved else self.turns[cells, None]
+        return Places(points, x, y, stretch, K[:, None].mT @ second[0] @ K[:, None] if second else None)
+
+    def locate(self, points: Array) -> tuple[Array, Array, Array]:
+        """Triples (point, cell, reference point) for points from the mesh's origin; several where cells meet."""
+        which, parents = self._locator.all_cells(points)
+        X = self.mapping.inverse(parents, points[which])
+        if self.is_curved.any():  # beside a curved kink, the chord may have given the wrong cell
+            side = (hats(X).argmin(axis=1) + 1) % 3
+            across = self.cut.mesh.neighbours[parents, side]
+            wrong = (hats(X).min(axis=1) < -1e-7) & (across >= 0) & self.mapping.curved[parents, side]
+            parents[wrong] = across[wrong] // 3
+            X[wrong] = self.mapping.inverse(parents[wrong], points[which[wrong]])
+
+        first = self.cut.parents.searchsorted(parents)
+        last = self.cut.parents.searchsorted(parents, side="right") - 1
+        tried = np.minimum(first[:, None] + np.arange((last - first).max(initial=0) + 1), last[:, None])
+        weights = barycentric(self.cut.corners[tried], X[:, None])
+        best = np.arange(len(X)), weights.min(axis=2).argmax(axis=1)
+        return which, tried[best], weights[best][:, 1:]
+
+    @cached_property
+    def _locator(self) -> Locator:
+        return Locator(self.cut.mesh)

@@ -1,0 +1,75 @@
+"""A cell's weak curvature, ∫ τ : ε(θ) - ∮ τ_nn (θ_n - α), as (cell, component and mode of τ, unknown)."""
+
+from functools import cache
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.fem.elements.quadrature import gauss
+from platebench.fem.mindlin.cells import Places
+from platebench.fem.mindlin.integrals import gram, in_frame
+from platebench.fem.mindlin.shapes import mode_count, modes, on_sides, shapes_of, side_modes
+from platebench.fem.mindlin.space import Space
+
+_STRAIN = np.array([[[1, 0], [0, 0]], [[0, 1], [1, 0]], [[0, 0], [0, 1]]])  # τ : ε by component of τ
+
+
+def curvature(space: Space, cells: Array, at: Places, mixing: Array) -> Array:
+    """Of one of `Space.batches`, multiplied by matrices or their blocks."""
+    size = space.shapes.size
+    if at.bend is not None:
+        return mixing @ _of_curved(space, cells, at)
+    tables, weights = _tables(space.shapes.degree, int(space.patterns[cells[0]])), _weights(space, cells)
+    if mixing.shape[-1] == 3:
+        return ((mixing @ weights).reshape(-1, len(tables)) @ tables).reshape(len(cells), -1, size)
+    return mixing @ (weights.reshape(-1, len(tables)) @ tables).reshape(len(cells), -1, size)
+
+
+def _across(vectors: Array) -> Array:
+    """What gives τ_nn times the squared length of a side."""
+    ex, ey = vectors[..., 0], vectors[..., 1]
+    return np.stack([ey * ey, -2 * ex * ey, ex * ex], axis=-1)
+
+
+def _weights(space: Space, cells: Array) -> Array:
+    """Those (cell, component of τ, table) with which a straight cell sums the `_tables`."""
+    G, vectors, lengths = space.covariant[cells], space.side_vectors[cells], space.side_lengths[cells, :, None]
+    inside = G[:, None].mT @ _STRAIN @ (G * space.areas[cells, None, None])[:, None]
+    across, normals = (_across(vectors) / lengths).mT, vectors[..., ::-1] * [-1, 1] / lengths @ G
+    parts = inside, across[..., None] * normals[:, None], across
+    return np.concatenate([part.reshape(len(cells), 3, -1) for part in parts], axis=2)
+
+
+@cache
+def _tables(degree: int, pattern: int) -> Array:
+    """The means of a mode times: each slope of each covariant θ; each of those θ on each side; α on each side."""
+    shapes, (s, ds) = shapes_of(degree), gauss(degree + 1)
+    theta, traces = shapes.tables[pattern, 0], modes(degree, on_sides(s))
+    turns = np.zeros((3, *theta.shape[1:]))
+    for side, trace in enumerate(traces):
+        turns[side][:, shapes.turns[side]] = trace.T * ds @ side_modes(degree, s)
+    parts = shapes.slopes[:, None] @ theta, (traces.mT * ds @ traces)[:, None] @ theta, turns
+    return np.concatenate([part.reshape(-1, theta[0].size) for part in parts])
+
+
+def _of_curved(space: Space, cells: Array, at: Places) -> Array:
+    assert at.bend is not None
+    shapes = space.shapes
+    degree, n = shapes.degree, mode_count(shapes.degree)
+    weight = 1 / at.determinant[..., None, None]
+    slopes = gram(space, cells, weight)[:, None] @ np.tensordot(space.covariant[cells], shapes.slopes, 1)
+    christoffel = at.inverse @ (at.bend[..., [0, 0, 1], [0, 1, 1]] * [1, 2, 1])
+    form = gram(space, cells, -christoffel.mT * weight)
+    for row, column, slope in ((0, 0, 0), (1, 1, 0), (1, 0, 1), (2, 1, 1)):
+        form[:, row * n : (row + 1) * n, column * n : (column + 1) * n] += slopes[:, slope]
+
+    s, ds = gauss(degree + 3)
+    rim, vectors = space.places(cells, on_sides(s).reshape(-1, 2)), np.repeat(space.side_vectors[cells], len(s), axis=1)
+    tangent = (rim.stretch @ vectors[..., None])[..., 0]
+    speed = np.linalg.norm(tangent, axis=-1, keepdims=True)
+    normal = (rim.inverse @ (tangent[..., ::-1] * [1, -1] / speed)[..., None])[..., 0]
+    across, traces = _across(vectors) * np.tile(ds, 3)[:, None] / speed, modes(degree, on_sides(s)).reshape(-1, n)
+    tests, leaning = ((part[..., None] * traces[:, None]).reshape(*speed.shape[:2], -1) for part in (across, normal))
+    whole = (form - tests.mT @ leaning) @ in_frame(space, cells, space.tables(cells)[0])
+    whole[..., shapes.turns.ravel()] = tests.mT @ np.kron(np.eye(3), side_modes(degree, s))
+    return whole
