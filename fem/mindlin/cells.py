@@ -63,7 +63,7 @@ class Cells:
         middle = self.mapping(cut.parents, cut.corners.sum(axis=1, keepdims=True) / 3)[1][:, 0]
         x, y = (SIDES @ self._axes @ middle.mT).transpose(2, 0, 1)
         squares = x * x + y * y
-        longest = np.arange(self.count), (squares > (1 - 1e-9) * squares.max(axis=1, keepdims=True)).argmax(axis=1)
+        longest = np.arange(self.count), np.argmax(squares > (1 - 1e-9) * squares.max(axis=1, keepdims=True), axis=1)
         cos, sin = np.array([x[longest], y[longest]]) / np.sqrt(squares[longest])
         self.turns = np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1)  # from the frame to the plate
         self._to_parent = np.linalg.solve(middle, self.turns)

@@ -1,78 +1,70 @@
-"""How far two solutions by the thick element differ, and in which cells."""
+"""How far two degrees of the thick element differ on one mesh, and in which cells."""
 
-from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.corners.singularities import singularities
-from platebench.fem.mindlin.fields import Fields
-from platebench.fem.mindlin.shapes import hats, lattice
+from platebench.fem.mindlin.shapes import cell_rule, hats, lattice
 from platebench.fem.mindlin.solution import AWAY, NEAR_FORCE, MindlinSolution, beyond
+from platebench.fem.mindlin.space import Space
 from platebench.solutions.resultants import moments_from, true_moments
 from platebench.solutions.thick import CURVATURES, energy_density
 
-_INSET = 1e-3  # keeps the samples off the sides, where the other solution has two values
+_WEIGHTS = np.sin(np.pi / 2 * hats(lattice(12))) ** 2
+_SAMPLES = (_WEIGHTS / _WEIGHTS.sum(axis=1, keepdims=True))[:, 1:]  # crowded at the sides, as a polynomial's peaks are
 
 
-@dataclass(frozen=True)
-class Samples:
-    """The states (state, 8, cell, point) of a finer and a coarser solution, at points X of the finer one's cells."""
+class Change(Protocol):
+    size: float  # what the tolerance bounds
 
-    fields: Fields
-    X: Array
-    x: Array
-    y: Array
-    fine: Array
-    coarse: Array
-
-    @classmethod
-    def of(cls, fine: Fields, coarse: Fields, X: Array) -> "Samples":
-        cells = np.arange(fine.space.count)
-        at, own = fine.space.places(cells, X), fine.in_cells(cells, X)
-        return cls(fine, X, at.x, at.y, own, coarse.at_points(at.points.reshape(-1, 2)).reshape(own.shape))
-
-    def energies(self, state: Array) -> Array:
-        """Roughly twice the strain energy of a state in each cell."""
-        space = self.fields.space
-        return energy_density(space.case, self.x, self.y, state).mean(axis=1) * space.areas
-
-    def by_mesh_cell(self, spread: Array, local: Array) -> Array:
-        """The sums of the first, and the largest of the second, over the strips of each cell of the finer mesh."""
-        cut = self.fields.space.cut
-        return gathered(np.array([spread, local]), cut.origins[cut.parents])
+    @property
+    def errors(self) -> Array:
+        """Where it comes from: (2, cell of the mesh), as a `Forecast`'s."""
 
 
-@dataclass(frozen=True)
-class Change:
-    """`size` is what the tolerance bounds; `errors` (2, cell) say where it comes from, as a `Forecast`'s do."""
+class StaticChange:
+    """Only the change of w is found at once; a solve that has met its tolerance may never need the rest."""
 
-    size: float
-    errors: Array
-    details: Array  # the relative change of the moments, or of each mode's value
+    def __init__(self, fine: MindlinSolution, coarse: MindlinSolution) -> None:
+        self.fine, self.coarse, self.case, self.space = fine.fields, coarse.fields, fine.case, fine.space
+        self.largest, self._cells = fine.largest_deflection or 1.0, np.arange(self.space.count)
+        self._moved = (self.fine.deflections(_SAMPLES) - self.coarse.deflections(_SAMPLES))[0] / self.largest
+        self._stated = np.ones(self._moved.shape, bool)
+        if forces := self.case.unbounded_deflections:
+            at = self.space.places(self._cells, _SAMPLES)
+            self._stated = beyond(self.case, NEAR_FORCE, forces, at.x, at.y)
+        self.size = float(np.abs(self._moved * self._stated).max())
+
+    @cached_property
+    def errors(self) -> Array:
+        case, moved, planes = self.case, self._moved * self._stated, hats(_SAMPLES) @ np.linalg.pinv(hats(_SAMPLES))
+        local = np.abs(moved - self._stated.all(axis=1, keepdims=True) * moved @ planes).max(axis=1)
+        X, weights = cell_rule(self.coarse.space.shapes.degree)
+        at, own = self.space.places(self._cells, X), self.fine.in_cells(self._cells, X)[0]
+        stated = beyond(case, NEAR_FORCE, case.unbounded_deflections, at.x, at.y)
+        difference = (own - self.coarse.in_cells(self._cells, X)[0]) * stated
+        spread, whole = (
+            energy_density(case, at.x, at.y, each) @ weights * self.space.areas for each in (difference, own)
+        )
+        least_energy = case.rigidities.D11 * (self.largest / case.geometry.size) ** 2  # a plane has none
+        return by_mesh_cell(self.space, spread / max(whole.sum(), least_energy), local)
+
+    def of_moments(self, largest: float) -> float:
+        """Away from the singular points, and relative to the largest moment there if that is less."""
+        case, at = self.case, self.space.places(self._cells, _SAMPLES)
+        away = beyond(case, AWAY, [point.at for point in singularities(case)], at.x, at.y)
+        own, other = (each.in_cells(self._cells, _SAMPLES)[0, CURVATURES][:, away] for each in (self.fine, self.coarse))
+        x, y = at.x[away], at.y[away]
+        moved = np.abs(moments_from(case, x, y, own - other)).max()
+        return float(moved / (min(np.abs(true_moments(case, x, y, own)).max(), largest) or 1.0))
 
 
-def gathered(errors: Array, parents: Array) -> Array:
-    total = np.array([np.bincount(parents, errors[0]), np.zeros(parents.max() + 1)])
-    np.maximum.at(total[1], parents, errors[1])
+def by_mesh_cell(space: Space, spread: Array, local: Array) -> Array:
+    """The sums of the first, and the largest of the second, over the strips of each cell of the mesh."""
+    parents = space.cut.origins[space.cut.parents]
+    total = np.array([np.bincount(parents, spread), np.zeros(parents.max() + 1)])
+    np.maximum.at(total[1], parents, local)
     return total
-
-
-def static_change(fine: MindlinSolution, coarse: MindlinSolution) -> Change:
-    case, samples = fine.case, Samples.of(fine.fields, coarse.fields, lattice(5) * (1 - 3 * _INSET) + _INSET)
-    x, y, own, largest = samples.x, samples.y, samples.fine[0], fine.largest_deflection or 1.0
-    stated = beyond(case, NEAR_FORCE, case.unbounded_deflections, x, y)
-    difference, whole = (own - samples.coarse[0]) * stated, np.all(stated, axis=1, keepdims=True)
-    planes = hats(samples.X) @ np.linalg.pinv(hats(samples.X))
-    local = np.abs(difference[0] - whole * difference[0] @ planes).max(axis=1) / largest
-    least_energy = case.rigidities.D11 * (largest / case.geometry.size) ** 2  # a plane has none
-    spread = samples.energies(difference) / max(samples.energies(own).sum(), least_energy)
-
-    away = beyond(case, AWAY, [point.at for point in singularities(case)], x, y)
-    moments = np.abs(true_moments(case, x[away], y[away], own[CURVATURES][:, away])).max()
-    moved = np.abs(moments_from(case, x[away], y[away], difference[CURVATURES][:, away])).max()
-    return Change(
-        float(np.abs(difference[0]).max() / largest),
-        samples.by_mesh_cell(spread, local),
-        np.array([moved / (min(moments, fine.largest_moment) or 1.0)]),
-    )

@@ -7,22 +7,20 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.fem.elements.quadrature import gauss
 from platebench.fem.mindlin.cells import Places
-from platebench.fem.mindlin.integrals import gram, in_frame
+from platebench.fem.mindlin.integrals import Gram, gram, in_frame
 from platebench.fem.mindlin.shapes import mode_count, modes, on_sides, shapes_of, side_modes
 from platebench.fem.mindlin.space import Space
 
 _STRAIN = np.array([[[1, 0], [0, 0]], [[0, 1], [1, 0]], [[0, 0], [0, 1]]])  # τ : ε by component of τ
 
 
-def curvature(space: Space, cells: Array, at: Places, mixing: Array) -> Array:
-    """Of one of `Space.batches`, multiplied by matrices or their blocks."""
-    size = space.shapes.size
+def curvature(space: Space, cells: Array, at: Places, mixing: Gram) -> Array:
+    """Of one of `Space.batches`, multiplied by `mixing`."""
     if at.bend is not None:
         return mixing @ _of_curved(space, cells, at)
-    tables, weights = _tables(space.shapes.degree, int(space.patterns[cells[0]])), _weights(space, cells)
-    if mixing.shape[-1] == 3:
-        return ((mixing @ weights).reshape(-1, len(tables)) @ tables).reshape(len(cells), -1, size)
-    return mixing @ (weights.reshape(-1, len(tables)) @ tables).reshape(len(cells), -1, size)
+    tables = _tables(space.shapes.degree, int(space.patterns[cells[0]]))
+    weights = (mixing.of_components @ _weights(space, cells)).reshape(-1, len(tables))
+    return mixing.on_modes((weights @ tables).reshape(len(cells), -1, space.shapes.size))
 
 
 def _across(vectors: Array) -> Array:
@@ -57,9 +55,9 @@ def _of_curved(space: Space, cells: Array, at: Places) -> Array:
     shapes = space.shapes
     degree, n = shapes.degree, mode_count(shapes.degree)
     weight = 1 / at.determinant[..., None, None]
-    slopes = gram(space, cells, weight)[:, None] @ np.tensordot(space.covariant[cells], shapes.slopes, 1)
+    slopes = gram(space, cells, weight).of_components[:, None] @ np.tensordot(space.covariant[cells], shapes.slopes, 1)
     christoffel = at.inverse @ (at.bend[..., [0, 0, 1], [0, 1, 1]] * [1, 2, 1])
-    form = gram(space, cells, -christoffel.mT * weight)
+    form = gram(space, cells, -christoffel.mT * weight).of_components
     for row, column, slope in ((0, 0, 0), (1, 1, 0), (1, 0, 1), (2, 1, 1)):
         form[:, row * n : (row + 1) * n, column * n : (column + 1) * n] += slopes[:, slope]
 

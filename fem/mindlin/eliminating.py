@@ -1,6 +1,6 @@
 """The two ways to the factor R of K = Bᵀ B = Rᵀ R: Cholesky's on K, and QR on the rows B.
 
-Each gives R11⁻¹ [I, -R12] for every kind's inner unknowns, which come first there, and for every front's own.
+Each gives R11⁻¹ [I, -R12] for every front's own unknowns, and R11⁻¹ [-R12, I] for every kind's inner ones.
 """
 
 import numpy as np
@@ -24,22 +24,24 @@ def by_cholesky(space: Space, rows: list[Rows], fronts: list[Front]) -> tuple[Ar
         K = B.T @ B
         for part in others:
             K[part.columns[:, None], part.columns] += part.matrices[kind].T @ part.matrices[kind]
-        inner[kind], of_kinds[kind] = _condensed(K[shared:, shared:], K[shared:, :shared], K[:shared, :shared])
+        inner[kind, :, shared:], inner[kind, :, :shared], of_kinds[kind] = _condensed(
+            K[shared:, shared:], K[shared:, :shared], K[:shared, :shared]
+        )
     inverses, left = [], dict[int, Array]()
     for index, front in enumerate(fronts):
         K, own = front.summed(space, of_kinds, left), front.own
-        inverse, left[index] = _condensed(K[:own, :own], K[:own, own:], K[own:, own:])
-        inverses.append(inverse)
+        of_own, of_later, left[index] = _condensed(K[:own, :own], K[:own, own:], K[own:, own:])
+        inverses.append(np.concatenate([of_own, of_later], axis=1))
     return inner, inverses
 
 
-def _condensed(own: Array, coupling: Array, later: Array) -> tuple[Array, Array]:
+def _condensed(own: Array, coupling: Array, later: Array) -> tuple[Array, Array, Array]:
     lower, failed = lapack.dpotrf(own.T, lower=1)
     if failed:
         raise np.linalg.LinAlgError("the matrix is not positive definite")
     root = lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
     upper = root @ coupling
-    return np.concatenate([root.T, -root.T @ upper], axis=1), later - upper.T @ upper
+    return root.T, -root.T @ upper, later - upper.T @ upper
 
 
 def by_qr(space: Space, rows: list[Rows], fronts: list[Front]) -> tuple[Array, list[Array]]:
@@ -56,7 +58,7 @@ def by_qr(space: Space, rows: list[Rows], fronts: list[Front]) -> tuple[Array, l
             )
         inverse, left[index] = _eliminated(_merged(parts, size), front.own)
         inverses.append(inverse)
-    return np.array(inner), inverses
+    return np.roll(inner, -own, axis=2), inverses
 
 
 def _stacked(space: Space, rows: list[Rows], kind: int) -> Array:

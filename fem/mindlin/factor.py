@@ -19,7 +19,9 @@ from platebench.fem.mindlin.fronts import Front, fronts_of
 from platebench.fem.mindlin.space import Space
 from platebench.fem.mindlin.stiffness import Rows
 
-_STIFFEST = 1e12  # vertex beside the whole plate, for Cholesky's method; each correction then gains about four digits
+# How much stiffer a vertex may be than the whole plate, for Cholesky's method. Each correction then gains three digits.
+_MOST_CONTRAST = 1e12
+_SOFTEST = 1e6  # no plate is taken to be softer than a cantilever by more; a lower bound costs one solve more often
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Factor:
     """Solves K u = f for the free unknowns, and leaves the held ones zero.
 
     A front's own unknowns are its inverse times their y, followed by the values of the later unknowns. So are a cell's
-    inner ones.
+    inner ones, whose y comes last.
     """
 
     space: Space
@@ -37,36 +39,48 @@ class Factor:
 
     @classmethod
     def of(cls, space: Space, rows: list[Rows]) -> "Factor":
-        case, fronts = space.case, fronts_of(space)
-        stiffest = (rows[0].matrices[..., :3] ** 2).sum(axis=1).max()
-        if stiffest < _STIFFEST * case.rigidities.D11 * case.geometry.shortest_span / case.geometry.size**3:
+        geometry, fronts = space.case.geometry, fronts_of(space)
+        allowed = _MOST_CONTRAST / (rows[0].matrices[..., :3] ** 2).sum(axis=1).max()
+        as_cantilever = geometry.size**3 / (space.case.rigidities.D11 * geometry.shortest_span)
+        if as_cantilever < allowed:
             with suppress(np.linalg.LinAlgError):
-                return cls(space, fronts, *by_cholesky(space, rows, fronts))
+                factor = cls(space, fronts, *by_cholesky(space, rows, fronts))
+                if _SOFTEST * as_cantilever < allowed or factor._flexibility() < allowed:
+                    return factor
         return cls(space, fronts, *by_qr(space, rows, fronts))
+
+    def _flexibility(self) -> float:
+        """The mean deflection under an uneven pressure whose total is one."""
+        space = self.space
+        shares = space.areas * np.linspace(1, 2, space.count)
+        return float(
+            (self.forward(space.scatter(np.outer(shares / shares.sum(), space.shapes.deflection[0]))) ** 2).sum()
+        )
 
     def __call__(self, forces: Array) -> Array:
         return self.backward(self.forward(forces))
 
     def forward(self, forces: Array) -> Array:
-        """R⁻ᵀ f."""
+        """R⁻ᵀ f, of one state or several (state, unknown)."""
         space, own = self.space, self.inner.shape[1]
-        moved = space.kinds.times(self.inner.mT, forces[space.shared :].reshape(-1, own))
-        passed = np.bincount(space.dofs[:, :-own].ravel(), (moved[:, own:] * space.signs[:, :-own]).ravel())
-        y = np.concatenate([forces[: space.shared] + passed, moved[:, :own].ravel()]) * space.free
+        moved = space.kinds.times(self.inner.mT, forces[..., space.shared :].reshape(*forces.shape[:-1], -1, own))
+        y = space.scatter(moved).T.copy()
+        y[: space.shared] += forces.T[: space.shared]
+        y[~space.free] = 0
         for front, inverse in zip(self.fronts, self.inverses, strict=True):
             values, own = y[front.unknowns], front.own
-            moved = values[:own].dot(inverse)
+            moved = inverse.T.dot(values[:own])
             moved[own:] += values[own:]
             y[front.unknowns] = moved
-        return y
+        return y.T
 
     def backward(self, y: Array) -> Array:
         """R⁻¹ y."""
-        space, u, shared = self.space, y * self.space.free, self.space.shapes.shared
+        space, u = self.space, (y * self.space.free).T.copy()
         for front, inverse in zip(reversed(self.fronts), reversed(self.inverses), strict=True):
             u[front.unknowns[: front.own]] = inverse.dot(u[front.unknowns])
-        local = space.gather(u)
-        u[space.shared :] = space.kinds.times(self.inner, np.hstack([local[:, shared:], local[:, :shared]])).ravel()
+        u = u.T.copy()
+        u[..., space.shared :] = space.kinds.times(self.inner, space.gather(u)).reshape(*y.shape[:-1], -1)
         return u
 
     def less(self, matrices: Array) -> "Factor":
@@ -85,10 +99,9 @@ class Factor:
     def _lessened(self, matrices: Array) -> Iterator[tuple[Array, int]]:
         """The new inverse and the negative pivots of all cells at once, and then of each front."""
         own = self.inner.shape[1]
-        inner, of_kinds, negatives = zip(
-            *map(_less, self.inner, np.roll(matrices, (own, own), axis=(1, 2))), strict=True
-        )
-        yield np.array(inner), int(np.array(negatives)[self.space.kinds.of].sum())
+        inner_first = np.roll(self.inner, own, axis=2), (np.roll(W, (own, own), axis=(0, 1)) for W in matrices)
+        inner, of_kinds, negatives = zip(*map(_less, *inner_first), strict=True)
+        yield np.roll(inner, -own, axis=2), int(np.array(negatives)[self.space.kinds.of].sum())
         condensed, left = np.array(of_kinds), dict[int, Array]()
         for index, front in enumerate(self.fronts):
             inverse, left[index], negative = _less(self.inverses[index], front.summed(self.space, condensed, left))

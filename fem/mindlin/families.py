@@ -6,6 +6,7 @@ from itertools import count
 from platebench.cases.case import Case
 from platebench.fem.families import distorted
 from platebench.fem.mindlin.analyses import analysis_of
+from platebench.fem.mindlin.planning import STEP
 from platebench.fem.mindlin.space import Space
 from platebench.meshes.families import check_size, study_mesh, uniform_mesh
 from platebench.meshes.grading import graded, layered
@@ -17,24 +18,24 @@ MOST_CELLS = 30_000  # with the strips; each takes about 80 kB
 _MOST_STRIPS = 16  # leave a millionth of the layer's moments
 
 
-def space_on(case: Case, mesh: PlateMesh, strips: int) -> Space:
+def space_on(case: Case, mesh: PlateMesh, strips: int, degree: int = DEGREE) -> Space:
     check_size(len(mesh.triangles), MOST_CELLS)
-    space = Space(case, mesh, DEGREE, min(strips, _MOST_STRIPS))
+    space = Space(case, mesh, degree, min(strips, _MOST_STRIPS))
     check_size(space.count, MOST_CELLS)
     return space
 
 
-def fixed_space(case: Case, divisions: int, layers: int, family: str, distortion: float) -> Space:
+def fixed_space(case: Case, divisions: int, layers: int, family: str, distortion: float, degree: int = DEGREE) -> Space:
     """On the family's mesh that starts from, or for adaptive ones has as many cells as, the uniform mesh."""
     mesh = distorted(case, uniform_mesh(case, divisions, MOST_CELLS), distortion)
     if family == "graded":
-        mesh = graded(mesh, case, DEGREE)
+        mesh = graded(mesh, case, degree)
     elif family == "adaptive":
         cells = len(mesh.triangles)
         for space in family_spaces(case, family, distortion):
             if len((mesh := space.mesh).triangles) >= cells:
                 break
-    return space_on(case, layered(mesh, case, layers) if layers else mesh, max(2, divisions // 2))
+    return space_on(case, layered(mesh, case, layers) if layers else mesh, max(2, divisions // 2), degree)
 
 
 def family_spaces(case: Case, family: str, distortion: float = 0.0) -> Iterator[Space]:
@@ -53,9 +54,7 @@ def _adaptive_spaces(case: Case, mesh: PlateMesh) -> Iterator[Space]:
     """Each aims at the gain in energy that halving gives on a smooth solution."""
     for level in count(1):
         yield (space := space_on(case, mesh, 2**level))
-        checked = analysis_of(case).checked(space)
-        assert checked is not None
-        forecast = checked.forecast.in_energy()
+        forecast = analysis_of(case).checked(space.of_degree(DEGREE + STEP)).forecast.in_energy()
         mesh = forecast.refined_to(forecast.error / 4**DEGREE, 4 * len(mesh.triangles)).mesh
         if mesh is space.mesh:
             return

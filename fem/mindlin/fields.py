@@ -17,8 +17,8 @@ class Fields:
     """Several states at once, from their `unknowns` (state, unknown) and their `moments`' modes (state, cell, row)."""
 
     def __init__(self, space: Space, unknowns: Array, moments: Array) -> None:
-        self.space, self.count, self._moments = space, len(unknowns), moments
-        self._local = unknowns[:, space.dofs] * space.signs
+        self.space, self.count, self.unknowns, self._moments = space, len(unknowns), unknowns, moments
+        self._local = space.gather(unknowns)
         self._deflections = self._local @ space.shapes.deflection.T
 
     @cached_property

@@ -1,9 +1,7 @@
-"""Integrals of two modes over cells.
+"""Integrals of two modes over cells."""
 
-The modes are orthonormal, so under an even weight such a matrix is one small block times the identity. Only the block
-is then kept; `applied` takes either.
-"""
-
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -16,29 +14,58 @@ from platebench.fem.mindlin.space import Space
 _IDENTITY = np.eye(2)
 
 
-def scalar_gram(space: Space, cells: Array, at: Places, weight: Array | float) -> Array:
+@dataclass(frozen=True)
+class Gram:
+    """Matrices (cell, component and mode, component and mode), as the Kronecker products that straight cells have.
+
+    Under an even weight the orthonormal modes need no matrix. On a curved cell the first factor is the whole.
+    """
+
+    of_components: Array
+    of_modes: Array | None = None
+
+    def __matmul__(self, tables: Array) -> Array:
+        """With tables (cell or 1, component and mode, column)."""
+        count, size = self.of_components.shape[:2]
+        mixed = self.of_components @ tables.reshape(len(tables), size, -1)
+        return self.on_modes(mixed.reshape(count, *tables.shape[1:]))
+
+    def on_modes(self, tables: Array) -> Array:
+        if self.of_modes is None:
+            return tables
+        parts = tables.reshape(len(tables), -1, self.of_modes.shape[1], tables.shape[2])
+        return (self.of_modes[:, None] @ parts).reshape(tables.shape)
+
+    def each(self, function: Callable[[Array], Array]) -> "Gram":
+        """For what commutes with the product: transposing, inverting, taking roots or picking cells."""
+        return Gram(function(self.of_components), None if self.of_modes is None else function(self.of_modes))
+
+    def root(self) -> "Gram":
+        """The upper one."""
+        return self.each(lambda matrices: np.linalg.cholesky(matrices).mT)
+
+
+def scalar_gram(space: Space, cells: Array, at: Places, weight: Array | float) -> Gram:
     """∫ weight w², on the modes of w."""
-    return gram(space, cells, (weight * at.determinant)[..., None, None], space.shapes.degree + 1)
+    return gram(space, cells, at.determinant[..., None, None], weight, space.shapes.degree + 1)
 
 
-def vector_gram(space: Space, cells: Array, at: Places, weight: Array | float, tensor: Array = _IDENTITY) -> Array:
+def vector_gram(space: Space, cells: Array, at: Places, weight: Array | float, tensor: Array = _IDENTITY) -> Gram:
     """∫ weight v · tensor v, on the modes of a vector's components in the frame."""
-    return gram(space, cells, at.inverse @ tensor @ at.inverse.mT * (weight * at.determinant)[..., None, None])
+    return gram(space, cells, at.inverse @ tensor @ at.inverse.mT * at.determinant[..., None, None], weight)
 
 
-def gram(space: Space, cells: Array, weights: Array, degree: int = 0) -> Array:
-    """Over the frame, of weights (c, q, a, b) at the element's rule times two modes: (c, a and mode, b and mode)."""
-    weights = weights * space.areas[cells, None, None, None]
-    (c, q, a, b), n = weights.shape, mode_count(degree or space.shapes.degree)
+def gram(space: Space, cells: Array, tensors: Array, weight: Array | float = 1.0, degree: int = 0) -> Gram:
+    """Over the frame. Tensors (c, q or 1, a, b) and the weight (c, q or 1) are given at the element's rule."""
+    (c, q, a, b), n = tensors.shape, mode_count(degree or space.shapes.degree)
+    weights = weight * space.areas[cells, None]
+    if q == weights.shape[1] == 1:
+        return Gram(tensors[:, 0] * weights[..., None])
+    products = _products(space.shapes.degree, n)
     if q == 1:
-        return weights[:, 0]
-    sums = weights.transpose(0, 2, 3, 1).reshape(-1, q) @ _products(space.shapes.degree, n)
-    return sums.reshape(c, a, b, n, n).swapaxes(2, 3).reshape(c, a * n, b * n)
-
-
-def applied(matrices: Array, tables: Array) -> Array:
-    """Matrices or their blocks, times tables (cell or 1, component and mode, column)."""
-    return (matrices @ tables.reshape(len(tables), matrices.shape[-1], -1)).reshape(-1, *tables.shape[1:])
+        return Gram(tensors[:, 0], (weights @ products).reshape(c, n, n))
+    sums = (tensors.transpose(0, 2, 3, 1) * weights[:, None, None]).reshape(-1, q) @ products
+    return Gram(sums.reshape(c, a, b, n, n).swapaxes(2, 3).reshape(c, a * n, b * n))
 
 
 def in_frame(space: Space, cells: Array, table: Array) -> Array:

@@ -6,9 +6,11 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.fem.mindlin.cells import Cells
-from platebench.fem.mindlin.shapes import lattice
+from platebench.fem.mindlin.shapes import cell_rule, lattice
 
 _GRAIN = 2.0**-38  # shapes that differ by less are one; a finer grain lets round-off tell copies apart
+_THICKNESS_POINTS = cell_rule(15)[0]  # as dense as any element's rule
+_FINGERPRINT = np.sin(np.outer(np.arange(len(_THICKNESS_POINTS)) ** 2, [1, 2])) / 15  # weights without a pattern
 
 
 class Kinds:
@@ -28,7 +30,8 @@ class Kinds:
             forces = case.analysis.membrane_forces
             traits.append(cells.turns.mT @ (forces / np.abs(forces).max()) @ cells.turns)
         if not case.has_constant_thickness:
-            traits.append(np.arange(cells.count))
+            at = cells.places(np.arange(cells.count), _THICKNESS_POINTS)
+            traits.append(np.log(case.h(at.x, at.y) / case.nominal_thickness) @ _FINGERPRINT)
         keys = np.rint(np.hstack([trait.reshape(cells.count, -1) for trait in traits]) / _GRAIN)
         self._order = np.lexsort(keys.T[::-1])
         keys = keys[self._order]
@@ -38,10 +41,13 @@ class Kinds:
         self._parts = [slice(*ends) for ends in pairwise([*np.flatnonzero(is_first).tolist(), cells.count])]
 
     def times(self, matrices: Array, vectors: Array) -> Array:
-        """Each cell's vector (cell, column), multiplied by its kind's matrix (kind, row, column)."""
-        if len(matrices) == len(vectors):  # no two cells are alike
-            return (matrices @ vectors[self._order, :, None])[self._back, :, 0]
-        vectors, products = vectors[self._order], np.empty((len(vectors), matrices.shape[1]))
-        for matrix, part in zip(matrices.mT, self._parts, strict=True):
-            np.dot(vectors[part], matrix, out=products[part])
-        return products[self._back]
+        """Each cell's vectors (..., cell, column), multiplied by its kind's matrix (kind, row, column)."""
+        (*states, count, width), height = vectors.shape, matrices.shape[1]
+        rows = vectors.reshape(-1, count, width).swapaxes(0, 1)[self._order]
+        if len(matrices) == count:
+            products = rows @ matrices.mT
+        else:
+            products = np.empty((*rows.shape[:2], height))
+            for matrix, part in zip(matrices.mT, self._parts, strict=True):
+                np.dot(rows[part].reshape(-1, width), matrix, out=products[part].reshape(-1, height))
+        return products[self._back].swapaxes(0, 1).reshape(*states, count, height)

@@ -25,7 +25,7 @@ class Mapping:
         if not mesh.curves:
             self.curved = np.zeros(mesh.tags.shape, bool)
             return
-        chords, angles = (mesh.corners[:, NEXT] - mesh.corners) @ [1, 1j], _half_angles(mesh)
+        chords, angles = (mesh.corners[:, NEXT] - mesh.corners) @ [1, 1j], half_angles(mesh)
         self.curved = angles != 0
         powers = np.arange(2, _TERMS + 2)
         taylor = (1j * angles[self.curved, None]) ** powers / factorial(powers)
@@ -64,7 +64,7 @@ class Mapping:
         return X
 
 
-def _half_angles(mesh: PlateMesh) -> Array:
+def half_angles(mesh: PlateMesh) -> Array:
     """Half the angle (m, 3) through which each side turns. A curved kink is taken as an arc through its middle."""
     angles = np.zeros(mesh.tags.shape)
     for tag in mesh.curves:

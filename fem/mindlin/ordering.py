@@ -9,7 +9,7 @@ import numpy as np
 
 from platebench.base.arrays import Array
 
-_LEAST_FACETS = 3  # eliminated at once: fewer save arithmetic and cost calls
+_LEAST_FACETS = 3  # between cells, eliminated at once: fewer save arithmetic and cost calls
 
 
 def facet_steps(facets: Array) -> Array:
@@ -23,7 +23,8 @@ def facet_steps(facets: Array) -> Array:
     ):
         borders[a][b] = borders[b][a] = [facet]
     alone = np.bincount(flat) == 1
-    waiting, rims = [row[alone[row]].tolist() for row in facets], [len(border) for border in borders]
+    is_between, rims = (~alone).tolist(), [len(border) for border in borders]
+    waiting = [[facet for facet in row if not is_between[facet]] for row in facets.tolist()]
     heap = [(rims[a] + rims[b] - 2, a, b) for a in range(count) for b in borders[a] if a < b]
     heapq.heapify(heap)
     steps = np.full(len(alone), 2 * count)
@@ -39,7 +40,7 @@ def facet_steps(facets: Array) -> Array:
                 del borders[other][part]
                 border[other] = borders[other][group] = border.get(other, []) + between
             borders[part] = {}
-        if len(inner) >= _LEAST_FACETS:
+        if sum(is_between[facet] for facet in inner) >= _LEAST_FACETS:
             steps[inner], inner = group, []
         borders.append(border)
         waiting.append(inner)

@@ -162,6 +162,19 @@ def shapes_of(degree: int) -> Shapes:
     return Shapes(degree, deflection, shear, _clean(slopes @ deflection), _clean(slopes[..., :count]), kinds, reversal)
 
 
+@cache
+def lifting(lower: int, higher: int, pattern: int) -> Array:
+    """The unknowns (of the higher degree, of the lower) that give the same w, γ and α."""
+
+    def described(shapes: Shapes) -> Array:
+        parts = shapes.deflection[None], shapes.tables[pattern, 1], np.eye(shapes.size)[shapes.turns]
+        sizes = mode_count(higher + 1), mode_count(higher), higher + 1
+        padded = (np.pad(part, [(0, 0), (0, n - part.shape[1]), (0, 0)]) for part, n in zip(parts, sizes, strict=True))
+        return np.vstack([part.reshape(-1, shapes.size) for part in padded])
+
+    return _clean(np.linalg.solve(described(shapes_of(higher)), described(shapes_of(lower))))
+
+
 def _columns(kinds: Array, kind: int) -> Array:
     return 3 + len(kinds) * np.arange(3)[:, None] + np.flatnonzero(kinds == kind)
 

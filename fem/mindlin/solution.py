@@ -1,6 +1,6 @@
 """A static solution by the thick element."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from platebench.solutions.thick import ThickSolution
 
 NEAR_FORCE = 1e-3  # of the size: no error is stated closer to a point force, and each halving costs a ring of cells
 AWAY = 1 / 20  # of the size: the distance from singular points at which largest values and moments' errors are taken
+_SAMPLES = lattice(4)
 
 
 def least_deflection(case: Case) -> float:
@@ -34,6 +35,8 @@ def beyond(case: Case, share: float, points: Iterable[Point], x: Array, y: Array
 
 
 class MindlinSolution(ThickSolution):
+    moment_error: Callable[[float], float] | None = None  # from the largest moment, which is dear, to the estimate
+
     def __init__(self, fields: Fields, loads: Array, round_off: float) -> None:
         super().__init__(fields.space.case, "mindlin")
         self.fields, self.space, self.round_off = fields, fields.space, round_off
@@ -44,6 +47,10 @@ class MindlinSolution(ThickSolution):
     def mesh(self) -> PlateMesh:
         """The mesh before its cells were cut into strips."""
         return self.space.mesh
+
+    @cached_property
+    def moment_error_estimate(self) -> float | None:  # type: ignore[override]
+        return self.moment_error(self.largest_moment) if self.moment_error else None
 
     def state(self, x: Array, y: Array) -> Array:
         return self.fields.at_points(np.column_stack([x, y]) - self.mesh.origin)[0]
@@ -66,6 +73,8 @@ class MindlinSolution(ThickSolution):
     @cached_property
     def largest_deflection(self) -> float:
         """Where w is unbounded, the largest away from there."""
-        at = self.space.places(np.arange(self.space.count), X := lattice(4))
-        away = beyond(self.case, AWAY, self.case.unbounded_deflections, at.x, at.y)
-        return max(float(np.abs(self.fields.deflections(X)[0][away]).max()), least_deflection(self.case))
+        w = self.fields.deflections(_SAMPLES)[0]
+        if forces := self.case.unbounded_deflections:
+            at = self.space.places(np.arange(self.space.count), _SAMPLES)
+            w = w[beyond(self.case, AWAY, forces, at.x, at.y)]
+        return max(float(np.abs(w).max()), least_deflection(self.case))

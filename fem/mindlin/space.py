@@ -10,7 +10,7 @@ from platebench.cases.case import Case
 from platebench.fem.mindlin.cells import Cells, Places
 from platebench.fem.mindlin.kinds import Kinds
 from platebench.fem.mindlin.ordering import facet_steps
-from platebench.fem.mindlin.shapes import shapes_of
+from platebench.fem.mindlin.shapes import lifting, shapes_of
 from platebench.fem.mindlin.strips import cut_into_strips
 from platebench.meshes.mesh import NEXT, PlateMesh
 
@@ -75,7 +75,21 @@ class Space(Cells):
                 yield cells, self.places(cells, _CENTRE if is_even else self.shapes.rule[0], bend=True)
 
     def gather(self, unknowns: Array) -> Array:
-        return unknowns[self.dofs] * self.signs
+        """From (..., unknown) to (..., cell, unknown)."""
+        return unknowns.take(self.dofs, axis=-1) * self.signs
 
     def scatter(self, local: Array) -> Array:
-        return np.bincount(self.dofs.ravel(), (local * self.signs).ravel(), self.size)
+        """Adds up, the other way."""
+        states, shared = local.shape[:-2], self.shapes.shared
+        outer, dofs = local[..., :shared] * self.signs[:, :shared], self.dofs[:, :shared].ravel()
+        sums = np.reshape([np.bincount(dofs, each) for each in outer.reshape(-1, dofs.size)], (*states, -1))
+        return np.concatenate([sums, local[..., shared:].reshape(*states, -1)], axis=-1)
+
+    def lifted(self, lower: "Space", unknowns: Array) -> Array:
+        """The same states (state, unknown), from a lower degree on these cells."""
+        local, lifted = lower.gather(unknowns), np.zeros((len(unknowns), self.size))
+        for pattern in np.unique(self.patterns).tolist():
+            cells = np.flatnonzero(self.patterns == pattern)
+            table = lifting(lower.shapes.degree, self.shapes.degree, pattern)
+            lifted[:, self.dofs[cells]] = local[:, cells] @ table.T * self.signs[cells]
+        return lifted * self.free

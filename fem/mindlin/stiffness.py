@@ -10,6 +10,7 @@ and the energy is ½ ∫ m : C⁻¹ m + κ G h γ² + k w². Since γ = 0 is ope
 """
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 from scipy.linalg import lapack
@@ -18,7 +19,7 @@ from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.fem.mindlin.cells import Places
 from platebench.fem.mindlin.curvature import curvature
-from platebench.fem.mindlin.integrals import applied, gram, in_frame, scalar_gram, vector_gram
+from platebench.fem.mindlin.integrals import Gram, gram, in_frame, scalar_gram, vector_gram
 from platebench.fem.mindlin.shapes import mode_count
 from platebench.fem.mindlin.space import Space
 
@@ -38,7 +39,7 @@ class Stiffness:
     space: Space
     plate: Rows  # bending, and then shear
     others: list[Rows]  # soil and springs
-    whitening: list[Array]  # matrices or their blocks, by batch
+    whitening: list[Gram]  # by batch
 
     @property
     def rows(self) -> list[Rows]:
@@ -47,30 +48,33 @@ class Stiffness:
     def strains(self, unknowns: Array) -> list[Array]:
         """B u. Bending and shear see only differences of w, which keep their digits in the smallest cells."""
         local, times = self.space.gather(unknowns), self.space.kinds.times
-        others = [times(part.matrices, local[:, part.columns]) for part in self.others]
-        local[:, :3] -= local[:, :1]
+        others = [times(part.matrices, local[..., part.columns]) for part in self.others]
+        local[..., :3] -= local[..., :1]
         return [times(self.plate.matrices, local), *others]
 
     def forces(self, strains: list[Array]) -> Array:
         """Bᵀ s."""
         times = self.space.kinds.times
         local = times(self.plate.matrices.mT, strains[0])
-        local[:, 0] = -local[:, 1] - local[:, 2]
+        local[..., 0] = -local[..., 1] - local[..., 2]
         for part, strain in zip(self.others, strains[1:], strict=True):
-            local[:, part.columns] += times(part.matrices.mT, strain)
+            local[..., part.columns] += times(part.matrices.mT, strain)
         return self.space.scatter(local)
 
     def moments(self, strains: list[Array]) -> Array:
-        """The modes (cell, row) of M."""
-        bending = strains[0][:, : 3 * mode_count(self.space.shapes.degree)]
-        return -self.whitened(bending, transposed=True)
+        """The modes (state, cell, row) of M."""
+        bending = strains[0][..., : 3 * mode_count(self.space.shapes.degree)]
+        return -self.whitened(bending.reshape(-1, *bending.shape[-2:]), transposed=True)
 
     def whitened(self, vectors: Array, transposed: bool = False) -> Array:
+        """Of vectors (state, cell, row)."""
         products, first, kinds = np.empty(vectors.shape), 0, self.space.kinds.of
-        for matrices in self.whitening:
-            cells = np.flatnonzero((kinds >= first) & (kinds < first + len(matrices)))
-            own, first = matrices[kinds[cells] - first], first + len(matrices)
-            products[cells] = applied(own.mT if transposed else own, vectors[cells, :, None])[..., 0]
+        for batch in self.whitening:
+            last = first + len(batch.of_components)
+            cells = np.flatnonzero((kinds >= first) & (kinds < last))
+            own, first = batch.each(itemgetter(kinds[cells] - first)), last
+            own = own.each(np.matrix_transpose) if transposed else own
+            products[:, cells] = (own @ vectors[:, cells].transpose(1, 2, 0)).transpose(2, 0, 1)
         return products
 
 
@@ -81,8 +85,8 @@ def stiffness_of(space: Space) -> Stiffness:
         rows, first = plate[first : first + len(cells)], first + len(cells)
         whitening.append(_whitening(space, cells, at))
         rows[:, : 3 * n] = curvature(space, cells, at, whitening[-1])
-        root = np.linalg.cholesky(vector_gram(space, cells, at, case.shear_stiffness(at.x, at.y))).mT
-        rows[:, 3 * n :] = applied(root, in_frame(space, cells, space.tables(cells)[1]))
+        root = vector_gram(space, cells, at, case.shear_stiffness(at.x, at.y)).root()
+        rows[:, 3 * n :] = root @ in_frame(space, cells, space.tables(cells)[1])
     others = [deflection_rows(space, case.soil)] if case.soil else []
     if any(edge.spring for edge in case.edges.values()):
         others.append(_spring_rows(space))
@@ -93,8 +97,8 @@ def deflection_rows(space: Space, weight: float) -> Rows:
     """The rows of ∫ weight w²."""
     table = space.shapes.deflection
     columns = np.flatnonzero(table.any(axis=0))
-    roots = (np.linalg.cholesky(scalar_gram(space, cells, at, weight)).mT for cells, at in space.batches())
-    return Rows(columns, np.concatenate([applied(root, table[None, :, columns]) for root in roots]))
+    roots = (scalar_gram(space, cells, at, weight).root() for cells, at in space.batches())
+    return Rows(columns, np.concatenate([root @ table[None, :, columns] for root in roots]))
 
 
 def flexibility(case: Case) -> Array:
@@ -104,13 +108,13 @@ def flexibility(case: Case) -> Array:
     return np.array([[1, 0, -nu], [0, 1 + nu, 0], [-nu, 0, 1]]) / (D.D11 * (1 - nu * nu))
 
 
-def _whitening(space: Space, cells: Array, at: Places) -> Array:
+def _whitening(space: Space, cells: Array, at: Places) -> Gram:
     """The inverse of the lower root of ∫ τ : C⁻¹ m."""
     if at.determinant.min() <= 0:
         raise np.linalg.LinAlgError("a cell is turned over")
     law, weight = flexibility(space.case) * [[1], [2], [1]], at.determinant / space.case.stiffening(at.x, at.y)
-    roots = np.linalg.cholesky(gram(space, cells, at.piola.mT @ law @ at.piola * weight[..., None, None]))
-    return np.array([lapack.dtrtri(root.T, overwrite_c=1)[0].T for root in roots])
+    roots = gram(space, cells, at.piola.mT @ law @ at.piola, weight).root()
+    return roots.each(lambda uppers: np.array([lapack.dtrtri(upper, overwrite_c=1)[0].T for upper in uppers]))
 
 
 def _spring_rows(space: Space) -> Rows:

@@ -20,6 +20,7 @@ from platebench.meshes.refinement import split_facets
 
 _STRETCH = 1.15  # c: more leaves less of the layer beyond the last cut, and more error in the first strip
 _NARROWEST = 1e-8  # of the plate's size: a thinner layer is left out, for round-off would spoil its strips
+_PAIRS = np.array([[0, 1], [1, 2], [2, 0], [1, 0], [2, 1], [0, 2]])
 
 _Node = tuple[int, Array]  # a vertex's number, and its place in the reference triangle
 
@@ -81,8 +82,8 @@ def _without_bridges(mesh: PlateMesh, lines: list[int]) -> tuple[PlateMesh, Arra
     """Split facets until every cell has a vertex off the lines. Also gives the origins, and the vertices on them."""
     origins = np.arange(len(mesh.triangles))
     while True:
-        along, touches = np.isin(mesh.tags, lines), np.zeros(len(mesh.points), bool)
-        touches[mesh.side_vertices(*np.nonzero(along))] = True
+        along, touches = (mesh.tags[..., None] == lines).any(axis=2), np.zeros(len(mesh.points), bool)
+        touches[mesh.triangles[along | along[:, PREVIOUS]]] = True
         marks = touches[mesh.triangles]
         bridges = marks & marks[:, NEXT] & (~along | along.all(axis=1, keepdims=True))
         if not bridges.any():
@@ -102,13 +103,16 @@ def _rows(
     """
     rows, fractions = np.where(touches, 0, len(touches)), np.full((len(touches), count - 1), np.nan)
     widths, distances = layer_width(case, *mesh.coordinates.T), np.zeros(len(touches))
-    pairs = np.vstack([mesh.triangles[:, pair] for pair in ([0, 1], [1, 2], [2, 0], [1, 0], [2, 1], [0, 2])])
+    pairs = mesh.triangles[:, _PAIRS].swapaxes(0, 1).reshape(-1, 2)
+    off_lines = _distance(mesh, lines)
     for row in range(len(touches)):
         near, far = pairs[(rows[pairs[:, 0]] == row) & (rows[pairs[:, 1]] > row)].T
+        if not far.size:
+            break
         order = np.lexsort((distances[near], far))
         far, first = np.unique(far[order], return_index=True)
         near = near[order][first]
-        rows[far], widths[far], distances[far] = row + 1, widths[near], _distance(mesh, lines, far)
+        rows[far], widths[far], distances[far] = row + 1, widths[near], off_lines[far]
         start, end = (distances[ends, None] / (stretch * widths[far, None]) for ends in (near, far))
         span = np.exp(-start) - np.exp(-end)
         parts = np.round(count * span) * (widths[far, None] > _NARROWEST * case.geometry.size)
@@ -120,9 +124,9 @@ def _rows(
     return rows, fractions
 
 
-def _distance(mesh: PlateMesh, lines: list[int], vertices: Array) -> Array:
-    (x, y), distance = mesh.coordinates[vertices].T, np.full(len(vertices), np.inf)
-    for tag in set(lines) & set(np.unique(mesh.tags).tolist()):
+def _distance(mesh: PlateMesh, lines: list[int]) -> Array:
+    (x, y), distance = mesh.coordinates.T, np.full(len(mesh.points), np.inf)
+    for tag in set(lines) & set(mesh.tags.ravel().tolist()):
         if tag < len(mesh.pieces):
             distance = np.fmin(distance, mesh.pieces[tag].distance(x, y))
         else:

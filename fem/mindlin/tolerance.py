@@ -1,15 +1,14 @@
 """Solving a thick plate to a tolerance.
 
-Each mesh is solved twice: once as it is, and once with two more degrees, more strips, and smaller cells at the singular
-points, which lowers every part of the error at least fourfold. The second solution is given, and the whole change
-between the two is stated as its error. Where the change comes from steers the next mesh.
+Each mesh is solved with two degrees. The solution of the higher is given, and the whole change between the two is
+stated as its error, or a multiple of it where a singular point gains little from the degree. Where the change comes
+from steers the next mesh.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count
-from typing import Generic, Protocol, TypeVar
+from functools import cached_property
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -17,21 +16,21 @@ from platebench.base.errors import InputError
 from platebench.base.threads import one_thread
 from platebench.cases.case import Case
 from platebench.fem.algebra.eigen import TooFewModes
-from platebench.fem.mindlin.comparing import Change, gathered
-from platebench.fem.mindlin.refining import Forecast, Tips, shrunk
-from platebench.fem.mindlin.solution import NEAR_FORCE
+from platebench.fem.mindlin.comparing import Change
+from platebench.fem.mindlin.planning import STEP, Stuck, first_space, following_space
+from platebench.fem.mindlin.refining import Forecast
 from platebench.fem.mindlin.space import Space
-from platebench.meshes.families import study_mesh
-from platebench.meshes.mesh import PlateMesh
+from platebench.fem.mindlin.starting import first_mesh
+from platebench.fem.mindlin.tips import Tips
 from platebench.meshes.refinement import longest_side_first, subdivide
 
 ROUND_OFF = 1e-12  # no smaller relative error is claimed
+_USUAL = 1e-7  # without a tolerance; the last correction is then below 1e-9, and leaves next to nothing
 _MOST_ROUND_OFF = 1e-4  # relative; a solution with more is refused
-_FIRST_CELLS = 16  # fewer would give a forecast too rough to plan on
 _SEARCH_CELLS = 500  # the most that are quartered in search of modes which a mesh does not hold
 _AIM = 0.4  # of the tolerance: aiming lower costs cells, and aiming higher more rounds
 _MOST_GAIN = 1e-4  # that one round plans for; a forecast is no good further
-_MOST_ROUNDS = 12  # two or three usually do
+_MOST_ROUNDS = 12  # one or two usually do
 
 
 class Unsolvable(InputError):
@@ -50,9 +49,22 @@ S = TypeVar("S", bound=Solved)
 class Checked(Generic[S]):
     fine: S
     coarse: S
-    change: Change
-    share: float  # of the change, charged to the finer solution: more than 1 where a singular point converges slowly
-    forecast: Forecast
+    change: Any
+    tips: Tips
+
+    @cached_property
+    def share(self) -> float:
+        """Of the change, charged to the finer solution: twice what the slowest singular point would leave of it.
+
+        The energy beside a corner does not bound its part of the change, for a far overhang may lever that up.
+        """
+        space = self.fine.space
+        gains = self.tips.gains(space.mesh, space.shapes.degree - STEP, space.shapes.degree)
+        return float((2 / (gains - 1)).max(initial=1))
+
+    @property
+    def forecast(self) -> Forecast:
+        return Forecast(self.fine.space.mesh, self.change.errors, self.tips, self.coarse.space.shapes.degree)
 
     @property
     def estimate(self) -> float:
@@ -63,14 +75,15 @@ class Checked(Generic[S]):
 class Analysis(Generic[S]):
     """How a case is solved in one space, and how two such solutions are compared."""
 
-    solution_in: Callable[[Space], S]
+    solution_in: Callable[[Space, float, S | None], S]  # as `solve`
     change: Callable[[S, S], Change]
-    degrees: tuple[tuple[float, int], ...]  # of the first solve, by the least tolerance that each suits
+    degrees: tuple[tuple[float, int], ...]  # that a plate with singular points needs, by the least tolerance
 
-    def solve(self, space: Space) -> S:
+    def solve(self, space: Space, tol: float = _USUAL, lower: S | None = None) -> S:
+        """With algebraic errors far below `tol`. `lower` is the solution of a lower degree on the same cells."""
         try:
             with one_thread():
-                solution = self.solution_in(space)
+                solution = self.solution_in(space, tol / 100, lower)
         except np.linalg.LinAlgError:
             solution = None
         if solution is None or not solution.round_off < _MOST_ROUND_OFF:
@@ -78,73 +91,43 @@ class Analysis(Generic[S]):
             raise Unsolvable(cause, file=space.case.label)
         return solution
 
-    def checked(self, space: Space, most: float = math.inf) -> Checked[S] | None:
-        """None if the second solve would take more than `most` unknowns."""
-        tips, degree = Tips.of(space.case, space.mesh), space.shapes.degree + 2
-        mesh, parents, gain = tips.deepened(space.mesh)
-        if (finer := space_for(space.case, mesh, degree, space.strips + 1)).free.sum() > most:
-            return None
-        coarse, fine = self.solve(space), self.solve(finer)
-        change = self.change(fine, coarse)
-        forecast = Forecast(space.mesh, gathered(change.errors, parents), tips)
-        return Checked(fine, coarse, change, max(1.0, 2 / (gain - 1)), forecast)
+    def checked(self, space: Space, tol: float = _USUAL, coarse: S | None = None) -> Checked[S]:
+        coarse = coarse or self.solve(space.of_degree(space.shapes.degree - STEP), tol)
+        fine = self.solve(space, tol, coarse)
+        with one_thread():
+            return Checked(fine, coarse, self.change(fine, coarse), Tips.of(space.case, space.mesh))
 
-    def to_tolerance(self, case: Case, mesh: PlateMesh, tol: float, most: int) -> tuple[Checked[S], tuple[str, ...]]:
+    def to_tolerance(self, case: Case, tol: float, most: int) -> tuple[Checked[S], tuple[str, ...]]:
         """The best pair of solutions, and a note if it misses the tolerance."""
         aim, degree = max(tol, ROUND_OFF), next(degree for least, degree in self.degrees if tol >= least)
-        latest, degree = self._first(case, mesh, degree, most)
-        best, limit = latest, "further refinement does not lower the estimate"
+        best = latest = self._first(case, aim, degree, most)
+        limit = "further refinement does not lower the estimate"
         for _ in range(_MOST_ROUNDS):
             if best.estimate <= aim or (latest is not best and best.estimate < 1e3 * ROUND_OFF):
                 break
-            forecast, cells = latest.forecast, len(latest.forecast.mesh.triangles)
-            target = forecast.error * max(_AIM * aim / latest.estimate, _MOST_GAIN)
-            room, following = cells * most / latest.fine.space.free.sum(), None
+            gain = max(_AIM * aim / latest.estimate, _MOST_GAIN)
             try:
-                while not following and room > 1.1 * cells:
-                    mesh = forecast.refined_to(target, room).mesh
-                    if mesh is forecast.mesh:
-                        break
-                    following = self.checked(space_for(case, mesh, degree), most)
-                    room = 0.8 * min(room, len(mesh.triangles))
+                space = following_space(latest.fine.space, latest.forecast, gain, degree, most)
+                latest = self.checked(space, aim, latest.fine if space.cut is latest.fine.space.cut else None)
+            except Stuck as stuck:
+                limit = str(stuck)
+                break
             except Unsolvable:
                 limit = "round-off swamps the equations on finer meshes"
                 break
-            if not following:
-                limit = f"it would take more than the limit of {most:,} unknowns"
-                limit = (
-                    limit if room <= 1.1 * cells else "a singular point would need cells too small for double precision"
-                )
-                break
-            latest, best = following, min(following, best, key=lambda checked: checked.estimate)
+            best = min(latest, best, key=lambda checked: checked.estimate)
         if best.estimate <= tol:
             return best, ()
         limit = "round-off allows no less" if best.estimate <= aim else limit
         return best, (f"The tolerance {tol:g} was not reached (estimate {best.estimate:.1e}): {limit}.",)
 
-    def _first(self, case: Case, mesh: PlateMesh, degree: int, most: int) -> tuple[Checked[S], int]:
-        """With a lower degree if the mesh is too large, and on a finer mesh if it holds too few modes."""
+    def _first(self, case: Case, tol: float, degree: int, most: int) -> Checked[S]:
+        """On a finer mesh if this one holds too few modes."""
+        mesh = first_mesh(case, tol, degree - STEP)
         while True:
             try:
-                if first := self.checked(space_for(case, mesh, degree), most if degree > 2 else math.inf):
-                    return first, degree
-                degree -= 1
+                return self.checked(first_space(case, mesh, degree, most), tol)
             except TooFewModes:
                 if len(mesh.triangles) > _SEARCH_CELLS:
                     raise
                 mesh = longest_side_first(subdivide(mesh, 2))
-
-
-def space_for(case: Case, mesh: PlateMesh, degree: int, strips: int = 0) -> Space:
-    return Space(case, mesh, degree, strips or (degree + 3) // 2)
-
-
-def first_mesh(case: Case, tol: float) -> PlateMesh:
-    """Graded at once under point forces, where no change between two solutions can show an error that is infinite."""
-    mesh, cells = study_mesh(case), max(_FIRST_CELLS, 0 if case.is_static else case.analysis.mode_count)
-    if len(mesh.triangles) < cells:  # a new grid evens out the cells between its lines, which subdividing would not
-        mesh = next(finer for n in count(2) if len((finer := study_mesh(case, n)).triangles) >= 1.5 * cells)
-    mesh = longest_side_first(mesh)
-    vertices = np.array([mesh.vertex_at(at) for at in case.unbounded_deflections], int)
-    size = min(NEAR_FORCE / 4, math.sqrt(max(tol, ROUND_OFF))) * case.geometry.size
-    return shrunk(mesh, vertices, np.full(len(vertices), size))[0]

@@ -6,7 +6,7 @@ Each is a stack of cell matrices (kind, unknown, unknown).
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.fem.mindlin.integrals import applied, in_frame, scalar_gram, vector_gram
+from platebench.fem.mindlin.integrals import Gram, in_frame, scalar_gram, vector_gram
 from platebench.fem.mindlin.space import Space
 
 
@@ -15,7 +15,7 @@ def mass_matrices(space: Space) -> Array:
     for cells, at in space.batches():
         mass, theta = case.mass(at.x, at.y), in_frame(space, cells, space.tables(cells)[0])
         rotary = vector_gram(space, cells, at, mass * case.h(at.x, at.y) ** 2 / 12)
-        matrices.append(_of_deflection(space, scalar_gram(space, cells, at, mass)) + theta.mT @ applied(rotary, theta))
+        matrices.append(_of_deflection(space, scalar_gram(space, cells, at, mass)) + theta.mT @ (rotary @ theta))
     return np.concatenate(matrices)
 
 
@@ -23,7 +23,7 @@ def membrane_matrices(space: Space) -> Array:
     forces, matrices = space.case.analysis.membrane_forces, []
     for cells, at in space.batches():
         slopes = in_frame(space, cells, space.shapes.gradient)
-        matrices.append(slopes.mT @ applied(vector_gram(space, cells, at, 1.0, forces), slopes))
+        matrices.append(slopes.mT @ (vector_gram(space, cells, at, 1.0, forces) @ slopes))
     return np.concatenate(matrices)
 
 
@@ -35,6 +35,6 @@ def product(space: Space, matrices: Array, unknowns: Array) -> Array:
     return space.scatter(space.kinds.times(matrices, space.gather(unknowns)))
 
 
-def _of_deflection(space: Space, gram: Array) -> Array:
+def _of_deflection(space: Space, gram: Gram) -> Array:
     w = space.shapes.deflection
-    return gram * (w.T @ w) if gram.shape[-1] == 1 else w.T @ gram @ w
+    return w.T @ (gram @ w[None])

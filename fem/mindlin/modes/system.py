@@ -6,6 +6,8 @@ A compression of κ G h buckles a thick plate in waves of any shortness (shear c
 that limit, and what a mesh gives beyond it are no modes of the plate.
 """
 
+from functools import partial
+
 import numpy as np
 
 from platebench.base.arrays import Array
@@ -14,10 +16,12 @@ from platebench.cases.case import Case
 from platebench.fem.algebra.eigen import Eigenpairs, Pencil, TooFewModes, lowest_eigenpairs
 from platebench.fem.mindlin.factor import Factor
 from platebench.fem.mindlin.modes.forms import mass_matrices, membrane_matrices, product, soil_matrices
+from platebench.fem.mindlin.modes.improving import improve
 from platebench.fem.mindlin.stiffness import Stiffness, deflection_rows
 from platebench.fem.modes.shifts import shift_below
 from platebench.solutions.modal import buckled
 
+_CLEAR_GAP = 1e-6  # relative, between two values: round-off in the pivots cannot move one across its middle
 _CEILING = 0.99  # of the crimping limit: closer to it the factors crowd without end, and their waves are far below h
 
 
@@ -41,7 +45,8 @@ class ModalSystem:
         """ω² or the load factors, with vectors of unit weight on all the unknowns."""
         space = self.space
         self._check_crimping(count)
-        shift, factor = self._shifted()
+        self.shift, factor = self._shifted()
+        shift = self.shift
 
         def unknowns(y: Array) -> Array:
             whole = np.zeros(space.size)
@@ -60,6 +65,24 @@ class ModalSystem:
         vectors = np.array([unknowns(y) for y in pairs.vectors]) * np.sqrt(pairs.values)[:, None]
         return Eigenpairs(shift + pairs.values, vectors, pairs.errors)
 
+    def improved(self, rough: Array, shift: float, count: int, enough: float) -> Eigenpairs | None:
+        """From the vectors and the shift of a lower degree. None if that does not give all the lowest values."""
+        try:
+            factor, self.shift = self._lessened(shift), shift
+        except np.linalg.LinAlgError:
+            return None
+        weight = partial(product, self.space, self.weight)
+        pairs = improve(partial(self._forces, shift=shift), weight, factor, rough, count, enough)
+        if pairs is None or len(values := pairs.values) <= count:
+            return None
+        gaps = values[count:] / values[count - 1 : -1] - 1
+        below = count + int(gaps.argmax())
+        if gaps.max() < _CLEAR_GAP or self._below(shift + values[below - 1 : below + 1].mean()) != below:
+            return None
+        if not self.vibrates and shift + values[count - 1] > _CEILING * crimping_factor(self.space.case):
+            return None
+        return Eigenpairs(shift + values, pairs.vectors * np.sqrt(values)[:, None], pairs.errors)
+
     def _forces(self, unknowns: Array, shift: float) -> Array:
         forces = self.stiffness.forces(self.stiffness.strains(unknowns))
         if self.prestress is not None:
@@ -74,7 +97,10 @@ class ModalSystem:
         if self.vibrates and not self.may_move and not case.soil:
             return 0.0, factor
         points = self.space.mesh.coordinates
-        return shift_below(case, points, lambda by: factor.less(self.relief + by * self.weight) if by else factor)
+        return shift_below(case, points, self._lessened)
+
+    def _lessened(self, shift: float) -> Factor:
+        return self.factor.less(self.relief + shift * self.weight) if shift else self.factor
 
     def _check_crimping(self, count: int) -> None:
         case = self.space.case
