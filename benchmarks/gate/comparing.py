@@ -5,7 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from platebench.base.errors import InputError, not_negative, positive
-from platebench.benchmarks.gate.judging import Limits, Study, accuracy_loss, drift, order_loss, seconds, shared_levels
+from platebench.benchmarks.gate.judging import (
+    Limits,
+    Study,
+    accuracy_loss,
+    drift,
+    loss_under_another_judge,
+    order_loss,
+    seconds,
+    shared_levels,
+)
 from platebench.benchmarks.results.quantities import NEXT_MESH
 from platebench.benchmarks.results.records import Record, Results, case_verdict, load_results, results_file
 
@@ -111,8 +120,8 @@ def meshing(study: Study) -> tuple[Any, Any]:
 
 
 def _has_another_measure(old: Study, new: Study) -> bool:
-    """A reference where there was none; or another judge for a series, whose errors reach down to its judge's own."""
-    judges = {old.get("against"), new.get("against")}
+    """A reference gained or lost; or another judge for a series, whose errors reach down to its judge's own."""
+    judges = {old.get("against"), new.get("against")} - {None}
     return len(judges) == 2 and bool(new["levels"]) and (NEXT_MESH in judges or new["kind"] == "series")
 
 
@@ -125,11 +134,13 @@ def _judge(entry: Entry, old: Study | None, new: Study | None, same_case: bool, 
     elif not same_case or (old["levels"] and new["levels"] and meshing(old) != meshing(new)):
         entry.status, old = "not comparable", None
         entry.remarks.append("its meshes are of another family" if same_case else "the case's definition changed")
+    unexcused = None
     if old and old["levels"] and _has_another_measure(old, new):
-        entry.remarks.append(f"its errors are now taken against {new.get('against')}, so only its values are compared")
+        entry.remarks.append(f"its errors are now taken against {new['against']}, so its drift is that of its values")
+        unexcused = loss_under_another_judge(old, new, shared_levels(old, new), limits)
         old = old | {"levels": [level | {"errors": {}} for level in old["levels"]], "observed": {}, "expected": {}}
     pairs = shared_levels(old, new) if old else []
-    found = {"accuracy": accuracy_loss(old, new, pairs, limits)}
+    found = {"accuracy": accuracy_loss(old, new, pairs, limits) or unexcused}
     if old:
         found |= {"drift": drift(old, pairs, limits), "order": order_loss(old, new, pairs, limits)}
         entry.seconds = before, after = seconds(pairs)

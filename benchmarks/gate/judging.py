@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from platebench.benchmarks.results.quantities import leading_error, ordered_errors, relative_values
+from platebench.benchmarks.results.quantities import NEXT_MESH, leading_error, ordered_errors, relative_values
 from platebench.benchmarks.verdicts.orders import FAILED, PASSED, Level, fitted_orders
 
 Study = dict[str, Any]
 Pairs = list[tuple[Level, Level]]
+_JUDGES_DIFFER = 1.5  # an error that is not limited is five times its judge's own, so each judge knows it to a fifth
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,27 @@ def accuracy_loss(old: Study | None, new: Study, pairs: Pairs, limits: Limits) -
     if not new["levels"]:
         return f"has no results any more: {new['reason']}"
     before, after = pairs[-1] if pairs else (old["levels"][-1], new["levels"][-1])
+    return _growth(before, after, 1 + limits.accuracy, "the finest")
+
+
+def loss_under_another_judge(old: Study, new: Study, pairs: Pairs, limits: Limits) -> str | None:
+    """What a change of judge cannot excuse. A series' last errors may be its judge's own, so all levels count."""
+    if new["against"] == NEXT_MESH:
+        return f"has lost its reference, {old['against']}"
+    for before, after in reversed(pairs) if new["kind"] == "series" else ():
+        clear = {name: error for name, error in before["errors"].items() if name not in before["limited"]}
+        if growth := _growth({"errors": clear}, after, _JUDGES_DIFFER * (1 + limits.accuracy), "the"):
+            return f"with {after['terms']} terms {growth}"
+    return None
+
+
+def _growth(before: Level, after: Level, allowed: float, which: str) -> str | None:
     for measure, error in before["errors"].items():
         now = after["errors"].get(measure, 0.0)
         if error is None or measure in after["limited"]:
             continue
-        if now is None or now > (1 + limits.accuracy) * error + 1e-10:
-            return f"the finest {measure} error grew from {error:.2e} to {'no number' if now is None else f'{now:.2e}'}"
+        if now is None or now > allowed * error + 1e-10:
+            return f"{which} {measure} error grew from {error:.2e} to {'no number' if now is None else f'{now:.2e}'}"
     return None
 
 

@@ -144,3 +144,19 @@ def test_a_case_that_gains_a_reference_is_gated_on_its_values(baseline, monkeypa
     assert pb.compare(old, baseline).passed
     solving(monkeypatch, 0.9999)
     assert "drift" in pb.compare(old, run()).changes[0].regressions
+
+
+def test_a_case_that_loses_its_reference_has_regressed(baseline):
+    (entry,) = pb.compare(baseline, edited(baseline, lambda study: study.update(against="the next mesh"))).changes
+    assert "reference" in entry.regressions["accuracy"]
+
+
+@pytest.mark.parametrize("growth, passes", [(1.4, True), (3, False)])
+def test_another_judge_excuses_a_series_only_as_far_as_judges_differ(growth, passes):
+    def judged_anew(study):
+        study["against"] = "ritz"
+        for level in study["levels"]:
+            level["errors"] = {name: growth * error for name, error in level["errors"].items()}
+
+    old = pb.run("simply-supported-square", methods="navier")
+    assert pb.compare(old, edited(old, judged_anew)).passed == passes
