@@ -1,23 +1,14 @@
 """Whether an element's solutions arrive at the reference: the rule of `check`, on the limit of each quantity."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from platebench.benchmarks.studies.gauges import Gauge, Probe
-from platebench.benchmarks.verdicts.limits import find_limit, largest
-from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, PASSED, decide, worst
+from platebench.benchmarks.verdicts.limits import LimitGap, find_limit, wary_limit
+from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, PASSED, worst
 from platebench.solutions.static import Solution
 
 _LEAST_MESHES = 3  # two show no order, so their agreement may be luck
-
-
-class Gap(NamedTuple):
-    """Of a quantity's limit from the reference. All figures are relative."""
-
-    verdict: str
-    error: float
-    uncertainty: float
-    tolerance: float
 
 
 class Arrival:
@@ -27,7 +18,7 @@ class Arrival:
         self.gauge, self.reference, self.slowest, self.family = gauge, reference, slowest, family
         self.sizes: list[float] = []
         self.probes: list[dict[str, Probe]] = []
-        self.gaps: dict[str, Gap] = {}
+        self.gaps: dict[str, LimitGap] = {}
 
     def add(self, solution: Any) -> None:
         self.sizes.append(solution.mesh.size)
@@ -52,22 +43,32 @@ class Arrival:
                 f"the limit of {name} is within {gap.tolerance:.1%} of {target}" for name, gap in gaps.items()
             )
         told = meshes + "; ".join(
-            f"the limit of {name} is {gap.error:.1e} from {target}, give or take {gap.uncertainty:.1e}, "
+            f"the limit of {name} is {gap.size:.1e} from {target}, give or take {gap.uncertainty:.1e}, "
             f"and the tolerance is {gap.tolerance:g}"
             for name, gap in gaps.items()
         )
         return told + (self._remedy(gaps) if self.verdict == INCONCLUSIVE else "")
 
-    def _gap(self, name: str) -> Gap:
-        probe = self.probes[-1][name]
-        limit = find_limit(self.sizes, [each[name].errors for each in self.probes], slowest=self.slowest)
-        error = largest(limit.values)
-        doubt = (limit.uncertainty if error <= probe.tolerance else limit.widest) + probe.reference_error
-        return Gap(decide(error, doubt, probe.tolerance), error, doubt, probe.tolerance)
+    def record(self) -> dict[str, dict[str, Any]]:
+        return {
+            name: {
+                "verdict": gap.verdict,
+                "error": gap.size,
+                "uncertainty": gap.uncertainty,
+                "tolerance": gap.tolerance,
+            }
+            for name, gap in self.gaps.items()
+        }
 
-    def _remedy(self, gaps: dict[str, Gap]) -> str:
-        if any(2 * self.probes[-1][name].reference_error > gap.tolerance for name, gap in gaps.items()):
+    def _gap(self, name: str) -> LimitGap:
+        probe = self.probes[-1][name]
+        find = find_limit if probe.may_be_first_order else wary_limit
+        limit = find(self.sizes, [each[name].errors for each in self.probes], slowest=self.slowest)
+        return LimitGap(limit, probe.tolerance, probe.reference_error)
+
+    def _remedy(self, gaps: dict[str, LimitGap]) -> str:
+        if any(2 * gap.reference_error > gap.tolerance for gap in gaps.values()):
             return ", and the reference is too rough for any mesh to decide"
-        excess = max((gap.error + gap.uncertainty) / gap.tolerance for gap in gaps.values())
+        excess = max((gap.size + gap.uncertainty) / gap.tolerance for gap in gaps.values())
         halvings = math.ceil(math.log2(excess) / max(self.slowest, 0.5)) if 2 < excess < math.inf else 1
         return f", which a mesh of size {self.sizes[-1] / 2**halvings:.3g} should decide"

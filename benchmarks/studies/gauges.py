@@ -32,6 +32,7 @@ class Probe(NamedTuple):
     errors: Array
     tolerance: float
     reference_error: float
+    may_be_first_order: bool = False
 
 
 class Gauge(ABC):
@@ -63,6 +64,7 @@ class _Fields(Gauge):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self._exact: dict[Solution, Array] = {}
+        self._exact_probes: dict[Solution, tuple[Array, Array]] = {}
 
     def own_errors(self, reference: Solution) -> dict[str, float]:
         return reference_errors(reference, self._sampling, study_points(self.case))
@@ -88,14 +90,14 @@ class _Fields(Gauge):
         return None if stated is None or off <= stated + own["w"] + 1e-12 else (stated, off)
 
     def probes(self, solution: Solution, reference: Solution) -> dict[str, Probe]:
-        case, (for_w, for_moments) = self.case, self._places
-        w = solution.deflection(*for_w) - reference.deflection(*for_w)
+        if reference not in self._exact_probes:
+            self._exact_probes[reference] = self._at_places(reference)
+        case, (w, moments) = self.case, map(np.subtract, self._at_places(solution), self._exact_probes[reference])
         found = {"w": Probe(w / (reference.largest_deflection or 1), TOLERANCE, reference.error_estimate or 0)}
         bending = case.rigidities.D11 * reference.largest_deflection / case.geometry.size**2
         scale = max(reference.largest_moment, 1e-2 * bending) or 1  # a plate may sink or curl without moments
-        moments = np.subtract(solution.moments(*for_moments), reference.moments(*for_moments)).ravel()
         own = (reference.moment_error_estimate or 0) * reference.largest_moment / scale
-        return found | {"the moments": Probe(moments / scale, MOMENT_TOLERANCE, own)}
+        return found | {"the moments": Probe(moments / scale, MOMENT_TOLERANCE, own, may_be_first_order=True)}
 
     @cached_property
     def _sampling(self) -> Sampling:
@@ -105,6 +107,10 @@ class _Fields(Gauge):
         if reference not in self._exact:
             self._exact[reference] = self._sampling.values(reference)
         return self._exact[reference]
+
+    def _at_places(self, solution: Solution) -> tuple[Array, Array]:
+        for_w, for_moments = self._places
+        return np.asarray(solution.deflection(*for_w)), np.ravel(solution.moments(*for_moments))
 
     @cached_property
     def _places(self) -> tuple[Array, Array]:

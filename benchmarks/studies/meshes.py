@@ -96,7 +96,7 @@ def mesh_study(
             if settled or extras == _EXTRA_LEVELS or 4 * cells > studied.extra_cells:
                 break
             extras += 1
-    if arrival and verdict == PASSED and arrival.verdict != PASSED:
+    if arrival and verdict == PASSED and arrival.verdict == INCONCLUSIVE:
         arrival = _further(arrival, studied, element)
     verdict, reason = _both(verdict, reason, arrival)
     add_orders(rows)
@@ -111,7 +111,7 @@ def mesh_study(
         "expected": expectation.orders,
         "expected_reason": expectation.reason,
         "observed": fitted_orders(rows),
-        "limits": {name: gap._asdict() for name, gap in arrival.gaps.items()} if arrival else {},
+        "limits": arrival.record() if arrival else {},
         **scale_keys(reference or solution),
         "levels": rows,
     }
@@ -136,7 +136,7 @@ def _row(solution: Any, seconds: float) -> Level:
 
 
 def _further(first: Arrival, studied: Studied, element: str) -> Arrival:
-    """An element has one limit, whatever its meshes. Graded ones get there soonest, and so have the last word."""
+    """For a limit left in doubt. A right element has one limit on all meshes, and graded ones get there soonest."""
     case = first.gauge.case
     arrival = Arrival(first.gauge, first.reference, expected_orders(case, element, "graded").slowest, "graded")
     for cells, solution, _ in _solutions(case, studied, "graded", 0.0):

@@ -10,12 +10,14 @@ The constants trade decisions against wrong verdicts. `python -m platebench.benc
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from platebench.base.arrays import Array
 from platebench.benchmarks.verdicts.extrapolation import extrapolate
+from platebench.benchmarks.verdicts.rule import decide
 
 _STEADY = 0.25  # below this order the changes do not count as shrinking
 _UNSETTLED = 30  # changes that do not shrink may yet add up to so many times the last
@@ -37,6 +39,35 @@ class Limit:
     values: Array
     uncertainty: float
     widest: float
+
+
+@dataclass(frozen=True, eq=False)
+class LimitGap:
+    """How far a limit of errors lies from the reference. All figures are relative, like the tolerance."""
+
+    limit: Limit
+    tolerance: float
+    reference_error: float
+
+    @cached_property
+    def size(self) -> float:
+        return largest(self.limit.values)
+
+    @property
+    def is_inside(self) -> bool:
+        return self.size <= self.tolerance
+
+    @cached_property
+    def uncertainty(self) -> float:
+        return float(self._doubt() + self.reference_error)
+
+    @property
+    def verdict(self) -> str:
+        return decide(self.size, self.uncertainty, self.tolerance)
+
+    def _doubt(self) -> float:
+        """That of the limit, on the side of the tolerance."""
+        return self.limit.uncertainty if self.is_inside else self.limit.widest
 
 
 def largest(values: ArrayLike) -> float:
@@ -82,6 +113,26 @@ def find_limit(
             limit, widest=max(limit.widest, largest(limit.values - v[-1]) + _gain(h, slowest) * changes.max())
         )
     return _widened(limit, hidden + noise * (1 + 2 * _gain(h, min(max(limit.order or 2, 1), 2))))
+
+
+def wary_limit(
+    sizes: Sequence[float], values: ArrayLike, noise: float = 0.0, slowest: float = 2.0, assumed: float | None = None
+) -> Limit:
+    """As `find_limit`, where the order is due to be 2: a limit taken at a lower one overshoots if that rises."""
+    limit = find_limit(sizes, values, noise, slowest, assumed)
+    rows = np.array(values, float).reshape(len(sizes), -1)
+    if (limit.order or 2) < 1.5 <= min(slowest, assumed or 2) and _may_rise(sizes[-4:], rows[-4:]):
+        return replace(limit, uncertainty=max(limit.uncertainty, impurity(limit.order or 1) * limit.widest))
+    return limit
+
+
+def _may_rise(sizes: Sequence[float], v: Array) -> bool:
+    """Whether the order may still be on its way up: three meshes cannot tell, and four show it."""
+    if len(sizes) < 4:
+        return len(sizes) == 3
+    seen = v[:, np.isfinite(v[0])]
+    before, after = (find_limit(sizes[k : k + 3], seen[k : k + 3]).order if seen.size else None for k in (0, 1))
+    return (before or 0) < 0.8 * (after or 2)
 
 
 def _from_three(h: Array, v: Array, slowest: float, alone: bool) -> Limit:

@@ -1,8 +1,11 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from platebench.benchmarks.studies.arrival import Arrival
+from platebench.benchmarks.studies.gauges import Probe
 from platebench.benchmarks.verdicts.limits import find_limit
 from platebench.benchmarks.verdicts.rule import decide, worst
 
@@ -60,3 +63,15 @@ def test_sequences_without_a_trend_say_so():
     assert find_limit(H, [1, 2, 4, 8]).kind == "diverging"
     assert find_limit(H, [8, -4, 2, -1]).kind == "oscillating"
     assert find_limit(H, [1, 1, 1, 1], noise=0.05).uncertainty >= 0.05
+
+
+def test_a_study_doubts_a_limit_that_overshoots_while_the_order_rises():
+    """Unless a corner accounts for so low an order."""
+    gauge = SimpleNamespace(probes=lambda solution, _: {"w": Probe(np.array([solution.error]), 1e-3, 0.0)})
+    verdicts = []
+    for slowest in (2, 1.4):
+        arrival = Arrival(gauge, None, slowest)
+        for size, error in zip(H, (6.4e-3, 3.3e-3, 1.9e-3), strict=False):
+            arrival.add(SimpleNamespace(mesh=SimpleNamespace(size=size), error=error))
+        verdicts.append(arrival.verdict)
+    assert verdicts == ["inconclusive", "passed"]

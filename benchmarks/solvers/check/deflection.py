@@ -1,7 +1,7 @@
 """The verdict on w: on its limit, and on the order at which it gets there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +13,7 @@ from platebench.benchmarks.solvers.check.fields import ErrorField, at_common_poi
 from platebench.benchmarks.solvers.check.findings import Finding, Gap, deciding, percent
 from platebench.benchmarks.solvers.check.levels import Level
 from platebench.benchmarks.solvers.check.zones import slowest_order
-from platebench.benchmarks.verdicts.limits import find_limit, impurity, largest
+from platebench.benchmarks.verdicts.limits import largest, wary_limit
 from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, PASSED
 from platebench.solutions.static import Solution
 
@@ -45,12 +45,9 @@ def judge_deflection(
     fields = [level.field("w", finest.scale) for level in used]
     points, errors = at_common_points(fields)
     noise = max(level.noise * level.scale for level in used[-3:]) / finest.scale
-    limit = find_limit([level.size for level in used], errors, noise, slowest_order(finest.case), expected_order)
-    if (limit.order or 2) < 1.5 <= min(slowest_order(finest.case), expected_order or 2) and _may_rise(used, errors):
-        overshoot = impurity(limit.order or 1) * limit.widest  # of a limit taken at so low an order
-        limit = replace(limit, uncertainty=max(limit.uncertainty, overshoot))
+    limit = wary_limit([level.size for level in used], errors, noise, slowest_order(finest.case), expected_order)
     stray = _stray(fields, errors[-1], limit.values)
-    gap = Gap("w", used, limit, tol, finest.max_error, noise, finest.reference_error, layer, stray)
+    gap = Gap(limit, tol, finest.reference_error, "w", used, finest.max_error, noise, layer, stray)
     locked = locking(levels) if gap.verdict != PASSED else None
     finding = locked or _beyond_any_mesh(gap) or gap.finding()
     if finding.verdict == PASSED and _unchanged(gap, errors):
@@ -58,15 +55,6 @@ def judge_deflection(
         finding = Finding(INCONCLUSIVE, f"{reason} If not, {deciding(finest.size / 2)}", None, finest.size / 2)
     exact = reference.deflection(*points.T)
     return Deflection(gap, finding, points, exact + finest.scale * limit.values, exact, locked is not None)
-
-
-def _may_rise(levels: Sequence[Level], errors: Array) -> bool:
-    """Whether the order may still be on its way up: three meshes cannot tell, and four show it."""
-    if len(levels) < 4:
-        return len(levels) == 3
-    sizes, seen = [level.size for level in levels], errors[:, np.isfinite(errors[0])]
-    before, after = (find_limit(sizes[k : k + 3], seen[k : k + 3]).order if seen.size else None for k in (0, 1))
-    return (before or 0) < 0.8 * (after or 2)
 
 
 def _stray(fields: Sequence[ErrorField], finest: Array, limit: Array) -> float:

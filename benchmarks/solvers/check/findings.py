@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Generic, NamedTuple
 
 from platebench.benchmarks.solvers.check.levels import AnyLevel
 from platebench.benchmarks.solvers.check.zones import RESOLVING_SIZE
-from platebench.benchmarks.verdicts.limits import Limit, largest
-from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, PASSED, decide
+from platebench.benchmarks.verdicts.limits import LimitGap
+from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, PASSED
 
 _WHOLE_LAYER = 3  # discrete Kirchhoff-Mindlin elements miss up to so many times more of a layer than linear ones
 
@@ -22,33 +21,25 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Gap(Generic[AnyLevel]):
-    """How far the solver's limit of `name` lies from the reference. All figures are relative, like the tolerance."""
+class Gap(LimitGap, Generic[AnyLevel]):
+    """That of a solver's limit of `name`, whose meshes may be few, and whose results may be rounded."""
 
     name: str
     levels: Sequence[AnyLevel]
-    limit: Limit
-    tolerance: float
     finest_error: float
     rounding: float
-    reference_error: float
     layer: float = 0.0  # what boundary layers would add on finer meshes
     stray: float = 0.0  # the part of the finest mesh's error that the coarser meshes' points do not show
-
-    @cached_property
-    def size(self) -> float:
-        return largest(self.limit.values)
 
     @property
     def is_field(self) -> bool:
         """Many values do not all meet the reference by luck."""
         return len(self.limit.values) > 1
 
-    @cached_property
-    def uncertainty(self) -> float:
-        """On the side of the tolerance. Fewer than three meshes show no order, so their agreement may be luck."""
-        count, inside = len(self.levels), self.size <= self.tolerance
-        own = self.limit.uncertainty + self.stray if inside else self.limit.widest
+    def _doubt(self) -> float:
+        """Fewer than three meshes show no order, so their agreement may be luck."""
+        count, inside = len(self.levels), self.is_inside
+        own = super()._doubt() + self.stray * inside
         if count == 1 and inside and self.is_field and self.levels[0].point_count >= 9:
             own = 100 * max(self.size - self.rounding - self.reference_error, 0) + self.rounding
         elif count == 2:
@@ -56,11 +47,7 @@ class Gap(Generic[AnyLevel]):
             # An error of order 1 can stand still on two meshes, while a later term of the other sign dies away.
             unseen = 2 * coarseness**2 if (self.limit.order or 1) >= 2 else coarseness
             own += 2 * abs(self.finest_error) if inside else unseen
-        return float(own + self.reference_error + self.layer * (1 if inside else _WHOLE_LAYER))
-
-    @property
-    def verdict(self) -> str:
-        return decide(self.size, self.uncertainty, self.tolerance)
+        return own + self.layer * (1 if inside else _WHOLE_LAYER)
 
     def finding(self) -> Finding:
         known = f"{percent(self.size)} from the reference, give or take {percent(self.uncertainty)}"

@@ -116,7 +116,7 @@ def _gap(
     limit = find_limit([level.size for level in levels], errors / scale, noise, slowest_order(reference.case))
     stated = reference.moment_error_estimate
     own = (100 * (reference.error_estimate or 0) if stated is None else stated) * reference.largest_moment / scale
-    return Gap(name, levels, limit, tol, largest(errors[-1]) / scale, noise, own, layer)
+    return Gap(limit, tol, own, name, levels, largest(errors[-1]) / scale, noise, layer)
 
 
 def _single_values(

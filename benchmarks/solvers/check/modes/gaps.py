@@ -39,7 +39,7 @@ def mode_gaps(spectra: Sequence[Spectrum], places: Array, tol: float, matched: b
             limit = find_limit([each.size for each in levels], errors, noise, slowest)
             layer = known.layer(mode, finest.spacing) if has_layer and mode < known.count else 0.0
             gaps[mode] = ModeGap(
-                f"mode {mode + 1}", levels, limit, tol, errors[-1], noise, known.errors[mode], layer, errors=errors
+                limit, tol, known.errors[mode], f"mode {mode + 1}", levels, errors[-1], noise, layer, errors=errors
             )
     for mode, gap in gaps.items():
         if len(gap.errors) > 1 and _is_crowded(known, mode, largest(gap.errors[-3:] - gap.limit.values), matched):
