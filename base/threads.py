@@ -7,6 +7,8 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from platebench.base.memory import keep_freed_memory
+
 
 @cache
 def _libraries() -> ThreadpoolController:
@@ -15,4 +17,5 @@ def _libraries() -> ThreadpoolController:
 
 
 def one_thread() -> AbstractContextManager[Any]:
+    keep_freed_memory()
     return _libraries().limit(limits=1, user_api="blas")

@@ -207,6 +207,10 @@ class Case(Drawable):
         return sum((load.pressure(x, y) for load in self.loads if isinstance(load, Pressure)), np.zeros_like(x))
 
     @property
+    def has_formula_load(self) -> bool:
+        return self.manufactured is not None or any(isinstance(load, ExpressionLoad) for load in self.loads)
+
+    @property
     def point_loads(self) -> list[PointLoad]:
         return [load for load in self.loads if isinstance(load, PointLoad)]
 

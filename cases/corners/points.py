@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from platebench.base.arrays import Point
 from platebench.cases.case import Case
 from platebench.cases.corners.layout import SAME_DIRECTION
-from platebench.cases.geometry import Segment, cross
+from platebench.cases.geometry import Segment
 from platebench.cases.geometry.pieces import Bow, tangent_at
 
 
@@ -38,8 +38,8 @@ def corners(case: Case) -> Iterator[tuple[Segment | Bow, Segment | Bow, float]]:
 
 def interior_angle(before: Segment | Bow, after: Segment | Bow) -> float:
     """An arc whose centre was typed to six digits still joins smoothly, or squarely."""
-    arriving, departing = tangent_at(before, before.end), tangent_at(after, after.start)
-    angle = math.pi - math.atan2(cross(arriving, departing), arriving @ departing)
+    (ax, ay), (dx, dy) = tangent_at(before, before.end).tolist(), tangent_at(after, after.start).tolist()
+    angle = math.pi - math.atan2(ax * dy - ay * dx, ax * dx + ay * dy)
     right = round(angle / (math.pi / 2)) * math.pi / 2
     slack = 1e-8 if isinstance(before, Segment) and isinstance(after, Segment) else SAME_DIRECTION
     return right if abs(angle - right) < slack else angle

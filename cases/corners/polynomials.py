@@ -7,13 +7,12 @@ with a factor log r if the degree is also an exponent of the wedge.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import product
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from platebench.base.arrays import Array
-from platebench.base.tensors import component, directional
 from platebench.cases.corners.wedge import Wedge
 
 _NOISE = 1e-6  # relative: above what six typed digits leave; a smaller mismatch makes a term too weak to see
@@ -42,28 +41,42 @@ class Conditions:
 
     @cached_property
     def matrix(self) -> Array:
-        wedge, sector = self.wedge, np.eye(self.sectors)
-        rows = []
+        wedge, first = self.wedge, 2 * len(self.wedge.sides)
+        equation = first + 4 * len(self.rays)
+        matrix = np.zeros((equation + self.sectors * max(self.degree - 3, 0), self.sectors, self.degree + 1))
         for k, side in enumerate(wedge.sides):
-            value, slope, moment, shear, _ = self.traces(k * wedge.angle)
-            conditions = (value if side.deflection else shear, slope if side.rotation else moment)
-            rows += [np.kron(sector[-k], row) for row in conditions]
-        for k, angle in enumerate(self.rays, bool(wedge.sides)):
-            (value, slope, moment, shear, _), jump = self.traces(angle), sector[k] - sector[k - 1]
-            rows += [np.kron(jump, row) for row in (value, slope, moment)]
-            rows.append(np.kron(sector[k], value) if angle in wedge.walls else np.kron(jump, shear))
+            conditions = [0 if side.deflection else 3, 1 if side.rotation else 2]
+            matrix[2 * k : 2 * k + 2, -k] = self.traces(k * wedge.angle)[conditions]
+        for index, angle in enumerate(self.rays):
+            rows, traces = matrix[first + 4 * index : first + 4 * index + 4], self.traces(angle)[:4]
+            after = index + bool(wedge.sides)
+            rows[:, after] += traces
+            rows[:, after - 1] -= traces
+            if angle in wedge.walls:
+                rows[3], rows[3, after] = 0, traces[0]
         Mx, My, Mxy = self._moments
-        return np.vstack([*rows, block_diag(*[Mx[:-2] + 2 * Mxy[1:-1] + My[2:]] * self.sectors)])
+        operator = np.concatenate([Mx, [0, 0]]) + 2 * np.concatenate([[0], Mxy, [0]]) + np.concatenate([[0, 0], My])
+        for row, (sector, k) in enumerate(product(range(self.sectors), range(self.degree - 3)), equation):
+            matrix[row, sector, k : k + 5] = operator
+        return matrix.reshape(len(matrix), -1)
 
-    def traces(self, angle: float) -> list[Array]:
-        """The rows that give w, its normal slope, the moment, the shear and the twisting moment along a ray."""
-        theta, derivatives = self.wedge.start + angle, np.eye(self.degree + 1)
-        t, n = np.array([math.cos(theta), math.sin(theta)]), np.array([-math.sin(theta), math.cos(theta)])
-        bending, twisting = component(self._moments, n, n), component(self._moments, n, t)
-        along = [t] * (self.degree - 2)
-        shear = directional(bending, n, *along[1:]) + 2 * directional(twisting, *along) if along else np.zeros(3)
-        value, slope = (directional(derivatives, across, t, *along) for across in (t, n))
-        return [value, slope, directional(bending, *along), shear, directional(twisting, *along)]
+    def traces(self, angle: float) -> Array:
+        """The rows that give w, its normal slope, the moment, the shear and the twisting moment along a ray.
+
+        A row of derivatives along several directions is the product of those directions, read as polynomials.
+        """
+        c, s = math.cos(self.wedge.start + angle), math.sin(self.wedge.start + angle)
+        bending, twisting = np.array([[s * s, c * c, -2 * c * s], [-c * s, c * s, c * c - s * s]]) @ self._moments
+        rows = np.array([[c * c, 2 * c * s, s * s], [-c * s, c * c - s * s, c * s], bending, bending, twisting])
+        if self.degree == 2:
+            rows[3] = 0
+        for step in range(self.degree - 2):
+            lower, rows = rows, np.zeros((5, step + 4))
+            rows[:, :-1] = c * lower
+            rows[:, 1:] += s * lower
+            if not step:
+                rows[3] = np.convolve(bending, [-s, c]) + 2 * rows[4]
+        return rows
 
     @cached_property
     def obstructions(self) -> Array:
@@ -87,19 +100,23 @@ class Conditions:
 
     def cannot_meet(self, data: Array, corner_force: float | None = None) -> bool:
         """With a `corner_force`, the jump of the twisting moment from side to side must have that value too."""
+        if not (corner_force or data.any()):
+            return False
         obstructions = self.obstructions
         if corner_force is not None:
-            sector = np.eye(self.sectors)
-            jump = np.kron(sector[-1], self.traces(self.wedge.angle)[4]) - np.kron(sector[0], self.traces(0)[4])
-            obstructions, data = _left_null_space(np.vstack([self.matrix, jump])), np.append(data, corner_force)
+            jump = np.zeros((self.sectors, self.degree + 1))
+            jump[-1] += self.traces(self.wedge.angle)[4]
+            jump[0] -= self.traces(0)[4]
+            obstructions, data = _left_null_space(np.vstack([self.matrix, jump.ravel()])), np.append(data, corner_force)
         return bool(np.abs(obstructions @ data).max(initial=0) > _NOISE * np.abs(data).max())
 
     @cached_property
     def _moments(self) -> Array:
-        """The derivatives (moment, degree - 1, unknown) of the moments."""
-        derivatives = np.eye(self.degree + 1)
-        curvatures = np.array([derivatives[:-2], derivatives[2:], derivatives[1:-1]])
-        return np.tensordot(self.wedge.energy_matrix / [[1], [1], [2]], curvatures, 1)
+        """Mx, My and Mxy from w_xx, w_xy and w_yy."""
+        return (self.wedge.energy_matrix / [[1], [1], [2]])[:, [0, 2, 1]]
+
+
+conditions_of = lru_cache(maxsize=1024)(Conditions)  # equal corners share theirs
 
 
 def _left_null_space(matrix: Array) -> Array:

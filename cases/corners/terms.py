@@ -13,7 +13,7 @@ from platebench.cases.analysis import VIBRATION
 from platebench.cases.case import Case
 from platebench.cases.corners.junctions import Junction
 from platebench.cases.corners.points import Singularity
-from platebench.cases.corners.polynomials import Conditions
+from platebench.cases.corners.polynomials import Conditions, conditions_of
 from platebench.cases.corners.wedge import Side, Wedge, exponents
 from platebench.cases.edges import GUIDED, SIMPLY_SUPPORTED, Edge
 
@@ -45,26 +45,31 @@ class Terms:
 
     def of_loads(self) -> Iterator[Singularity]:
         case, borders, conditions = self.case, self.junction.borders, self._conditions
-        moments, twist = self._moment_data
+        moments, twist = (
+            self._moment_data if case.thermal_strain or any(b.moment for b in borders) else (np.zeros(1), 0)
+        )
         held = self.junction.walls or any(side.deflection for side in self._wedge.sides) or not borders
         if moments.any() and conditions[2].cannot_meet(moments, None if held else twist):
             yield self._term(2, "the edge moment" if any(border.moment for border in borders) else "the heat")
         forces = [(sense * b.force * (not b.edge.B), 0.0) for sense, b in zip(_SENSES, borders, strict=False)]
         on_rays = np.array([ray.force for ray in self.junction.rays if not ray.is_wall])
-        if conditions[3].cannot_meet(conditions[3].data(np.ravel(forces), on_rays)):
+        pushed = on_rays.any() or any(border.force for border in borders)
+        if pushed and conditions[3].cannot_meet(conditions[3].data(np.ravel(forces), on_rays)):
             yield self._term(3, "the force per length")
         if not self.junction.is_plain:
             twisted = any(b.edge.torsion and (b.moment or case.thermal_strain) for b in borders)
             uneven = not case.has_constant_thickness or (self._is_curved and not self._mirrors)
-            if self._resonates(3) and ((moments.any() and uneven) or (twisted and SIMPLY_SUPPORTED in self._mirrors)):
+            if ((moments.any() and uneven) or (twisted and SIMPLY_SUPPORTED in self._mirrors)) and self._resonates(3):
                 yield self._term(3, "the moment along the edge")
             yield from self._of_pressure()
             yield from self._of_membrane_forces()
         on_beams = [(b.force / b.edge.B if b.edge.bending else 0.0, 0.0) for b in borders]
-        if conditions[4].cannot_meet(conditions[4].data(np.ravel(on_beams))):
+        if pushed and conditions[4].cannot_meet(conditions[4].data(np.ravel(on_beams))):
             yield self._term(4, "the force on the beam")
 
     def _of_beams(self) -> Iterator[Singularity]:
+        if not any(edge.is_beam or edge.spring for edge in self._edges):
+            return
         beams = np.ravel([(edge.bending, edge.torsion) for edge in self._edges]) > 0
         springs = np.ravel([(0, edge.spring) for edge in self._edges]) > 0
         for degree, rows in ((2, beams), (3, beams | springs)):
@@ -96,22 +101,21 @@ class Terms:
 
     def _of_pressure(self) -> Iterator[Singularity]:
         case, junction, quartics = self.case, self.junction, self._conditions[4]
-        inward = (
-            np.array(junction.at) + 1e-7 * case.geometry.size * _frame(junction.start + min(junction.angle, 1) / 2)[0]
-        )
-        loaded = abs(case.pressure(*inward[:, None])[0]) > 1e-5 * np.abs(case.pressure(*case.geometry.sample(5))).max()
+        if not (SIMPLY_SUPPORTED in self._mirrors or quartics.cannot_meet(quartics.data(sectors=1))):
+            return
+        inward = 1e-7 * case.geometry.size * _frame(junction.start + min(junction.angle, 1) / 2)[0]
+        pressure = np.abs(case.pressure(*np.column_stack([junction.at + inward, case.geometry.coarse_sample])))
         follows_w = case.soil > 0 or case.analysis.type == VIBRATION  # the soil's pressure, and the inertia
-        loaded = loaded or (follows_w and not case.is_held(junction.at))
-        resonant = quartics.cannot_meet(quartics.data(sectors=1)) or SIMPLY_SUPPORTED in self._mirrors
-        if resonant and (loaded or not case.has_constant_thickness):
+        loaded = pressure[0] > 1e-5 * pressure[1:].max() or (follows_w and not case.is_held(junction.at))
+        if loaded or not case.has_constant_thickness:
             yield self._term(4, "the pressure" if loaded else "the varying thickness")
 
     def _of_membrane_forces(self) -> Iterator[Singularity]:
         """A mode loads itself: by the pressure N : ∇∇w, and by the force n · N ∇w on an edge that deflects."""
         wedge, conditions, edges = self._wedge, self._conditions, self._edges
-        turn, N = _frame(self.junction.start - wedge.start), self.case.analysis.membrane_forces
-        if not N.any():
+        if not (N := self.case.analysis.membrane_forces).any():
             return
+        turn = _frame(self.junction.start - wedge.start)
         N = turn @ N @ turn.T / np.abs(N).max()
         frames = [_frame(wedge.start + k * wedge.angle) for k in range(len(edges))]
 
@@ -162,7 +166,7 @@ class Terms:
     @cached_property
     def _conditions(self) -> dict[int, Conditions]:
         loaded = tuple(ray.angle for ray in self.junction.rays if not ray.is_wall)
-        return {degree: Conditions(self._wedge, degree, loaded) for degree in range(1, 7)}
+        return {degree: conditions_of(self._wedge, degree, loaded) for degree in range(2, 7)}
 
     @cached_property
     def _moment_data(self) -> tuple[Array, float]:
@@ -171,7 +175,7 @@ class Terms:
         heat = np.array([1, 0, 1]) * self._rigidity * case.thermal_strain / case.h(*np.array(self.junction.at))
         data, twists = [], [0.0, 0.0]
         for k, border in enumerate(self.junction.borders):
-            _, _, moment, _, twists[k] = np.array(quadratics.traces(k * self._wedge.angle)) @ heat
+            _, _, moment, _, twists[k] = quadratics.traces(k * self._wedge.angle) @ heat
             net = moment + border.moment
             data += [0.0, -net * (not border.edge.C and abs(net) > 1e-9 * abs(moment))]
         return quadratics.data(np.array(data)), twists[0] - twists[1]

@@ -13,7 +13,7 @@ from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError, settle
 from platebench.cases.geometry.crossings import GAP, meetings
 from platebench.cases.geometry.loops import Hole, listed
-from platebench.cases.geometry.pieces import Bow, Circle, Piece, Segment, enclosed, signed_area
+from platebench.cases.geometry.pieces import Bow, Circle, Piece, Segment, distance_to, enclosed, signed_area
 
 NEARNESS = 1e-9  # relative to the plate's size: closer points count as the same
 
@@ -104,8 +104,7 @@ class Geometry(ABC):
         return distance
 
     def pieces_at(self, point: Point) -> list[Piece]:
-        x, y = np.asarray(point[0]), np.asarray(point[1])
-        return [piece for piece in self.boundary if piece.distance(x, y) <= self.nearness]
+        return [piece for piece in self.boundary if distance_to(piece, point) <= self.nearness]
 
     def sample(self, per_side: int = 33) -> Array:
         """Points (2, n) spread over the plate and along its boundary."""
@@ -120,6 +119,10 @@ class Geometry(ABC):
             for circle in self.circles
         ]
         return np.hstack(parts)
+
+    @cached_property
+    def coarse_sample(self) -> Array:
+        return self.sample(5)
 
     def point_outside(self, line: Segment) -> Point | None:
         """A point of the line that is not on the plate, if there is one."""

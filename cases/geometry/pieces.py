@@ -157,7 +157,18 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def tangent_at(piece: Piece, point: Point) -> Array:
+    if isinstance(piece, Segment):
+        return piece.tangent
     return piece.frame(np.asarray(point[0]), np.asarray(point[1]))[1]
+
+
+def distance_to(piece: Piece, point: Point) -> float:
+    """`distance` for one point, many times as quick on a segment."""
+    if not isinstance(piece, Segment):
+        return float(piece.distance(np.asarray(point[0]), np.asarray(point[1])))
+    (tx, ty), dx, dy = piece.tangent.tolist(), point[0] - piece.start[0], point[1] - piece.start[1]
+    along = min(max(dx * tx + dy * ty, 0), piece.length)
+    return math.hypot(dx - along * tx, dy - along * ty)
 
 
 def signed_area(pieces: Iterable[Piece], origin: Point | Array) -> float:
