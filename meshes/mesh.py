@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 from skfem import MeshTri
 
 from platebench.base.arrays import Array
@@ -14,17 +16,7 @@ from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Geometry, Piece, Segment, cross
 
 NEXT, PREVIOUS = [1, 2, 0], [2, 0, 1]
-
-
-class _Grid(MeshTri):
-    """scikit-fem's mesh with the same facet numbers, found by sorting integers and not columns."""
-
-    @staticmethod
-    def build_entities(t: Array, indices: Any, sort: bool = True) -> tuple[Array, Array]:
-        ends = np.hstack([t[pair] for pair in indices]).astype(np.int64)
-        stride = int(t.max()) + 1
-        keys, number = np.unique(ends.min(axis=0) * stride + ends.max(axis=0), return_inverse=True)
-        return np.array(np.divmod(keys, stride)), number.reshape(len(indices), -1)
+_SIDE_ENDS = np.array([[0, 1], [1, 2], [2, 0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +62,7 @@ class PlateMesh:
 
     @cached_property
     def grid(self) -> MeshTri:
-        return _Grid(np.ascontiguousarray(self.points.T), np.ascontiguousarray(self.triangles.T), sort_t=False)
+        return MeshTri(np.ascontiguousarray(self.points.T), np.ascontiguousarray(self.triangles.T), sort_t=False)
 
     @cached_property
     def coordinates(self) -> Array:
@@ -91,14 +83,25 @@ class PlateMesh:
         return np.hypot(side[..., 0], side[..., 1])
 
     @cached_property
+    def angles(self) -> Array:
+        """At each vertex (m, 3) of each straight cell."""
+        z = self.corners @ [1, 1j]
+        return np.angle((z[:, PREVIOUS] - z) / (z[:, NEXT] - z))
+
+    @cached_property
     def size(self) -> float:
         """The side of a square as large as two average cells: 1/N on the unit square with N divisions."""
         return float(np.sqrt(2 * self.areas.mean()))
 
     @cached_property
     def facets(self) -> Array:
-        """The facet number (m, 3) of each side."""
-        return self.grid.t2f.T
+        """The facet number (m, 3) of each side, as scikit-fem has it."""
+        following = self.triangles[:, NEXT]
+        keys = np.minimum(self.triangles, following).astype(np.int64) * len(self.points) + np.maximum(
+            self.triangles, following
+        )
+        rising = np.sort(keys, axis=None)
+        return np.searchsorted(rising[np.append(True, rising[1:] != rising[:-1])], keys)
 
     @cached_property
     def neighbours(self) -> Array:
@@ -152,6 +155,11 @@ class PlateMesh:
     def is_curved(self) -> Array:
         return np.isin(self.tags, list(self.curves)) if self.curves else np.zeros(self.tags.shape, bool)
 
+    @cached_property
+    def on_curved_kinks(self) -> Array:
+        """Which cells have a side on one."""
+        return np.asarray((self.is_curved & (self.tags >= len(self.pieces))).any(axis=1))
+
     def edge_facets(self) -> dict[str, Array]:
         """The vertex pairs (k, 2) of each named edge, with the plate on their left."""
         cells, sides = self.boundary
@@ -160,7 +168,7 @@ class PlateMesh:
         return {name: pairs[names == name] for name in dict.fromkeys(piece.name for piece in self.pieces)}
 
     def side_vertices(self, cells: Array, sides: Array) -> Array:
-        return np.stack([self.triangles[cells, sides], self.triangles[cells, (sides + 1) % 3]], axis=-1)
+        return self.triangles[np.asarray(cells)[..., None], _SIDE_ENDS[sides]]
 
     def side_ends(self, cells: Array, sides: Array) -> Array:
         return self.points[self.side_vertices(cells, sides)]
@@ -194,6 +202,27 @@ class PlateMesh:
             chords = np.diff(self.side_ends(cells, sides), axis=1)
             shares[cells, sides] = cross(self.bulge(cells, sides, np.array([0.5]))[0], chords)[:, 0]
         return shares / (2 * self.areas[:, None])
+
+    @cached_property
+    def longest_spokes(self) -> Array:
+        """The longest facet at each vertex."""
+        longest = np.zeros(len(self.points))
+        np.maximum.at(
+            longest, self.triangles.ravel(), np.maximum(self.side_lengths, self.side_lengths[:, PREVIOUS]).ravel()
+        )
+        return longest
+
+    @cached_property
+    def fronts(self) -> Array:
+        """Each vertex's rank in the order of Cuthill and McKee."""
+        vertices, count = self.triangles.ravel(), len(self.points)
+        starts = np.concatenate([[0], np.cumsum(2 * np.bincount(vertices))]).astype(np.int32)
+        others = self.triangles[:, [1, 2, 2, 0, 0, 1]].reshape(-1, 2)[np.argsort(vertices)].ravel().astype(np.int32)
+        graph = csr_array((np.ones(len(others), np.int8), others, starts), (count, count))
+        return np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))
+
+    def cells_at(self, vertex: int) -> Array:
+        return np.flatnonzero(self.triangles.ravel() == vertex) // 3
 
     def vertex_at(self, point: Any) -> int:
         """The nearest vertex to a point in the case's coordinates."""

@@ -7,8 +7,6 @@ circumcentre, unless that would crowd a facet, which is then cut instead.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, cKDTree
 
 from platebench.base.arrays import Array
@@ -82,10 +80,13 @@ def _inside(neighbours: Array, boundary_sides: Array) -> Array:
     outside = across[cells, sides]
     across[cells, sides] = -1
     across[outside, np.argmax(across[outside] == cells[:, None], axis=1)] = -1
-    rows, columns = np.nonzero(across >= 0)
-    links = coo_array((np.ones(len(rows)), (rows, across[rows, columns])), shape=(len(across),) * 2)
-    parts = connected_components(links, directed=False)[1]
-    return np.isin(parts, parts[cells])
+    inside, front = np.zeros(len(across) + 1, bool), cells
+    inside[-1] = True
+    while front.size:
+        inside[front] = True
+        reached = across[front].ravel()
+        front = np.unique(reached[~inside[reached]])
+    return inside[:-1]
 
 
 def _crowded_arcs(skeleton: Skeleton, corners: Array, sides: Array) -> Array:

@@ -23,14 +23,17 @@ def grid_mesh(geometry: Geometry, across: int, up: int, spans: Sequence[Span] = 
     assert breaks
     steps = [steps_through(stations, count) for stations, count in zip(breaks, (across, up), strict=True)]
     across, up = len(steps[0]) - 1, len(steps[1]) - 1
-    u, v = (grid.reshape(-1, 1) for grid in np.meshgrid(*steps))
-    points = u * b + v * d + u * v * (c - b - d)
+    u, v = steps[0][:, None], steps[1][:, None, None]
+    points = (u * b + v * d + u * v * (c - b - d)).reshape(-1, 2)
     low = (np.arange(across) + (across + 1) * np.arange(up)[:, None]).ravel()
-    quads = np.column_stack([low, low + 1, low + across + 2, low + across + 1])
+    quads = low[:, None] + [0, 1, across + 2, across + 1]
     rising = np.hypot(*(c - a)) <= np.hypot(*(d - b)) * (1 + 1e-7)
     triangles = quads[:, [2, 0, 1, 0, 2, 3] if rising else [1, 3, 0, 3, 1, 2]].reshape(-1, 3)
     if not any(span.is_line for span in spans):
-        return PlateMesh.filling(geometry, points, triangles, origin)
+        column, row = triangles % (across + 1), triangles // (across + 1)
+        on = np.array([row == 0, column == across, row == up, column == 0])
+        tags = np.tensordot([1, 2, 3, 4], on & on[..., NEXT], 1) - 1
+        return PlateMesh(points, triangles, tags, origin, geometry.boundary)
     owners = np.full(triangles.shape, -1)
     for k, span in enumerate(spans):
         on = (span.piece.distance(*(points + origin).T) <= geometry.nearness)[triangles]
@@ -64,6 +67,8 @@ def ring_mesh(geometry: Geometry, radii: Sequence[float] | Array, counts: Sequen
 
 def steps_through(breaks: Sequence[float], count: int) -> Array:
     """Nearly even stations that include every break: `count` steps, or one between each two breaks."""
+    if len(breaks) == 2:
+        return np.linspace(breaks[0], breaks[1], count + 1)
     widths = np.diff(breaks)
     shares = np.ones(len(widths), int)
     for _ in range(count - len(widths)):
