@@ -1,6 +1,7 @@
 """The meshes of a case. All follow its walls and the kinks of its thickness, and have a vertex at each support."""
 
 import math
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from platebench.base.arrays import Point
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
-from platebench.cases.corners.layout import Span, layout
+from platebench.cases.corners.layout import Span, layout, patch_sides
 from platebench.cases.corners.points import corners
 from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Annulus, Disc, Geometry
@@ -23,6 +24,7 @@ from platebench.meshes.structured import grid_breaks, grid_mesh, ring_mesh, step
 
 MOST_CELLS = 1_000_000  # more would not fit an ordinary machine's memory
 _THINNEST_STRIP = 0.2  # of a cell, between two lines of a grid: a grid has fewer cells, but thin ones lose accuracy
+_NARROW = 0.06  # of the plate's width, between patches' sides: needles bring round-off, and avoiding them takes cells
 
 
 def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> PlateMesh:
@@ -54,8 +56,25 @@ def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
 
     `divisions` counts the cells across the plate's shorter side, or its rings.
     """
-    geometry, kinks = case.geometry, (*case.h.kinks(), *_load_kinks(case))
-    spans = layout(case)
+    if _has_narrow_strip(case):
+        with suppress(InputError):  # sides that all but touch other lines
+            kinks = (*case.h.kinks(), *_load_kinks(case, of_patches=False))
+            return _study_mesh(case, divisions, layout(case, also=patch_sides(case)), kinks)
+    return _study_mesh(case, divisions, layout(case), (*case.h.kinks(), *_load_kinks(case)))
+
+
+def _has_narrow_strip(case: Case) -> bool:
+    """Whether the patches' sides, drawn right across the plate, would leave needles between them."""
+    boxes = [np.transpose([load.x, load.y]) for load in case.loads if isinstance(load, PatchLoad)]
+    if not boxes:
+        return False
+    bounds = case.geometry.bounds
+    widths = np.diff(np.sort(np.clip(np.vstack([bounds, *boxes]), *bounds), axis=0), axis=0)
+    return bool(((widths > case.geometry.nearness) & (widths < _NARROW * np.ptp(bounds, axis=0).min())).any())
+
+
+def _study_mesh(case: Case, divisions: int | None, spans: list[Span], kinks: tuple[PlaneFunction, ...]) -> PlateMesh:
+    geometry = case.geometry
     circular = isinstance(geometry, Disc | Annulus) and _is_plain(geometry, spans)
     awkward = any(not kink.line() and not (circular and kink.depends_on() == {"r"}) for kink in kinks)
     n = divisions or case.study.divisions or (8 if awkward else 2)
@@ -108,14 +127,14 @@ def _following(mesh: PlateMesh, kinks: tuple[PlaneFunction, ...], retries: int =
 
 
 def _is_plain(geometry: Geometry, spans: list[Span]) -> bool:
-    return not geometry.holes and not any(span.is_line for span in spans)
+    return not geometry.holes and not any(span.is_line or span.edge is None for span in spans)
 
 
 def _takes_grid(case: Case, spans: list[Span]) -> bool:
     geometry = case.geometry
     if isinstance(geometry, Meshed) or not len(geometry.boundary) == len(geometry.segments) == 4:
         return False
-    if not (breaks := grid_breaks(geometry, spans)):
+    if any(span.edge is None and not span.is_line for span in spans) or not (breaks := grid_breaks(geometry, spans)):
         return False
     sides = [segment.length for segment in geometry.segments[:2]]
     if min(np.diff(at).min() * side for at, side in zip(breaks, sides, strict=True)) < _THINNEST_STRIP * min(sides) / 2:
@@ -145,10 +164,10 @@ def _coarse_mesh(geometry: Geometry, spans: list[Span]) -> PlateMesh:
     return PlateMesh(points, triangles, tags, origin, geometry.boundary)
 
 
-def _load_kinks(case: Case) -> list[PlaneFunction]:
+def _load_kinks(case: Case, of_patches: bool = True) -> list[PlaneFunction]:
     kinks = []
     for load in case.loads:
-        if isinstance(load, PatchLoad):
+        if isinstance(load, PatchLoad) and of_patches:
             kinks += [PlaneFunction(("-", axis, at)) for axis, span in (("x", load.x), ("y", load.y)) for at in span]
         elif isinstance(load, ExpressionLoad):
             kinks += load.function.kinks()

@@ -12,9 +12,11 @@ from platebench.cases.case import Case
 from platebench.cases.geometry import Bow, Circle, Geometry, Piece, Segment, cross
 from platebench.cases.geometry.crossings import meetings
 from platebench.cases.geometry.pieces import tangent_at
+from platebench.cases.loads import PatchLoad
 
 SNAP = 2e-6  # of the size: a line typed to six digits still reaches its edge, and no finer gap could be meshed
 SAME_DIRECTION = 1e-5  # in radians, between lines that are typed to six digits
+_THINNEST_PATCH = 5e-4  # of its length: two sides that are any closer take too many cells between them
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,14 @@ class Span:
         return tangent_at(self.piece, end) * (1 if end == self.piece.start else -1)
 
 
-def layout(case: Case, with_loads: bool = True) -> list[Span]:
-    """The boundary's spans in its own order, then those inside. Spans that meet have exactly equal ends."""
+def layout(case: Case, with_loads: bool = True, also: Sequence[Segment] = ()) -> list[Span]:
+    """The boundary's spans in its own order, then those inside. Spans that meet have exactly equal ends.
+
+    `also` are lines in the plate that carry nothing.
+    """
     geometry, gap = case.geometry, SNAP * case.geometry.size
     lines = [line.segment for line in (*case.walls, *(case.line_loads if with_loads else ()))]
+    carrying, lines = len(lines), [*lines, *also]
     corners = [side.start for side in geometry.sides]
     added = _added_nodes(geometry, lines, corners, gap)
     spans: dict[object, Span] = {}
@@ -54,8 +60,26 @@ def layout(case: Case, with_loads: bool = True) -> list[Span]:
         for ends in pairwise(sorted(on_line, key=lambda node: line.tangent @ node)):
             span, load = spans.get(frozenset(ends), Span(Segment("", *ends))), k - len(case.walls)
             carried = replace(span, walls=(*span.walls, k)) if load < 0 else replace(span, loads=(*span.loads, load))
-            spans[frozenset(ends)] = carried
+            spans[frozenset(ends)] = carried if k < carrying else span
     return list(spans.values())
+
+
+def patch_sides(case: Case) -> list[Segment]:
+    """The parts of the patches' sides that lie inside the plate. A speck is widened, and a thread becomes a line."""
+    geometry, gap, found = case.geometry, SNAP * case.geometry.size, []
+    reach = geometry.bounds + [[-geometry.size], [geometry.size]]
+    for load in (load for load in case.loads if isinstance(load, PatchLoad)):
+        box = np.clip(np.transpose([load.x, load.y]), *reach)
+        widths = np.maximum(box[1] - box[0], 8 * gap)
+        widths *= widths > _THINNEST_PATCH * widths.max()
+        (left, bottom), (right, top) = (box.mean(axis=0) + np.outer([-0.5, 0.5], widths)).tolist()
+        for ends in pairwise([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]):
+            if math.dist(*ends) > 2 * gap:
+                cuts = [at for piece in geometry.boundary for at in meetings(Segment("", *ends), piece, gap)]
+                found += [each for each in pairwise(sorted([*ends, *cuts], key=sum)) if math.dist(*each) > 2 * gap]
+    x, y = np.reshape(found, (-1, 2, 2)).mean(axis=1).T
+    inside = geometry.contains(x, y) & (geometry.boundary_distance(x, y) > gap)
+    return [Segment("", *found[k]) for k in np.flatnonzero(inside)]
 
 
 def spans_by_node(spans: Sequence[Span]) -> dict[Point, list[int]]:
