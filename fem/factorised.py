@@ -9,13 +9,12 @@ from platebench.base.arrays import Array
 from platebench.base.threads import one_thread
 from platebench.cases.case import Case
 from platebench.cases.loads import PointLoad
-from platebench.fem.algebra.factorising import factorise
 from platebench.fem.elements.space import Space
 from platebench.fem.elements.triangles import PlateElement
 from platebench.fem.forms.loads import point_load_vector
 from platebench.fem.single import ill_conditioned
 from platebench.fem.solution import ElementSolution
-from platebench.fem.system import assemble, solve_system
+from platebench.fem.system import all_loads, assemble, solve_system
 from platebench.meshes.locating import Locator
 from platebench.meshes.mesh import PlateMesh
 
@@ -28,10 +27,10 @@ class FactorisedPlate:
     def __init__(self, case: Case, mesh: PlateMesh, element: PlateElement) -> None:
         self.space, self.locator = Space(case, mesh, element), Locator(mesh)
         self.system = assemble(self.space)
-        self.held = held = self.system.constraints
+        self.held = self.system.constraints
         try:
             with one_thread():
-                self.factor = factorise(self.space, held.restrict(self.system.blocks), int(held.free.sum()))
+                self.factor = self.system.factor()
         except np.linalg.LinAlgError:
             raise ill_conditioned(case) from None
         self.round_off = self._round_off()
@@ -40,7 +39,7 @@ class FactorisedPlate:
         space = self._space_of(case)
         if all(isinstance(load, PointLoad) for load in case.loads):
             return self.response(space, point_load_vector(space, self.locator))
-        return self.response(space, assemble(space).loads)
+        return self.response(space, all_loads(space))
 
     def response(self, space: Space, loads: Array) -> ElementSolution:
         if self.round_off <= _UNREFINED:

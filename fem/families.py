@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from platebench.cases.case import Case
-from platebench.fem.adapting.tolerance import adaptive_meshes
+from platebench.fem.adapting.halving import adaptive_meshes
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.single import most_cells
 from platebench.meshes.families import check_size, study_mesh, uniform_mesh

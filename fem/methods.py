@@ -5,6 +5,7 @@ from typing import Any
 
 from platebench.cases.case import Case
 from platebench.cases.features import MODES, THIN, Feature
+from platebench.fem.limits import HIGHEST_DEGREE
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -20,4 +21,4 @@ def _solve(element: str, case: Case, **options: Any) -> Solution:
 
 
 MORLEY = Method("morley", partial(_solve, "morley"), _TAKES)
-ARGYRIS = Method("argyris", partial(_solve, "argyris"), _TAKES)
+ARGYRIS = Method("argyris", partial(_solve, "argyris"), _TAKES, degrees=range(5, HIGHEST_DEGREE + 1))

@@ -49,7 +49,7 @@ class ElementSolution(Solution):
     def _coefficients(self, cells: Array | slice) -> Array:
         """The plane through the vertices is added last, so it spoils no curvature."""
         space = self.space
-        bent = (space.transformation(cells) @ space.bent_part(self.unknowns, cells)[..., None])[..., 0]
+        bent = (space.transformation(cells) @ space.bent_part(self.unknowns[:, None], cells))[..., 0]
         coefficients, values = bent @ space.element.basis.T, self.vertex_deflections[self.mesh.triangles[cells]]
         coefficients[:, 0] += values[:, 0]
         coefficients[:, 1:3] += values[:, 1:] - values[:, :1]
@@ -67,12 +67,12 @@ class ElementSolution(Solution):
             reference = table.reshape(len(cells), -1, table.shape[-1]) @ coefficients[..., None]
         reference = reference.reshape(len(cells), -1, order + 1)
         if order:
-            reference = reference @ chain_rule(self.space.affine_shapes[1][cells], order).mT
+            reference = reference @ chain_rule(self.space.inverse_axes[cells], order).mT
         return reference.transpose(2, 0, 1)
 
     def at_points(self, cells: Array, points: Array, order: int) -> Array:
         """The same at points (c, q, 2) measured from the mesh's origin."""
-        return self.in_cells(cells, (points - self.mesh.corners[cells, :1]) @ self.space.affine_shapes[1][cells], order)
+        return self.in_cells(cells, (points - self.mesh.corners[cells, :1]) @ self.space.inverse_axes[cells], order)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         """Where cells meet and disagree, their mean."""

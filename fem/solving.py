@@ -3,10 +3,10 @@
 from typing import Any
 
 from platebench.cases.case import Case
-from platebench.fem.adapting.tolerance import solve_to_tolerance
-from platebench.fem.elements.triangles import ELEMENTS
+from platebench.fem.elements.triangles import element_of
 from platebench.fem.families import fixed_mesh
 from platebench.fem.single import MOST_UNKNOWNS, solve_on
+from platebench.fem.tolerance import solve_to_tolerance
 
 DEFAULT_TOLERANCES = {"morley": 1e-2, "argyris": 1e-6}  # what each reaches in about a second
 
@@ -18,11 +18,13 @@ def solve_case(
     tol: float | None = None,
     divisions: int | None = None,
     layers: int | None = None,
+    degree: int | None = None,
     family: str = "uniform",
     distortion: float = 0.0,
     most: int = MOST_UNKNOWNS,
 ) -> Any:
     """An ElementSolution, or ElementModes for vibration and buckling."""
     if divisions is None:
-        return solve_to_tolerance(case, ELEMENTS[element], tol or DEFAULT_TOLERANCES[element], most)
-    return solve_on(case, fixed_mesh(case, element, divisions, layers or 0, family, distortion), ELEMENTS[element])
+        return solve_to_tolerance(case, element, tol or DEFAULT_TOLERANCES[element], most)
+    mesh = fixed_mesh(case, element, divisions, layers or 0, family, distortion)
+    return solve_on(case, mesh, element_of(element, degree))

@@ -42,7 +42,7 @@ def support_forces(space: Space, unknowns: Array, in_cells: InCells) -> Reaction
             points[point], left[vertex] = left[vertex], 0.0
     by_side = (shares + left[ends] * portion).sum(axis=1)
     by_side += held * sides.force * side_rule(mesh, sides.cells, sides.sides).weights.sum(axis=1)
-    grounded = {name: (block.matrices @ unknowns[block.dofs, None])[..., 0] for name, block in system.grounded.items()}
+    grounded = {name: block.times(unknowns[block.dofs, None])[..., 0] for name, block in system.grounded.items()}
     at_values = slice(0, 3 * space.element.nodal_dofs, space.element.nodal_dofs)
     if "arcs" in grounded:
         weak = (grounded["arcs"] - system.arc_loads)[:, at_values].sum(axis=1)
@@ -100,7 +100,7 @@ def _line_shares(space: Space, in_cells: InCells, lumped: Array) -> Array:
     sides = space.outline_and_walls
     if not space.element.vertex_order:
         return lumped[:, ::-1]  # without shears, the other end's share is the best guess
-    rule = side_rule(space.mesh, sides.cells, sides.sides)
+    rule = space.side_rule(sides)
     x, y = points = rule.points(space.mesh)
     second, third = (in_cells(rule.cells, rule.X, order) for order in (2, 3))
     force = -transverse_force(

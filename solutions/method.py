@@ -24,6 +24,7 @@ class Method:
     objection: Callable[[Case], str | None] | None = None  # why it cannot solve a case with those features; quick
     study_terms: Callable[[Case], list[int]] | None = None  # the truncations that the runner tabulates
     variants: tuple[str, ...] = ()
+    degrees: range = range(0)  # that an element can be given with `divisions`
     yields_to_series: bool = False  # as a reference, it gives way to the series after it when terms are asked for
     defers: Callable[[Case], bool] | None = None  # as a reference, it comes last on these cases, and with terms
 

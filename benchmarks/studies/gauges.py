@@ -80,8 +80,10 @@ class _Fields(Gauge):
         values, exact = sampling.values(solution), sampling.values(reference)
         level = compared(solution, reference, own, sampling.relative(values, exact), points)
         error = sampling.norms(values - exact)[2]
-        trusted = isinstance(solution, ElementSolution) and not against_finer and "energy" not in level["limited"]
-        estimated = np.sqrt(squared_indicators(solution).sum()) if trusted else math.nan  # type: ignore[arg-type]
+        estimated = math.nan
+        # The estimator is tuned to Morley and to the quintic.
+        if isinstance(solution, ElementSolution) and not (against_finer or solution.space.element.bubbles):
+            estimated = math.nan if "energy" in level["limited"] else np.sqrt(squared_indicators(solution).sum())
         return level | {"effectivity": float(estimated / error) if math.isfinite(estimated + error) else None}
 
     def excess(self, solution: Solution, reference: Solution, own: dict[str, float]) -> tuple[float, float] | None:

@@ -25,7 +25,7 @@ from platebench.solutions.thick import SHEARS, ThickSolution
 
 NORMS = ("L2", "H1", "energy")
 MEASURES = (*NORMS, "w", "M")
-_DEGREES = {"morley": 4, "argyris": 12, "mindlin": 10}  # of the quadrature: about that of a squared error
+_THICK_DEGREE = 10  # of the quadrature: about that of a squared error
 
 
 class Sampling(ABC):
@@ -42,7 +42,8 @@ class Sampling(ABC):
         if isinstance(solution, MindlinSolution):
             return _ThickSampling(solution.space)
         assert isinstance(solution, ElementSolution)
-        return _ThinSampling(solution.case, solution.mesh, _DEGREES[solution.method])
+        element = solution.space.element
+        return _ThinSampling(solution.case, solution.mesh, 2 * element.maxdeg + element.vertex_order)
 
     @abstractmethod
     def values(self, solution: Solution) -> Array:
@@ -83,7 +84,7 @@ class _ThickSampling(Sampling):
     """On the thick element's cells, whose strips put points into the boundary layers."""
 
     def __init__(self, space: Space) -> None:
-        self.space, self.cells, (self.X, weights) = space, np.arange(space.count), triangle_rule(_DEGREES["mindlin"])
+        self.space, self.cells, (self.X, weights) = space, np.arange(space.count), triangle_rule(_THICK_DEGREE)
         at = space.places(self.cells, self.X)
         super().__init__(
             space.case, at.x.ravel(), at.y.ravel(), (at.determinant * np.outer(space.areas, weights)).ravel()

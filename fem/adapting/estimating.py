@@ -34,9 +34,6 @@ def squared_indicators(solution: ElementSolution) -> Array:
     across = traces.reshape(4, -1, traces.shape[-1])[:, mesh.neighbours, ::-1]
     jumps = (traces - np.reshape([1, -1, 1, 1], (4, 1, 1, 1)) * across) ** 2 @ gauss(traces.shape[-1])[1]
     jumps[1, mesh.tags >= len(mesh.pieces)] = 0  # it jumps by right at a wall or a line load, and is unknown at a kink
-    if solution.space.ringed:  # the polynomial of a ringed cell is a stand-in, and no judge of its neighbours
-        ringed = solution.space.is_ringed
-        jumps[:, ringed[mesh.neighbours // 3] & ~ringed[:, None]] = 0
     moment, shear, bend, twist = (jumps * mesh.side_lengths * (mesh.neighbours >= 0)).sum(axis=2) / 2
     total = inside + (reach * moment + reach**3 * shear) / D
     if not solution.space.element.vertex_order:

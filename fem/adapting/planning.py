@@ -9,7 +9,6 @@ from platebench.base.arrays import Array
 from platebench.cases.corners.singularities import singularities
 from platebench.fem.adapting.estimating import squared_indicators
 from platebench.fem.elements.quadrature import Rule, triangle_rule
-from platebench.fem.elements.tips import WIDEST, small_tips
 from platebench.fem.modes.solution import ElementModes
 from platebench.fem.solution import ElementSolution
 from platebench.meshes.grading import SMALLEST_CELL, smallest_cell
@@ -21,7 +20,6 @@ from platebench.meshes.refinement import bisect
 _SPREAD_FACTOR = {"morley": 0.4, "argyris": 1.0}  # error of w or of an eigenvalue, over the squared error in energy
 _LOCAL_FACTOR = 0.025  # error of w in a cell, over its error in energy times its width
 _EDGE_FACTOR = 2.5  # a cell at the boundary has fewer jumps to show its error by
-_TIP_FACTOR = 10.0  # quintics follow r^s far worse than its energy suggests; the few cells at a tip are cheap to refine
 _SHED = {"morley": 0.1, "argyris": 0.01}  # the error of a child that leaves a singular point, beside one that stays
 
 
@@ -44,10 +42,7 @@ class Forecast:
         case, mesh, points = solution.case, solution.mesh, singularities(solution.case)
         vertices = np.array([mesh.vertex_at(point.at) for point in points], int)
         orders = np.array([point.order(solution.space.element.order) for point in points])
-        closest = {tip.vertex: tip.floor for tip in solution.space.tips}
-        floors = np.array(
-            [max(smallest_cell(case, p), closest.get(v, 0)) for p, v in zip(points, vertices, strict=True)]
-        )
+        floors = np.array([smallest_cell(case, point) for point in points])
         seen, cells = _outer_part(_lowest_orders(mesh, vertices, orders, np.inf)), np.arange(len(mesh.triangles))
         if isinstance(solution, ElementSolution):
             squares, leverage = _static_errors(solution)
@@ -55,7 +50,6 @@ class Forecast:
         # One mesh serves all modes: it follows the sum of their errors, scaled to the worst one's.
         by_mode = _modal_errors(solution) / seen
         whole = cls(solution, mesh, cells, by_mode.sum(axis=0), 0 * seen, vertices, orders, floors, np.zeros(0))
-        by_mode *= whole.spreading
         scale = by_mode[: len(solution.values)].sum(axis=1).max() / (by_mode.sum() or 1.0)
         return replace(whole, energy=whole.energy * scale, mode_errors=by_mode)
 
@@ -63,22 +57,10 @@ class Forecast:
     def local_errors(self) -> Array:
         return np.sqrt(self.energy * self.mesh.areas) * self.leverage[self.parents]
 
-    @cached_property
-    def spreading(self) -> Array:
-        """The part of each cell's squared error that spoils the whole plate: all of it, but where rings stand in."""
-        share = np.ones(len(self.energy))
-        for tip in small_tips(self.solution.space.tips, self.mesh):
-            share[tip.cells(self.mesh)] = tip.error_left(self.mesh)
-        return share
-
-    @property
-    def spread(self) -> Array:
-        return self.energy * self.spreading
-
     @property
     def error(self) -> float:
         """A guess of the relative error of w: the worst cell's own, and what all cells spread over the plate."""
-        return float(self.local_errors.max() + self.spread.sum())
+        return float(self.local_errors.max() + self.energy.sum())
 
     @cached_property
     def stuck(self) -> Array:
@@ -86,22 +68,17 @@ class Forecast:
         return self.mesh.areas <= (2 * self.cell_floors()) ** 2
 
     @property
-    def error_outside_rings(self) -> float:
-        return self.error - float(self.spread[self.solution.space.is_ringed].sum())
-
-    @property
     def lasting_error(self) -> float:
-        """The part of `error` that a finer mesh may not show: in the smallest cells, and in rings."""
-        lasting = self.stuck | self.solution.space.is_ringed
-        return float(self.spread[lasting].sum() + self.local_errors[lasting].max(initial=0))
+        """The part of `error` that a finer mesh may not show: that of the smallest cells."""
+        return float(self.energy[self.stuck].sum() + self.local_errors[self.stuck].max(initial=0))
 
     def refined_to(self, target: float, most_cells: float, reserve: float = 1.0) -> "Forecast":
         """Refine until the forecast meets the target, keeping cells `reserve` times the smallest size allowed."""
         forecast = self
         while forecast.error > target and len(forecast.energy) < most_cells:
             local, allowed = forecast.local_errors, forecast.mesh.areas > (reserve * forecast.cell_floors()) ** 2
-            spread = forecast.spread * allowed
-            stuck = forecast.spread.sum() - spread.sum()
+            spread = forecast.energy * allowed
+            stuck = forecast.energy.sum() - spread.sum()
             wanted = max(target, 4 * stuck)
             marked = allowed & (local > max(wanted - spread.sum() - stuck, wanted / 2))
             if spread.sum() > max(wanted - local.max(), wanted / 2) - stuck:
@@ -116,11 +93,9 @@ class Forecast:
         forecast = self.bisected(np.ones(len(self.energy), bool), sides=3)
         rates = np.minimum(2 * self.orders, self.orders + 1)
         steps = np.ceil(2 * (np.log2(gain) / rates - 1) - 0.2)
-        enough = {tip: min(tip.width(self.mesh), WIDEST) / gain for tip in self.solution.space.tips}  # with rings
         for step in range(int(steps.max(initial=0))):
             mesh = forecast.mesh
-            done = [tip.vertex for tip, width in enough.items() if tip.width(mesh) < width]
-            marked = np.isin(mesh.triangles, np.setdiff1d(self.vertices[steps > step], done)).any(axis=1)
+            marked = np.isin(mesh.triangles, self.vertices[steps > step]).any(axis=1)
             if not (marked := marked & (mesh.areas > forecast.cell_floors() ** 2)).any():
                 break
             forecast = forecast.bisected(marked)
@@ -159,7 +134,6 @@ def _static_errors(solution: ElementSolution) -> tuple[Array, Array]:
     energy = max(energy, 1e-4 * D.min() * (largest / case.geometry.size) ** 2)  # a plane has none
     on_edge = np.isin(mesh.triangles, mesh.side_vertices(*mesh.boundary)).any(axis=1)
     leverage = _LOCAL_FACTOR * np.where(on_edge, _EDGE_FACTOR, 1) * np.sqrt(2 * energy / D.mean(axis=1)) / largest
-    leverage[np.isin(mesh.triangles, [tip.vertex for tip in solution.space.tips]).any(axis=1)] *= _TIP_FACTOR
     return _SPREAD_FACTOR[solution.method] * squared_indicators(solution) / energy, leverage
 
 

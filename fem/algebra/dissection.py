@@ -1,10 +1,14 @@
-"""Nested dissection of the unknowns, from recursive halving of the cells."""
+"""Orders of elimination: nested dissection, from recursive halving of the cells, and a sweep for a narrow band."""
+
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.fem.elements.space import Block
 from platebench.meshes.mesh import PlateMesh
+
+_CODES: WeakKeyDictionary[PlateMesh, tuple[int, Array]] = WeakKeyDictionary()  # a mesh is often factorised twice
 
 
 def dissect(mesh: PlateMesh, blocks: list[Block], size: int, leaf_cells: int) -> tuple[Array, Array]:
@@ -13,7 +17,10 @@ def dissect(mesh: PlateMesh, blocks: list[Block], size: int, leaf_cells: int) ->
     Each cell gets the path to its leaf as a binary code. An unknown belongs to the node where the codes of its cells
     part, and is eliminated after everything below that node.
     """
-    codes = _leaf_codes(mesh, max(0, int(np.ceil(np.log2(len(mesh.triangles) / leaf_cells)))))
+    depth, known = max(0, int(np.ceil(np.log2(len(mesh.triangles) / leaf_cells)))), _CODES.get(mesh)
+    if not known or known[0] < depth:
+        known = _CODES[mesh] = depth, _leaf_codes(mesh, depth)
+    codes = known[1] >> known[0] - depth
     least, most, place = np.full(size + 1, np.iinfo(int).max), np.zeros(size + 1, int), np.zeros(size + 1)
     along = mesh.corners @ [1, 0.618]  # orders a separator along its length, so that its parts stay contiguous
     for block in reversed(blocks):
@@ -25,6 +32,16 @@ def dissect(mesh: PlateMesh, blocks: list[Block], size: int, leaf_cells: int) ->
     node = (most[:-1] | ((1 << height) - 1)) * 64 + height
     order = np.lexsort((place[:-1], node))
     return order, np.concatenate([[0], np.flatnonzero(np.diff(node[order])) + 1, [size]])
+
+
+def sweep(mesh: PlateMesh) -> Array:
+    """A place for each cell that keeps neighbours close: along the grid, or on Cuthill and McKee's fronts."""
+    if mesh.areas.max() < 1.5 * mesh.areas.min():
+        heights = grid_heights(mesh)
+        layers = np.ptp(heights, axis=(1, 2)) / np.ptp(heights, axis=1).mean(axis=1)
+        along, across = heights.mean(axis=1)[np.argsort(-layers)]
+        return along + 1e-3 * across
+    return mesh.fronts[mesh.triangles].sum(axis=1)
 
 
 def grid_heights(mesh: PlateMesh) -> Array:

@@ -1,26 +1,28 @@
 """The lowest eigenvalues λ > 0 of A x = λ B x, for a positive definite A and any symmetric B.
 
-ARPACK finds the largest μ = 1 / λ on a factorisation of A, and Rayleigh-Ritz steps with exact products remove that
-factorisation's round-off. A Lanczos method can miss a copy of a double value, so the count is verified: by Sylvester's
-law, A - τ B has as many negative pivots as there are values below τ.
+A block Lanczos method, or else ARPACK, finds the largest μ = 1 / λ on a factorisation of A, and Rayleigh-Ritz steps
+with exact products remove that factorisation's round-off. A Lanczos method can miss a copy of a double value, so the
+count is verified: by Sylvester's law, A - τ B has as many negative pivots as there are values below τ.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
+from scipy import linalg
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 
-Operator = Callable[[Array], Array]  # on one vector
+Operator = Callable[[Array], Array]
 
 _DENSE = 120  # unknowns, below which a full decomposition is quicker than Lanczos
 _SPARE = 3  # values beyond those asked for, at least: more cost time, fewer may leave no gap in which to count
 _LANCZOS_TOLERANCE = 1e-8  # of a residual; a value's error is its square
 _RESTARTS = 300  # a well-shifted problem needs under ten
+_BLOCK_STEPS = 16  # most spectra need under ten; ARPACK does better on those that need more
+_ROUGH = 1e-3  # the error of the spare values, which only have to show a gap
 _POLISHINGS = 12  # each gains as many digits as the factorisation has right
 _ATTEMPTS = 5  # to find missed values, each with twice as many spare ones
 _NEAR_ZERO = 1e-11  # of the largest |μ|: a smaller one is the round-off of an infinite λ
@@ -46,6 +48,13 @@ class Pencil:
     weight_is_mass: bool  # positive, and so an inner product
     count_below: Callable[[float], int] | None = None
     rough_stiffness: Operator | None = None
+    takes_columns: bool = False  # whether the operators also take many vectors at once
+
+    def each(self, product: Operator, vectors: Array) -> Array:
+        """For vectors as rows."""
+        if self.takes_columns and len(vectors):
+            return product(np.ascontiguousarray(vectors.T)).T
+        return np.reshape([product(vector) for vector in vectors], vectors.shape)
 
 
 @dataclass(frozen=True)
@@ -57,12 +66,14 @@ class Eigenpairs:
     errors: Array
 
 
-def lowest_eigenpairs(pencil: Pencil, count: int) -> Eigenpairs:
-    """Raises LinAlgError if the count cannot be verified."""
+def lowest_eigenpairs(pencil: Pencil, count: int, accuracy: float = 1e-14) -> Eigenpairs:
+    """`accuracy` is that wanted of the values. Raises LinAlgError if the count cannot be verified."""
     wanted, rng = count + max(_SPARE, count // 8), np.random.default_rng(0)
     if pencil.size <= max(_DENSE, 4 * wanted):
         return _enough(_polished(pencil, _all_vectors(pencil)[:wanted]), count)
-    pairs = _enough(_polished(pencil, _lanczos(pencil, wanted, rng)), count)
+    rough = _block_lanczos(pencil, count, wanted, accuracy, rng) if pencil.takes_columns else None
+    pairs = _polished(pencil, _lanczos(pencil, wanted, rng) if rough is None else rough, count + 1, accuracy)
+    pairs = _enough(pairs, count)
     for attempt in range(_ATTEMPTS):
         values = pairs.values
         gaps = values[count:] / values[count - 1 : -1] - 1
@@ -78,15 +89,6 @@ def lowest_eigenpairs(pencil: Pencil, count: int) -> Eigenpairs:
     raise np.linalg.LinAlgError("the number of eigenvalues could not be verified")
 
 
-def negative_pivots(matrix: sparse.spmatrix, order: Array) -> int:
-    """Of a symmetric matrix, eliminated in this order without exchanging rows."""
-    ordered = sparse.csc_matrix(matrix.tocsr()[order][:, order])
-    factor = splu(ordered, permc_spec="NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    if (factor.perm_r != factor.perm_c).any():
-        raise np.linalg.LinAlgError("a pivot is exactly zero")
-    return int(np.count_nonzero(factor.U.diagonal() < 0))
-
-
 def _enough(pairs: Eigenpairs, count: int) -> Eigenpairs:
     if len(pairs.values) < count:
         cause = f"asks for {count} modes, and this mesh holds only {len(pairs.values)}; refine it"
@@ -98,16 +100,45 @@ def _all_vectors(pencil: Pencil) -> Array:
     if not pencil.size:
         return np.zeros((0, 0))
     A, B = (
-        _each(product, np.eye(pencil.size)) for product in (pencil.rough_stiffness or pencil.stiffness, pencil.weight)
+        pencil.each(product, np.eye(pencil.size))
+        for product in (pencil.rough_stiffness or pencil.stiffness, pencil.weight)
     )
     scale = np.diag(A) ** -0.5
     return linalg.eigh(B * np.outer(scale, scale), A * np.outer(scale, scale))[1].T[::-1] * scale
 
 
+def _block_lanczos(pencil: Pencil, count: int, wanted: int, accuracy: float, rng: np.random.Generator) -> Array | None:
+    """Rough vectors of the largest μ, or None if they come slowly.
+
+    The basis grows by the answers to the residuals. Those are orthogonal to it in A, and A times them is known.
+    """
+    forces = pencil.each(pencil.weight, pencil.each(pencil.solve, rng.standard_normal((wanted + _SPARE, pencil.size))))
+    moves = pencil.each(pencil.solve, forces)
+    vectors = stiff = weighted = np.zeros((0, pencil.size))
+    for _ in range(_BLOCK_STEPS):
+        overlap = moves @ stiff.T
+        moves, forces = moves - overlap @ vectors, forces - overlap @ stiff
+        mix = _orthonormal(moves @ forces.T)
+        vectors, stiff = np.vstack([vectors, moves := mix @ moves]), np.vstack([stiff, mix @ forces])
+        weighted = np.vstack([weighted, pencil.each(pencil.weight, moves)])
+        mu, mix = np.linalg.eigh(vectors @ weighted.T)
+        mu, mix = mu[::-1][: 2 * wanted], mix.T[::-1][: 2 * wanted]
+        if len(mu) < wanted or mu[wanted - 1] <= _NEAR_ZERO * mu[0]:
+            return None
+        vectors, stiff, weighted = mix @ vectors, mix @ stiff, mix @ weighted
+        forces = weighted[:wanted] / mu[:wanted, None] - stiff[:wanted]
+        moves = pencil.each(pencil.solve, forces)
+        errors = np.abs((moves * forces).sum(axis=1))
+        if errors[: count + 1].max() < max(30 * accuracy, 1e-13) and errors.max() < _ROUGH:
+            return vectors[:wanted] + moves
+        moves, forces = moves[errors > accuracy], forces[errors > accuracy]
+    return None
+
+
 def _lanczos(pencil: Pencil, count: int, rng: np.random.Generator, found: Eigenpairs | None = None) -> Array:
     """Rough vectors of the largest μ, with those already found moved to μ = 0."""
     known = found.vectors if found else np.zeros((0, pencil.size))
-    loads = _each(pencil.weight, known) * (found.values[:, None] if found else 1)  # A x
+    loads = pencil.each(pencil.weight, known) * (found.values[:, None] if found else 1)  # A x
 
     def operator(product: Operator) -> LinearOperator:
         return LinearOperator((pencil.size, pencil.size), product, dtype=float)
@@ -128,36 +159,38 @@ def _lanczos(pencil: Pencil, count: int, rng: np.random.Generator, found: Eigenp
     return vectors.T
 
 
-def _polished(pencil: Pencil, vectors: Array) -> Eigenpairs:
-    count, stiff = len(vectors), _each(pencil.stiffness, vectors)
-    weighted, previous = _each(pencil.weight, vectors), np.inf
+def _polished(pencil: Pencil, vectors: Array, needed: int | None = None, accuracy: float = 1e-14) -> Eigenpairs:
+    """Until the `needed` lowest have the accuracy."""
+    count, stiff = len(vectors), pencil.each(pencil.stiffness, vectors)
+    weighted, previous = pencil.each(pencil.weight, vectors), np.inf
     if not count:
         return Eigenpairs(np.zeros(0), vectors, np.zeros(0))
     for step in range(_POLISHINGS):
         mu, mix = _ritz(vectors @ stiff.T, vectors @ weighted.T, count)
         vectors, stiff, weighted = mix @ vectors, mix @ stiff, mix @ weighted
         residuals = weighted / mu[:, None] - stiff
-        moves = _each(pencil.solve, residuals)
+        moves = pencil.each(pencil.solve, residuals)
         errors = np.abs((moves * residuals).sum(axis=1))  # relative, but for the gap to the values not held
-        worst = errors.max(initial=0)
-        if worst < 1e-14 or worst > previous / 2 or step == _POLISHINGS - 1:
+        worst = errors[:needed].max(initial=0)
+        if worst < accuracy or worst > previous / 2 or step == _POLISHINGS - 1:
             break
         moves -= moves @ stiff.T @ vectors
         previous, vectors = worst, np.vstack([vectors, moves])
-        stiff = np.vstack([stiff, _each(pencil.stiffness, moves)])
-        weighted = np.vstack([weighted, _each(pencil.weight, moves)])
+        stiff = np.vstack([stiff, pencil.each(pencil.stiffness, moves)])
+        weighted = np.vstack([weighted, pencil.each(pencil.weight, moves)])
     return Eigenpairs(1 / mu, vectors, (10 * errors + 1e-15 * mu[:1] / mu) / mu)
 
 
 def _ritz(A: Array, B: Array, count: int) -> tuple[Array, Array]:
     """Up to `count` of the largest positive μ of small matrices, on a basis that may be all but dependent."""
-    scale = np.maximum(np.diag(A), 1e-300) ** -0.5
-    energies, axes = linalg.eigh((A + A.T) / 2 * np.outer(scale, scale))
-    basis = (axes[:, energies > 1e-8] / np.sqrt(energies[energies > 1e-8])).T * scale
-    mu, mix = linalg.eigh(basis @ (B + B.T) @ basis.T / 2)
+    basis = _orthonormal(A)
+    mu, mix = np.linalg.eigh(basis @ (B + B.T) @ basis.T / 2)
     kept = np.flatnonzero(mu > _NEAR_ZERO * np.abs(mu).max(initial=0))[::-1][:count]
     return mu[kept], mix[:, kept].T @ basis
 
 
-def _each(product: Operator, vectors: Array) -> Array:
-    return np.reshape([product(vector) for vector in vectors], vectors.shape)
+def _orthonormal(gram: Array) -> Array:
+    """Rows that mix vectors with these inner products into orthonormal ones, leaving out what is all but dependent."""
+    scale = np.maximum(np.diag(gram), 1e-300) ** -0.5
+    energies, axes = np.linalg.eigh((gram + gram.T) / 2 * scale * scale[:, None])
+    return (axes[:, energies > 1e-8] / np.sqrt(energies[energies > 1e-8])).T * scale

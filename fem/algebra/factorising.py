@@ -12,12 +12,12 @@ from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.base.keys import choose
 from platebench.fem.algebra.banded import banded_cholesky
+from platebench.fem.algebra.condensing import Condensed, Factor
 from platebench.fem.algebra.dissection import dissect
 from platebench.fem.algebra.frontal import FrontalCholesky
 from platebench.fem.elements.space import Block, Space
 
-Factor = Callable[[Array], Array]
-_LEAF_CELLS = {"morley": 128, "argyris": 32}  # smaller leaves save arithmetic, but cost more calls from Python
+_LEAF_CELLS = {2: 128, 5: 32}  # by degree, or else 16; smaller leaves save arithmetic, but cost more calls from Python
 
 
 def sparse_matrix(blocks: list[Block], size: int) -> sparse.csr_matrix:
@@ -30,14 +30,17 @@ def sparse_matrix(blocks: list[Block], size: int) -> sparse.csr_matrix:
 
 
 def _frontal(space: Space, blocks: list[Block], size: int) -> Factor:
-    return FrontalCholesky(blocks, *dissect(space.mesh, blocks, size, _LEAF_CELLS[space.element.name]))
+    leaf = _LEAF_CELLS.get(space.element.maxdeg, 16)
+    return FrontalCholesky(blocks, *dissect(space.mesh, blocks, size, leaf))
 
 
-def cholesky(space: Space, blocks: list[Block], size: int) -> Factor:
+def cholesky(space: Space, blocks: list[Block], size: int, for_columns: bool = False) -> Factor:
     """The built-in solvers, which raise LinAlgError unless the matrix is positive definite."""
-    if not size:
-        return np.zeros_like
-    return banded_cholesky(space.mesh, blocks, size) or _frontal(space, blocks, size)
+    left = Condensed(blocks, size)
+    if not left.size:
+        return left.whole_solve(np.zeros_like)
+    solve = None if for_columns else banded_cholesky(space.mesh, left.blocks, left.size)  # it takes them one by one
+    return left.whole_solve(solve or _frontal(space, left.blocks, left.size))
 
 
 def _superlu(matrix: sparse.csr_matrix, ordering: str) -> Factor:

@@ -62,12 +62,13 @@ class FrontalCholesky:
             self.panels.append(_Panel(slice(first, last), rest, diagonal, below))
 
     def __call__(self, forces: Array) -> Array:
+        """One vector, or columns of them."""
         x = forces[self.order]
         for panel in self.panels:
-            x[panel.own] = solved = blas.dtrsv(panel.diagonal, x[panel.own], lower=1)
+            x[panel.own] = solved = lapack.dtrtrs(panel.diagonal, x[panel.own], 1)[0]
             x[panel.rest] -= panel.below.dot(solved)
         for panel in reversed(self.panels):
-            x[panel.own] = blas.dtrsv(panel.diagonal, x[panel.own] - x[panel.rest].dot(panel.below), lower=1, trans=1)
+            x[panel.own] = lapack.dtrtrs(panel.diagonal, x[panel.own] - panel.below.T.dot(x[panel.rest]), 1, 1)[0]
         solution = np.empty_like(x)
         solution[self.order] = x
         return solution

@@ -13,9 +13,8 @@ from platebench.base.arrays import Array
 from platebench.base.threads import one_thread
 from platebench.cases.analysis import MOST_MODES, VIBRATION
 from platebench.cases.case import Case
-from platebench.cases.corners.singularities import singularities
 from platebench.cases.geometry import Segment
-from platebench.fem.adapting.tolerance import solve_to_tolerance
+from platebench.fem.adapting.halving import steered_mesh
 from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.bounds.equilibrium import Equilibrium
 from platebench.fem.bounds.lehmann import sharpened
@@ -27,12 +26,10 @@ from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.families import family_meshes
 from platebench.fem.modes.system import ModalSystem
 from platebench.fem.solution import ElementSolution
-from platebench.meshes.grading import layered
 from platebench.meshes.mesh import PlateMesh
 
 WIDTH = 1e-6  # that the intervals aim at, relative
-_LAYERS = 12  # at strong corners, in place of the rings that are no plain polynomials; more only add round-off
-_MOST_UNKNOWNS = 25_000  # for Argyris: the equilibrium problem on the same mesh has ten times as many
+_MOST_CELLS = 4000  # for Argyris: the equilibrium problem on the same mesh has ten times its unknowns
 _MORLEY_CELLS = (500, 40_000)  # coarser meshes show no gap, and finer ones take over ten seconds
 _SPARE, _GOOD_GAP = 4, 1.2  # later modes among which a gap is sought, and the ratio of eigenvalues that is enough
 _ROUND_OFF = 1e-11  # of an eigenvalue, by which each interval is widened
@@ -59,9 +56,7 @@ def enclosures(case: Case, width: float = WIDTH) -> list[tuple[float, float]]:
     mass, count = float(case.mass(*case.geometry.sample(3)).max()), case.analysis.mode_count
     bare = replace(case, foundation=None)
     with one_thread():
-        mesh = solve_to_tolerance(bare, ELEMENTS["argyris"], 3 * width, _MOST_UNKNOWNS).mesh  # it overshoots
-        if any(point.exponent < 2 for point in singularities(bare)):
-            mesh = layered(mesh, bare, _LAYERS)
+        mesh = steered_mesh(bare, ELEMENTS["argyris"], width / 10, _MOST_CELLS)
         pressures, stiffness = _trial_functions(bare, mesh, min(count + _SPARE, MOST_MODES + 1), mass)
         inertia = np.einsum("icf,jcf,c->ij", pressures, pressures, mesh.areas) / mass
         upper, rigid = eigh(stiffness, inertia, eigvals_only=True), len(bare.rigid_modes)

@@ -39,6 +39,6 @@ def lower_eigenvalues(case: Case, mesh: PlateMesh, count: int, mass: float) -> A
     space = Space(case, mesh, ELEMENTS["morley"])
     system = ModalSystem.of(space)
     plate = replace(system.plate, others=[block for block in (spring_block(space),) if block])
-    pairs = replace(system, plate=plate, stiffness=plate.constraints.restrict(plate.blocks)).eigenpairs(count)
+    pairs = replace(system, plate=plate).eigenpairs(count)
     values = np.maximum(pairs.values - pairs.errors, 0)[:count]
     return values / (1 + mass * KAPPA**2 * mesh.side_lengths.max() ** 4 / least_rigidity(case) * values)

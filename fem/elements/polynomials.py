@@ -8,6 +8,7 @@ import numpy as np
 from platebench.base.arrays import Array
 
 VERTICES = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+_ADJUGATE = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
 def powers(degree: int) -> list[tuple[int, int]]:
@@ -16,14 +17,23 @@ def powers(degree: int) -> list[tuple[int, int]]:
 
 def monomials(degree: int, X: Array, order: int) -> Array:
     """The derivatives (..., order + 1, monomial) of one order at reference points X (..., 2)."""
-    i, j = np.array(powers(degree)).T
-    rising = np.ones((*X.shape, degree + 1))
-    for power in range(1, degree + 1):
-        rising[..., power] = rising[..., power - 1] * X
-    values = rising[..., 0, i] * rising[..., 1, j]
-    if order == 0:
-        return values[..., None, :]
-    return (values.reshape(-1, len(i)) @ _differentiation(degree, order)).reshape(*X.shape[:-1], order + 1, len(i))
+    (i, j), rising = _exponents(degree), rising_powers(X.reshape(-1, 2).T, degree)
+    values = (rising[i, 0] * rising[j, 1]).T
+    return (values @ _differentiation(degree, order) if order else values).reshape(*X.shape[:-1], order + 1, len(i))
+
+
+def rising_powers(values: Array, degree: int) -> Array:
+    """Their powers 0 to `degree`, along a new first axis."""
+    rising = np.empty((degree + 1, *values.shape))
+    rising[0] = 1
+    for power in range(degree):
+        np.multiply(rising[power], values, out=rising[power + 1])
+    return rising
+
+
+@cache
+def _exponents(degree: int) -> Array:
+    return np.array(powers(degree)).T
 
 
 @cache
@@ -39,8 +49,8 @@ def _differentiation(degree: int, order: int) -> Array:
 
 def chain_rule(directions: Array, order: int) -> Array:
     """Matrices (cell, order + 1, order + 1) giving derivatives along directions[:, 0] and [:, 1] from plain ones."""
-    matrix = np.ones((len(directions), 1, 1))
-    for n in range(1, order + 1):
+    matrix = directions if order else np.ones((len(directions), 1, 1))
+    for n in range(2, order + 1):
         # Row k takes one more derivative along the first direction; the last row takes it along the second.
         previous, along = matrix[:, [*range(n), n - 1]], directions[:, [0] * n + [1]]
         matrix = np.zeros((len(directions), n + 1, n + 1))
@@ -56,5 +66,6 @@ def axes(corners: Array) -> Array:
 
 def inverse_axes(corners: Array) -> Array:
     """The x and y directions (cell, direction, 2) in reference coordinates."""
-    (a, b), (c, d) = axes(corners).transpose(1, 2, 0)
-    return (np.array([[d, -b], [-c, a]]) / (a * d - b * c)).transpose(2, 0, 1)
+    sides = axes(corners)
+    areas = sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0]
+    return sides[:, ::-1, ::-1].mT * _ADJUGATE / areas[:, None, None]

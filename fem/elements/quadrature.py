@@ -5,15 +5,22 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.special import roots_jacobi
 from skfem.quadrature import get_quadrature_tri
 
 from platebench.base.arrays import Array
 from platebench.cases.geometry import cross
-from platebench.fem.elements.polynomials import axes, inverse_axes
-from platebench.meshes.mesh import PlateMesh
+from platebench.fem.elements.polynomials import VERTICES, axes, inverse_axes
+from platebench.meshes.mesh import NEXT, PlateMesh
 
 BATCH = 1024  # cells handled at once; their matrices stay in the cache
 _ARC_POINTS = 8  # along a curved side: exact for products of quintics, with a few to spare for the curve
+_TABULATED = 19  # the highest degree of a symmetric rule
+
+
+def side_points(degree: int) -> int:
+    """How many a side needs, straight or curved, for products of two polynomials of that degree."""
+    return max(_ARC_POINTS, degree + 3)
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,7 @@ class Rule:
     def points(self, mesh: PlateMesh) -> Array:
         """The case's x and y, (2, c, q)."""
         corners = mesh.corners[self.cells]
-        return np.moveaxis(corners[:, :1] + self.X @ axes(corners) + mesh.origin, -1, 0)
+        return (corners[:, :1] + self.X @ axes(corners) + mesh.origin).transpose(2, 0, 1)
 
 
 @cache
@@ -39,32 +46,39 @@ def gauss(count: int) -> tuple[Array, Array]:
 
 @cache
 def triangle_rule(degree: int) -> tuple[Array, Array]:
-    """A symmetric rule with positive weights, so that results do not depend on how a cell's vertices are numbered."""
+    """A rule with positive weights. Up to `_TABULATED` it is symmetric, so that a cell's numbering does not matter."""
+    if degree > _TABULATED:
+        (s, ds), (t, dt) = gauss(degree // 2 + 1), roots_jacobi(degree // 2 + 1, 1, 0)
+        X = np.stack(np.broadcast_arrays(np.outer((1 - t) / 2, s), (1 + t[:, None]) / 2), axis=-1)
+        return X.reshape(-1, 2), np.outer(dt / dt.sum(), ds).ravel()
     X, weights = get_quadrature_tri({3: 4, 7: 8}.get(degree, degree))
     return X.T, weights / weights.sum()
 
 
 def cell_rules(mesh: PlateMesh, degree: int, singular_vertices: Sequence[int] = ()) -> Iterator[Rule]:
     """Rules that together cover the plate once. Cells at a singular vertex get points crowded towards it."""
-    curved = mesh.is_curved.any(axis=1)
-    at_singular = np.isin(mesh.triangles, singular_vertices) & ~mesh.is_curved.any(axis=1, keepdims=True)
-    singular = at_singular.any(axis=1)
-    plain = np.flatnonzero(~curved & ~singular)
+    curved = special = np.asarray(mesh.is_curved.any(axis=1))
+    if len(singular_vertices):
+        at_singular = np.isin(mesh.triangles, singular_vertices) & ~curved[:, None]
+        special = curved | at_singular.any(axis=1)
+    plain = np.flatnonzero(~special)
     X, weights = triangle_rule(degree)
     for first in range(0, len(plain), BATCH):
         cells = plain[first : first + BATCH]
-        yield Rule(cells, X, np.outer(mesh.areas[cells], weights))
-    if singular.any():
-        cells = np.flatnonzero(singular)
+        yield Rule(cells, X, mesh.areas[cells, None] * weights)
+    if len(singular_vertices) and (cells := np.flatnonzero(special & ~curved)).size:
         u, du = gauss(24)
-        yield _fan(mesh, cells, (at_singular[cells].argmax(axis=1) + 1) % 3, u**5, 5 * u**4 * du, to_arc=False)
+        yield _fan(mesh, cells, (at_singular[cells].argmax(axis=1) + 1) % 3, u**5, 5 * u**4 * du, False, degree // 2)
     if curved.any():
         yield from _curved_rules(mesh, np.flatnonzero(curved), degree // 2 + 1)
 
 
-def sliver_rule(mesh: PlateMesh, cells: Array, sides: Array, sign: float = 1.0) -> Rule:
-    """The region between chord and arc; the weights are negative where the arc cuts into the cell."""
-    (s, ds), (t, dt) = gauss(_ARC_POINTS), gauss(4)
+def sliver_rule(mesh: PlateMesh, cells: Array, sides: Array, sign: float = 1.0, degree: int = 0) -> Rule:
+    """The region between chord and arc; the weights are negative where the arc cuts into the cell.
+
+    `degree` is that of each factor of the integrand.
+    """
+    (s, ds), (t, dt) = gauss(side_points(degree)), gauss(max(4, degree - 1))
     ends, (bulge, _) = mesh.side_ends(cells, sides), mesh.bulge(cells, sides, s)
     chord = ends[:, 1:] - ends[:, :1]
     points = (ends[:, :1] + s[:, None] * chord)[:, :, None] + t[:, None] * bulge[:, :, None]
@@ -80,6 +94,9 @@ def physical_rule(mesh: PlateMesh, cells: Array, points: Array, weights: Array) 
 def side_rule(mesh: PlateMesh, cells: Array, sides: Array, count: int = _ARC_POINTS) -> Rule:
     """Along the true line of each given side."""
     s, ds = gauss(count)
+    if not mesh.curves:
+        X = VERTICES[sides, None] + s[:, None] * (VERTICES[NEXT] - VERTICES)[sides, None]
+        return Rule(cells, X, mesh.side_lengths[cells, sides, None] * ds)
     ends, (bulge, rate) = mesh.side_ends(cells, sides), mesh.bulge(cells, sides, s)
     chord = ends[:, 1:] - ends[:, :1]
     corners = mesh.corners[cells]
@@ -94,19 +111,19 @@ def _curved_rules(mesh: PlateMesh, cells: Array, count: int) -> Iterator[Rule]:
     ends = mesh.side_ends(cells, sides)
     inward = cross(mesh.bulge(cells, sides, np.array([0.5]))[0][:, 0], ends[:, 1] - ends[:, 0]) < 0
     kink = mesh.tags[cells, sides] >= len(mesh.pieces)
-    yield _fan(mesh, cells, sides, *gauss(count), to_arc=~kink | inward)
+    yield _fan(mesh, cells, sides, *gauss(count), ~kink | inward, count - 1)
     if (cut := kink & inward).any():
-        yield sliver_rule(mesh, cells[cut], sides[cut], sign=-1)
+        yield sliver_rule(mesh, cells[cut], sides[cut], -1, count - 1)
     further = mesh.is_curved[cells] & (mesh.tags[cells] < len(mesh.pieces))
     further[np.arange(len(cells)), sides] = False
     for side in range(3):
         if (more := cells[further[:, side]]).size:
-            yield sliver_rule(mesh, more, np.full(more.size, side))
+            yield sliver_rule(mesh, more, np.full(more.size, side), 1, count - 1)
 
 
-def _fan(mesh: PlateMesh, cells: Array, sides: Array, t: Array, dt: Array, to_arc: Array | bool) -> Rule:
+def _fan(mesh: PlateMesh, cells: Array, sides: Array, t: Array, dt: Array, to_arc: Array | bool, degree: int) -> Rule:
     """Rays from the vertex across each side."""
-    s, ds = gauss(_ARC_POINTS)
+    s, ds = gauss(side_points(degree))
     ends, apex = mesh.side_ends(cells, sides), mesh.corners[cells, (sides + 2) % 3][:, None]
     bulge, rate = np.array(mesh.bulge(cells, sides, s)) * np.reshape(to_arc, (-1, 1, 1))
     chord = ends[:, 1:] - ends[:, :1]

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from skfem.assembly import Dofs
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
 from platebench.cases.geometry import Segment, cross
+from platebench.fem.elements.numbering import Numbering
 from platebench.fem.elements.polynomials import VERTICES, axes, chain_rule, inverse_axes
-from platebench.fem.elements.quadrature import BATCH, Rule
-from platebench.fem.elements.tips import Tip, small_tips
+from platebench.fem.elements.quadrature import BATCH, Rule, side_points, side_rule
 from platebench.fem.elements.triangles import PlateElement
-from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.mesh import NEXT, PlateMesh
 
 _LIKENESS = 42  # bits in which congruent cells agree: fewer would share matrices that differ, more would miss some
+_FEW_CELLS = 40  # among fewer, looking for congruent ones takes longer than it saves
 _MIXERS = np.random.default_rng(0).integers(1, 2**62, 5)  # hash a cell's shape
 
 
@@ -28,6 +28,20 @@ class Block:
     cells: Array
     dofs: Array
     matrices: Array
+    bubbles: int = 0  # how many of the last unknowns belong to the cell alone; set on the block of the whole plate
+
+    def times(self, local: Array) -> Array:
+        """The forces (c, k, column) of such unknowns."""
+        return self.matrices @ local
+
+
+@dataclass(frozen=True)
+class Rings:
+    """They shrink without end, each by `ratio`, and stand in for the cells at a vertex where w goes like r^exponent."""
+
+    vertex: int
+    exponent: float
+    ratio: float
 
 
 @dataclass(frozen=True)
@@ -68,27 +82,24 @@ class Space:
     case: Case
     mesh: PlateMesh
     element: PlateElement
-    tips: tuple[Tip, ...] = ()  # where endless rings may stand in for the cells; only Argyris has them
-
-    @cached_property
-    def ringed(self) -> list[Tip]:
-        return small_tips(self.tips, self.mesh)
+    rings: tuple[Rings, ...] = ()  # only Argyris has them
+    fewer_degrees: int = 0  # in the quadrature of formulas, so that a second solve shows its error
 
     @cached_property
     def is_ringed(self) -> Array:
         """Which cells have rings in their place."""
         ringed = np.zeros(len(self.mesh.triangles), bool)
-        for tip in self.ringed:
-            ringed[tip.cells(self.mesh)] = True
+        for rings in self.rings:
+            ringed[self.mesh.cells_at(rings.vertex)] = True
         return ringed
 
     @cached_property
-    def numbering(self) -> Dofs:
-        return Dofs(self.mesh.grid, self.element)
+    def numbering(self) -> Numbering:
+        return Numbering.of(self.mesh, self.element)
 
-    @cached_property
+    @property
     def cell_dofs(self) -> Array:
-        return np.ascontiguousarray(self.numbering.element_dofs.T, dtype=np.int64)
+        return self.numbering.cell_dofs
 
     @cached_property
     def boundary(self) -> Sides:
@@ -130,23 +141,33 @@ class Space:
 
     @cached_property
     def size(self) -> int:
-        return int(self.numbering.N) + 2 * len(self.beam_vertices)
+        return self.numbering.size + 2 * len(self.beam_vertices)
 
     def value_dofs(self, vertices: Array) -> Array:
-        return self.numbering.nodal_dofs[0, vertices].astype(np.int64)
+        return self.element.nodal_dofs * vertices
 
     def gradient_dofs(self, vertices: Array) -> Array:
         if self.element.vertex_order:
             return self.value_dofs(vertices)[..., None] + [1, 2]
-        return self.numbering.N + 2 * np.searchsorted(self.beam_vertices, vertices)[..., None] + np.arange(2)
+        return self.numbering.size + 2 * np.searchsorted(self.beam_vertices, vertices)[..., None] + np.arange(2)
 
     def side_dofs(self, cells: Array, sides: Array) -> Array:
+        """The slope at the middle of each side."""
         return self.cell_dofs[cells, 3 * self.element.nodal_dofs + sides]
+
+    def side_rule(self, sides: Sides, lost: int | None = None) -> Rule:
+        """Along their true lines, for products of the basis. Products of its `lost` derivatives need fewer points."""
+        degree = self.element.maxdeg
+        return side_rule(
+            self.mesh, sides.cells, sides.sides, side_points(degree) if lost is None else degree + 1 - lost
+        )
 
     @cached_property
     def congruence(self) -> tuple[Array, Array] | None:
         """One cell of each set that differ only by a shift, and every cell's set; None if few cells are alike."""
         mesh = self.mesh
+        if len(mesh.triangles) < _FEW_CELLS:
+            return None
         exponent = np.frexp(1.1 * np.sqrt(mesh.areas))[1]
         sides = np.rint(np.ldexp(axes(mesh.corners).reshape(-1, 4), _LIKENESS - exponent[:, None])).astype(np.int64)
         forward = mesh.triangles < np.roll(mesh.triangles, -1, axis=1)
@@ -161,20 +182,40 @@ class Space:
         first = self.congruence[0]
         return self.element.transformation(self.mesh.corners[first], self.mesh.triangles[first])
 
+    @cached_property
+    def _all_transformations(self) -> Array:
+        return self.element.transformation(self.mesh.corners, self.mesh.triangles)
+
     def transformation(self, cells: Array | slice) -> Array:
+        if len(self.mesh.triangles) <= BATCH and not self.congruence:
+            every = not isinstance(cells, slice) and np.array_equal(cells, np.arange(len(self.mesh.triangles)))
+            return self._all_transformations[slice(None) if every else cells]
         if self.congruence:
             return self._distinct_transformations[self.congruence[1][cells]]
         return self.element.transformation(self.mesh.corners[cells], self.mesh.triangles[cells])
+
+    def on_unknowns(self, matrices: Array, cells: Array) -> Array:
+        """From symmetric matrices on the reference unknowns, which are overwritten. Bubbles need no change."""
+        outer = self.element.size - self.element.bubbles
+        change = self.transformation(cells)[:, :outer, :outer]
+        if not self.element.bubbles:
+            return change.mT @ matrices @ change
+        turned = matrices[:, :, :outer] @ change
+        matrices[:, outer:, :outer], matrices[:, :outer, outer:] = turned[:, outer:], turned[:, outer:].mT
+        np.matmul(change.mT, turned[:, :outer], out=matrices[:, :outer, :outer])
+        return matrices
 
     def batches(self) -> Iterator[slice]:
         return (slice(first, first + BATCH) for first in range(0, len(self.mesh.triangles), BATCH))
 
     def shapes(self, rule: Rule, order: int) -> Array:
         """The derivatives (order + 1, unknown, cell, point) of the basis."""
-        chain = chain_rule(inverse_axes(self.mesh.corners[rule.cells]), order)[:, None]
-        return (chain @ self.element.table(rule.X, order) @ self.transformation(rule.cells)[:, None]).transpose(
-            2, 3, 0, 1
-        )
+        table = self.element.table(rule.X, order)
+        values = table.reshape(*table.shape[:-3], -1, table.shape[-1]) @ self.transformation(rule.cells)
+        values = values.reshape(len(rule.cells), *table.shape[-3:])
+        if order:
+            values = chain_rule(self.inverse_axes[rule.cells], order)[:, None] @ values
+        return values.transpose(2, 3, 0, 1)
 
     def side_ends(self, sides: Sides) -> Rule:
         """The two ends of each side, weighted -1 and 1 as in an integration by parts."""
@@ -185,37 +226,36 @@ class Space:
         return np.bincount(dofs.ravel(), values.ravel(), self.size)
 
     @cached_property
-    def affine_shapes(self) -> tuple[Array, Array]:
-        """The unknowns (c, unknown, 2) of x - x0 and y - y0, and the gradient (c, 2, 2) from w1 - w0 and w2 - w0."""
-        mesh, step = self.mesh, self.element.nodal_dofs
-        shapes = np.zeros((len(mesh.triangles), self.element.size, 2))
-        shapes[:, : 3 * step : step] = mesh.corners - mesh.corners[:, :1]
+    def inverse_axes(self) -> Array:
+        return inverse_axes(self.mesh.corners)
+
+    @cached_property
+    def _tilts(self) -> Array:
+        """The slopes among each cell's first unknowns (cell, unknown, 2) on a plane, from w1 - w0 and w2 - w0."""
+        step = self.element.nodal_dofs
+        tilts = np.zeros((len(self.mesh.triangles), 3 * step + 3, 2))
         if self.element.vertex_order:
-            shapes[:, 1 : 3 * step : step, 0] = shapes[:, 2 : 3 * step : step, 1] = 1
-        shapes[:, 3 * step :] = self.facet_normals
-        return shapes, inverse_axes(mesh.corners)
+            tilts[:, 1 : 3 * step : step], tilts[:, 2 : 3 * step : step] = self.inverse_axes.swapaxes(0, 1)[:, :, None]
+        tilts[:, 3 * step :] = self.facet_normals @ self.inverse_axes
+        return tilts
 
     @cached_property
     def facet_normals(self) -> Array:
         """The direction (cell, side, 2) of each facet unknown."""
         mesh = self.mesh
-        sides = np.roll(mesh.corners, -1, axis=1) - mesh.corners
-        forward = np.where(mesh.triangles < np.roll(mesh.triangles, -1, axis=1), 1, -1)
+        sides, forward = mesh.corners[:, NEXT] - mesh.corners, np.sign(mesh.triangles[:, NEXT] - mesh.triangles)
         return sides[..., ::-1] * [1, -1] * (forward / mesh.side_lengths)[..., None]
 
-    def bent_part(self, unknowns: Array, cells: Array | slice = slice(None)) -> Array:
-        """Each cell's unknowns less the plane through its vertices, which stores no energy but costs digits."""
-        (shapes, inverse), step = (part[cells] for part in self.affine_shapes), self.element.nodal_dofs
-        local = unknowns[self.cell_dofs[cells]]
-        local[:, : 3 * step : step] -= local[:, :1].copy()
-        local -= (shapes @ (inverse @ local[:, step : 3 * step : step, None]))[..., 0]
+    def bent_part(self, columns: Array, cells: Array | slice = slice(None)) -> Array:
+        """Each cell's unknowns (cell, unknown, column) less its plane, which stores no energy but costs digits."""
+        local, step = columns[self.cell_dofs[cells]], self.element.nodal_dofs
+        local[:, : 3 * step + 3] -= self._tilts[cells] @ (local[:, step : 3 * step : step] - local[:, :1])
         local[:, : 3 * step : step] = 0
         return local
 
     def balanced(self, forces: Array) -> Array:
         """Cell forces with those on the vertex values reset so that each cell is exactly in equilibrium."""
-        (shapes, inverse), step = self.affine_shapes, self.element.nodal_dofs
-        forces[:, : 3 * step : step] = 0
-        forces[:, step : 3 * step : step] = -(forces[:, None] @ shapes @ inverse)[:, 0]
-        forces[:, 0] = -(forces[:, step] + forces[:, 2 * step])
+        step = self.element.nodal_dofs
+        couples = self._tilts.mT @ forces[:, : 3 * step + 3]
+        forces[:, step : 3 * step : step], forces[:, 0] = -couples, couples[:, 0] + couples[:, 1]
         return forces

@@ -15,11 +15,14 @@ from skfem.element import DiscreteField
 from skfem.refdom import RefTri
 
 from platebench.base.arrays import Array
-from platebench.cases.geometry import cross
-from platebench.fem.elements.polynomials import VERTICES, axes, chain_rule, inverse_axes, monomials
+from platebench.fem.elements.bernstein import bernstein
+from platebench.fem.elements.hierarchy import MIDDLES, QUINTIC, SIDES, bernstein_basis, monomial_basis, polynomial_count
+from platebench.fem.elements.polynomials import VERTICES, chain_rule, inverse_axes, monomials
 from platebench.meshes.mesh import NEXT, PREVIOUS
 
-_MIDDLES = (VERTICES + VERTICES[NEXT]) / 2
+# The numbers of a cell from which its transformation is made, by their columns in `_cell_numbers`. Those from _LEAN on
+# come once for each side: its lean times 1, sx, sy, sx², sx sy and sy²; then its height, and its sense.
+_ONE, _AXES, _PRODUCTS, _LEAN, _HEIGHT, _SENSE, _SENSED_LEAN, _SENSED_HEIGHT = 0, 1, 5, 14, 32, 35, 38, 41
 
 
 class PlateElement(Element):
@@ -35,39 +38,32 @@ class PlateElement(Element):
 
     @property
     def size(self) -> int:
-        return 3 * self.nodal_dofs + 3
+        return polynomial_count(self.maxdeg)
+
+    @property
+    def bubbles(self) -> int:
+        """The last unknowns, which belong to one cell alone."""
+        return polynomial_count(self.maxdeg - QUINTIC - 1) if self.maxdeg > QUINTIC else 0
 
     @property
     def basis(self) -> Array:
         """Monomial coefficients (monomial, reference unknown)."""
-        return _reference_basis(self.maxdeg, self.vertex_order)
+        return monomial_basis(self.maxdeg, self.vertex_order)
 
     def table(self, X: Array, order: int) -> Array:
         """Reference derivatives (..., order + 1, reference unknown) at points X (..., 2)."""
-        values = monomials(self.maxdeg, X, order)
-        return (values.reshape(-1, self.size) @ self.basis).reshape(values.shape)
+        if self.maxdeg > QUINTIC:
+            values, basis = bernstein(self.maxdeg, X, order), bernstein_basis(self.maxdeg)
+        else:
+            values, basis = monomials(self.maxdeg, X, order), self.basis
+        return (values.reshape(-1, self.size) @ basis).reshape(values.shape)
 
     def transformation(self, corners: Array, triangles: Array) -> Array:
         """Matrices (cell, reference unknown, physical unknown)."""
-        per_vertex, sides = self.nodal_dofs, corners[:, NEXT] - corners
-        matrix = np.zeros((len(corners), self.size, self.size))
-        squares = (sides**2).sum(axis=2)
-        median = corners[:, PREVIOUS] - corners - sides / 2
-        lean = (median * sides).sum(axis=2) / squares
-        rightward = cross(median, sides) / np.sqrt(squares) * np.where(triangles < triangles[:, NEXT], 1, -1)
-        rows = 3 * per_vertex + np.arange(3)
-        matrix[:, rows, rows] = rightward
-        sx, sy = sides[..., :1], sides[..., 1:]
-        along = [np.ones_like(sx), sides, np.concatenate([sx * sx, 2 * sx * sy, sy * sy], axis=2)]
-        for order, weight in enumerate(self.middle_slope):
-            block, share = chain_rule(axes(corners), order), weight * lean[..., None] * along[order]
-            firsts = per_vertex * np.arange(3) + order * (order + 1) // 2
-            spans = [slice(first, first + order + 1) for first in firsts]
-            for k, span in enumerate(spans):
-                matrix[:, span, span] = block
-                matrix[:, rows[k], spans[NEXT[k]]] = share[:, k]
-                matrix[:, rows[k], span] = (-1) ** (order + 1) * share[:, k]
-        return matrix
+        places, columns, weights = _pattern(self.maxdeg, self.vertex_order, self.middle_slope)
+        matrix = np.zeros((len(corners), self.size**2))
+        matrix[:, places] = _cell_numbers(corners, triangles)[:, columns] * weights
+        return matrix.reshape(-1, self.size, self.size)
 
     def gbasis(self, mapping: Any, X: Array, i: int, tind: Array | None = None) -> tuple[DiscreteField]:
         if not 0 <= i < self.size:
@@ -89,7 +85,7 @@ class Morley(PlateElement):
     name, maxdeg, order, vertex_order, nodal_dofs = "morley", 2, 1, 0, 1
     middle_slope = (1.0,)
     dofnames = ["u", "u_n"]
-    doflocs = np.vstack([VERTICES, _MIDDLES])
+    doflocs = np.vstack([VERTICES, MIDDLES])
 
 
 class Argyris(PlateElement):
@@ -98,15 +94,69 @@ class Argyris(PlateElement):
     name, maxdeg, order, vertex_order, nodal_dofs = "argyris", 5, 4, 2, 6
     middle_slope = (15 / 8, -7 / 16, 1 / 32)
     dofnames = ["u", "u_x", "u_y", "u_xx", "u_xy", "u_yy", "u_n"]
-    doflocs = np.vstack([np.repeat(VERTICES, 6, axis=0), _MIDDLES])
+    doflocs = np.vstack([np.repeat(VERTICES, 6, axis=0), MIDDLES])
 
 
 ELEMENTS: dict[str, PlateElement] = {"morley": Morley(), "argyris": Argyris()}
 
 
+def element_of(name: str, degree: int | None = None) -> PlateElement:
+    return ELEMENTS[name] if degree is None else argyris(degree)
+
+
 @cache
-def _reference_basis(degree: int, vertex_order: int) -> Array:
-    rows = [monomials(degree, vertex, order) for vertex in VERTICES for order in range(vertex_order + 1)]
-    medians = VERTICES[PREVIOUS] - _MIDDLES
-    rows += [median[None] @ monomials(degree, middle, 1) for middle, median in zip(_MIDDLES, medians, strict=True)]
-    return np.round(8 * np.linalg.inv(np.vstack(rows))) / 8  # the exact entries are eighths
+def argyris(degree: int) -> PlateElement:
+    """The member of Argyris' family. Above the quintic it has further unknowns, which scikit-fem cannot number."""
+    if degree == QUINTIC:
+        return ELEMENTS["argyris"]
+    element = Argyris()
+    element.maxdeg, element.order = degree, degree - 1
+    return element
+
+
+def _cell_numbers(corners: Array, triangles: Array) -> Array:
+    """The median from a side's middle is its lean times the side, plus its height times the normal to the right."""
+    z = corners[..., 0] + 1j * corners[..., 1]
+    side = z[:, NEXT] - z
+    median = (z[:, PREVIOUS] - z) / side - 0.5
+    sx, sy, lean, height = side.real, side.imag, median.real, -median.imag * np.abs(side)
+    (a, _, c), (b, _, d), sense = (
+        sx.T * [[1], [0], [-1]],
+        sy.T * [[1], [0], [-1]],
+        np.sign(triangles[:, NEXT] - triangles),
+    )
+    chain = [np.ones(len(z)), a, b, c, d, a * a, 2 * a * b, b * b, a * c, a * d + b * c, b * d, c * c, 2 * c * d, d * d]
+    lx, ly = lean * sx, lean * sy
+    by_side = [lean, lx, ly, lx * sx, 2 * lx * sy, ly * sy, height, sense, sense * lean, sense * height]
+    return np.concatenate([np.array(chain).T, *by_side], axis=1)
+
+
+@cache
+def _pattern(degree: int, vertex_order: int, middle_slope: tuple[float, ...]) -> tuple[Array, Array, Array]:
+    """A transformation's entries that are not zero: their flat places, which cell number each is, and its factor."""
+    per_vertex, size, entries = polynomial_count(vertex_order), polynomial_count(degree), []
+    for k in range(3):
+        middle = 3 * per_vertex + k
+        entries.append((middle, middle, _SENSED_HEIGHT + k, 1.0))
+        for order, weight in enumerate(middle_slope):
+            first, numbers = polynomial_count(order - 1), (_ONE, _AXES, _PRODUCTS)[order]
+            own, following = per_vertex * k + first, per_vertex * NEXT[k] + first
+            entries += [(own + i, own + j, numbers + (order + 1) * i + j, 1.0) for i, j in np.ndindex(*[order + 1] * 2)]
+            for j in range(order + 1):
+                lean = _LEAN + 3 * (first + j) + k
+                entries += [
+                    (middle, following + j, lean, weight),
+                    (middle, own + j, lean, (-1) ** (order + 1) * weight),
+                ]
+        for q in range(QUINTIC + 1, degree + 1):
+            value = polynomial_count(QUINTIC) + 6 * (q - QUINTIC - 1) + k
+            at_middle = SIDES[k] @ bernstein(degree, MIDDLES[k], 1) @ bernstein_basis(degree)[:, value]
+            if q % 2:  # its trace changes sign with the side's sense, and has a slope at the middle
+                entries += [(value, value, _SENSE + k, 1.0), (middle, value, _SENSED_LEAN + k, at_middle)]
+                entries += [(value + 3, value, _SENSED_LEAN + k, 1.0), (value + 3, value + 3, _SENSED_HEIGHT + k, 1.0)]
+            else:
+                entries += [(value, value, _ONE, 1.0), (value + 3, value, _LEAN + k, 1.0)]
+                entries.append((value + 3, value + 3, _HEIGHT + k, 1.0))
+    entries += [(bubble, bubble, _ONE, 1.0) for bubble in range(entries[-1][0] + 1, size) if degree > QUINTIC]
+    rows, columns, factors, weights = map(np.array, zip(*entries, strict=True))
+    return rows * size + columns, factors, weights

@@ -4,17 +4,16 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.tensors import directional
-from platebench.fem.elements.quadrature import side_rule
 from platebench.fem.elements.space import Block, Sides, Space
 
 
 def beam_block(space: Space) -> Block | None:
-    sides = space.boundary[(space.boundary.bending > 0) | (space.boundary.torsion > 0)]
-    if not len(sides):
+    if not (beams := (space.boundary.bending > 0) | (space.boundary.torsion > 0)).any():
         return None
+    sides = space.boundary[beams]
     if not space.element.vertex_order:
         return _morley_beams(space, sides)
-    rule = side_rule(space.mesh, sides.cells, sides.sides, 4)
+    rule = space.side_rule(sides, lost=2)
     (n, t), second = sides.frame(rule.points(space.mesh)), space.shapes(rule, 2)
     curvature, twist = directional(second, t, t), directional(second, n, t)
     matrices = integrate(curvature, curvature, sides.bending[:, None] * rule.weights)
@@ -23,10 +22,10 @@ def beam_block(space: Space) -> Block | None:
 
 
 def spring_block(space: Space) -> Block | None:
-    sides = space.boundary[space.boundary.spring > 0]
-    if not len(sides):
+    if not space.boundary.spring.any():
         return None
-    rule = side_rule(space.mesh, sides.cells, sides.sides)
+    sides = space.boundary[space.boundary.spring > 0]
+    rule = space.side_rule(sides)
     weights = sides.spring[:, None] * rule.weights
     if not space.element.vertex_order:
         dofs = space.side_dofs(sides.cells, sides.sides)[:, None]

@@ -7,7 +7,8 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.tensors import component, directional
 from platebench.cases.case import Case
-from platebench.fem.elements.quadrature import side_rule
+from platebench.fem.elements.hierarchy import QUINTIC, side_weights
+from platebench.fem.elements.quadrature import gauss, side_points
 from platebench.fem.elements.space import Space
 from platebench.solutions.resultants import moments_from, transverse_force
 
@@ -31,8 +32,23 @@ def interpolant(space: Space) -> Array:
     beams = space.beam_vertices
     unknowns[space.gradient_dofs(beams)] = exact_at(case, x[beams], y[beams], 1).T
     x, y = np.moveaxis((mesh.corners + np.roll(mesh.corners, -1, axis=1)) / 2 + mesh.origin, -1, 0)
-    unknowns[space.cell_dofs[:, -3:]] = (np.moveaxis(exact_at(case, x, y, 1), 0, -1) * space.facet_normals).sum(axis=2)
+    slopes = (np.moveaxis(exact_at(case, x, y, 1), 0, -1) * space.facet_normals).sum(axis=2)
+    unknowns[space.numbering.facet_slopes[0, mesh.facets]] = slopes
+    if space.element.maxdeg > QUINTIC:
+        _add_higher_traces(space, unknowns)
     return unknowns
+
+
+def _add_higher_traces(space: Space, unknowns: Array) -> None:
+    """Along the edges and walls, which is all that the supports read."""
+    mesh, sides, count = space.mesh, space.outline_and_walls, side_points(space.element.maxdeg)
+    start, end = mesh.coordinates[np.sort(mesh.side_vertices(sides.cells, sides.sides))].transpose(1, 2, 0)[..., None]
+    along, across = end - start, space.facet_normals[sides.cells, sides.sides].T[..., None]
+    x, y = start + gauss(count)[0] * along
+    third, facets = exact_at(space.case, x, y, 3), mesh.facets[sides.cells, sides.sides]
+    weights = np.array([side_weights(q, count) for q in range(QUINTIC + 1, space.element.maxdeg + 1)])
+    unknowns[space.numbering.facet_values[:, facets]] = weights @ directional(third, along, along, along).T
+    unknowns[space.numbering.facet_slopes[1:, facets]] = weights @ directional(third, along, along, across).T
 
 
 def manufactured_loads(space: Space) -> Array:
@@ -49,7 +65,7 @@ def _edge_data(space: Space) -> Array:
     case, mesh, sides = space.case, space.mesh, space.boundary
     B, C, spring = sides.bending[:, None], sides.torsion[:, None], sides.spring[:, None]
 
-    rule = side_rule(mesh, sides.cells, sides.sides)
+    rule = space.side_rule(sides)
     x, y = points = rule.points(mesh)
     (n, t), w = sides.frame(points), [exact_at(case, x, y, order) for order in range(5)]
     force = transverse_force(case, x, y, w[2], w[3], n, sides.curvature[:, None]) + B * directional(w[4], t, t, t, t)

@@ -1,12 +1,14 @@
 """What gives way under the plate: ½ ∫ k w² for a foundation, and ½ stiffness w² for each point spring."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.fem.elements.quadrature import cell_rules
+from platebench.fem.elements.quadrature import cell_rules, triangle_rule
 from platebench.fem.elements.space import Block, Space
+from platebench.fem.elements.triangles import PlateElement
 
 
 def soil_block(space: Space) -> Block | None:
@@ -28,6 +30,18 @@ def value_products(space: Space, weight: Callable[[Array, Array], Array], degree
     mesh, element = space.mesh, space.element
     matrices = np.zeros((len(mesh.triangles), element.size, element.size))
     for rule in cell_rules(mesh, 2 * element.maxdeg + degree):
-        values = element.table(rule.X, 0)[..., 0, :] @ space.transformation(rule.cells)
-        matrices[rule.cells] += values.mT @ (values * (rule.weights * weight(*rule.points(mesh)))[..., None])
-    return Block(np.arange(len(matrices)), space.cell_dofs, matrices)
+        weights = rule.weights * weight(*rule.points(mesh))
+        if rule.X.ndim == 2 and not degree:
+            products = _mean_products(element) * weights.sum(axis=1)[:, None, None]
+            matrices[rule.cells] = space.on_unknowns(products, rule.cells)
+        else:
+            values = element.table(rule.X, 0)[..., 0, :] @ space.transformation(rule.cells)
+            matrices[rule.cells] += values.mT @ (values * weights[..., None])
+    return Block(np.arange(len(matrices)), space.cell_dofs, matrices, element.bubbles)
+
+
+@cache
+def _mean_products(element: PlateElement) -> Array:
+    X, weights = triangle_rule(2 * element.maxdeg)
+    values = element.table(X, 0)[:, 0]
+    return values.T * weights @ values

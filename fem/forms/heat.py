@@ -9,7 +9,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.tensors import component, directional
 from platebench.cases.case import Case
-from platebench.fem.elements.quadrature import cell_rules, side_rule
+from platebench.fem.elements.quadrature import cell_rules
 from platebench.fem.elements.space import Space
 from platebench.solutions.resultants import thermal_moments
 
@@ -35,7 +35,7 @@ def varying_moments(case: Case, x: Array, y: Array) -> Array:
 def _uniform_part(space: Space) -> Array:
     """∮ (M_nn v_n + M_nt v_t), with the second term integrated by parts along each side."""
     mesh, sides, moments = space.mesh, space.boundary, thermal_moments(space.case)
-    rule, held = side_rule(mesh, sides.cells, sides.sides), sides.holds_deflection[:, None]
+    rule, held = space.side_rule(sides), sides.holds_deflection[:, None]
     n, t = sides.frame(rule.points(mesh))
     force = sides.curvature[:, None] * (component(moments, n, n) - component(moments, t, t)) * rule.weights
     couple = ~sides.holds_rotation[:, None] * component(moments, n, n) * rule.weights

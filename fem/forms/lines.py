@@ -9,7 +9,7 @@ from platebench.base.tensors import directional
 from platebench.cases.case import Case
 from platebench.cases.corners.layout import SNAP
 from platebench.cases.geometry import Segment
-from platebench.fem.elements.quadrature import Rule, gauss, physical_rule, side_rule
+from platebench.fem.elements.quadrature import Rule, gauss, physical_rule
 from platebench.fem.elements.space import Space
 from platebench.meshes.locating import Locator
 from platebench.meshes.mesh import NEXT, PlateMesh
@@ -17,10 +17,10 @@ from platebench.meshes.mesh import NEXT, PlateMesh
 
 def edge_load_vector(space: Space) -> Array:
     """∫ (force v - moment v_n) along the edges."""
-    sides = space.boundary[(space.boundary.force != 0) | (space.boundary.moment != 0)]
-    if not len(sides):
+    if not (loaded := (space.boundary.force != 0) | (space.boundary.moment != 0)).any():
         return np.zeros(space.size)
-    rule = side_rule(space.mesh, sides.cells, sides.sides)
+    sides = space.boundary[loaded]
+    rule = space.side_rule(sides)
     slopes = directional(space.shapes(rule, 1), sides.frame(rule.points(space.mesh))[0])
     work = (~sides.holds_deflection * sides.force)[:, None] * space.shapes(rule, 0)[0]
     work -= (~sides.holds_rotation * sides.moment)[:, None] * slopes
@@ -38,7 +38,7 @@ def line_load_rules(space: Space) -> Iterator[Rule]:
 
 def line_forces(space: Space) -> Iterator[tuple[Array, Array, Array]]:
     """Each line load as exact point forces: their places from the mesh's origin, sizes, and `support_under` them."""
-    s, ds = gauss(3)
+    s, ds = gauss(max(3, space.element.maxdeg // 2 + 1))
     for load in space.case.line_loads:
         line, breaks = load.segment, _crossings(space.mesh, load.segment, SNAP * space.case.geometry.size)
         along = (breaks[:-1, None] + np.outer(np.diff(breaks), s)).ravel()

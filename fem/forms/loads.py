@@ -1,5 +1,7 @@
 """The load vector."""
 
+from functools import cache
+
 import numpy as np
 
 from platebench.base.arrays import Array
@@ -8,6 +10,7 @@ from platebench.cases.loads import ExpressionLoad, LinearLoad, PatchLoad, Unifor
 from platebench.fem.elements.polynomials import inverse_axes
 from platebench.fem.elements.quadrature import Rule, cell_rules, physical_rule, sliver_rule, triangle_rule
 from platebench.fem.elements.space import Space
+from platebench.fem.elements.triangles import PlateElement
 from platebench.fem.forms.exact import manufactured_loads, pressure_at
 from platebench.fem.forms.heat import heat_vector
 from platebench.fem.forms.lines import edge_load_vector, line_load_rules, support_under
@@ -19,16 +22,15 @@ def load_vector(space: Space) -> Array:
     case, mesh, element = space.case, space.mesh, space.element
     smooth = [load for load in case.loads if isinstance(load, UniformLoad | LinearLoad | ExpressionLoad)]
     patches = [(load, _patch_cover(mesh, load)) for load in case.loads if isinstance(load, PatchLoad)]
-    formula = case.manufactured or any(isinstance(load, ExpressionLoad) for load in smooth)
-    degree = element.maxdeg + (7 if formula else 1)
+    degree = element.maxdeg + (7 - space.fewer_degrees if case.has_formula_load else 1)
     local = np.zeros((len(mesh.triangles), element.size))
 
     def add(rule: Rule, pressure: Array | float) -> None:
-        values, weights = element.table(rule.X, 0)[..., 0, :], rule.weights * pressure
+        weights = rule.weights * pressure
         if rule.X.ndim == 2:
-            local[rule.cells] += weights @ values
+            local[rule.cells] += weights @ _values(element, degree)
         else:
-            np.add.at(local, rule.cells, (weights[:, None] @ values)[:, 0])
+            np.add.at(local, rule.cells, (weights[:, None] @ element.table(rule.X, 0)[..., 0, :])[:, 0])
 
     for rule in cell_rules(mesh, degree):
         x, y = rule.points(mesh)
@@ -39,9 +41,9 @@ def load_vector(space: Space) -> Array:
             add(rule_inside, patch.p)
         rows, sides = np.nonzero(mesh.is_curved[cut] & (mesh.tags[cut] < len(mesh.pieces)))
         if rows.size:
-            slivers = sliver_rule(mesh, cut[rows], sides)
+            slivers = sliver_rule(mesh, cut[rows], sides, degree=element.maxdeg)
             add(slivers, patch.pressure(*slivers.points(mesh)))
-    vector = point_load_vector(space, Locator(mesh))
+    vector = point_load_vector(space, Locator(mesh)) if case.point_loads else np.zeros(space.size)
     for rule in line_load_rules(space):
         add(rule, 1.0)
     for cells in space.batches():
@@ -50,6 +52,11 @@ def load_vector(space: Space) -> Array:
     if case.manufactured:
         return vector + manufactured_loads(space)
     return vector + edge_load_vector(space) + (heat_vector(space) if case.thermal_strain else 0)
+
+
+@cache
+def _values(element: PlateElement, degree: int) -> Array:
+    return element.table(triangle_rule(degree)[0], 0)[:, 0]
 
 
 def point_load_vector(space: Space, locator: Locator) -> Array:

@@ -5,28 +5,32 @@ from functools import cache
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.fem.elements.polynomials import chain_rule, inverse_axes
-from platebench.fem.elements.quadrature import Rule, cell_rules, triangle_rule
+from platebench.fem.elements.polynomials import chain_rule, monomials, powers
+from platebench.fem.elements.quadrature import BATCH, Rule, cell_rules, triangle_rule
 from platebench.fem.elements.space import Block, Space
-from platebench.fem.elements.triangles import ELEMENTS
+from platebench.fem.elements.triangles import PlateElement
 
 _XX_YY_XY = [0, 2, 1]
+_UPPER = [0, 1, 2, 4, 5, 8]  # the entries of a symmetric 3 x 3 matrix that differ
 
 
 def plate_block(space: Space) -> Block:
     """∫ κ(v) · D κ(w) over each cell."""
     mesh, element, case = space.mesh, space.element, space.case
-    degree = 2 * element.maxdeg - 4 + (0 if case.has_constant_thickness else 3 if case.h.line() else 4)
+    varying = 0 if case.has_constant_thickness else 3 if case.h.line() else None  # the degree of the rigidity
+    degree = 2 * element.maxdeg - 4 + (4 - space.fewer_degrees if varying is None else varying)
     every = np.arange(len(mesh.triangles))
 
     def cell_matrices(rule: Rule) -> Array:
-        curvature = chain_rule(inverse_axes(mesh.corners[rule.cells]), 2)[:, _XX_YY_XY]
-        moduli, change = curvature.mT @ case.rigidities.energy_matrix @ curvature, space.transformation(rule.cells)
-        return change.mT @ _reference_matrices(space, rule, moduli, degree) @ change
+        curvature = chain_rule(space.inverse_axes[rule.cells], 2)[:, _XX_YY_XY]
+        matrices = _reference_matrices(space, rule, curvature.mT @ case.rigidities.energy_matrix @ curvature, varying)
+        return space.on_unknowns(matrices, rule.cells)
 
     if space.congruence and case.has_constant_thickness and not mesh.curves:
         first, kinds = space.congruence
-        return Block(every, space.cell_dofs, cell_matrices(Rule(first, *triangle_rule(degree)))[kinds])
+        return Block(every, space.cell_dofs, cell_matrices(Rule(first, *triangle_rule(degree)))[kinds], element.bubbles)
+    if len(every) <= BATCH and not mesh.curves:
+        return Block(every, space.cell_dofs, cell_matrices(next(cell_rules(mesh, degree))), element.bubbles)
     matrices = np.empty((len(every), element.size, element.size))
     matrices[mesh.is_curved.any(axis=1)] = 0
     for rule in cell_rules(mesh, degree):
@@ -34,26 +38,34 @@ def plate_block(space: Space) -> Block:
             matrices[rule.cells] = cell_matrices(rule)
         else:
             matrices[rule.cells] += cell_matrices(rule)
-    return Block(every, space.cell_dofs, matrices)
+    return Block(every, space.cell_dofs, matrices, element.bubbles)
 
 
-def _reference_matrices(space: Space, rule: Rule, moduli: Array, degree: int) -> Array:
+def _reference_matrices(space: Space, rule: Rule, moduli: Array, varying: int | None) -> Array:
     case, size, count = space.case, space.element.size, len(rule.cells)
-    if rule.X.ndim == 2 and case.has_constant_thickness:
-        integrated = _integrated_products(space.element.name, degree)
-        return ((moduli.reshape(count, 9) * space.mesh.areas[rule.cells, None]) @ integrated).reshape(count, size, size)
+    if rule.X.ndim == 2 and varying is not None:
+        X, integrated = _integrated_products(space.element, varying)
+        scales = case.stiffening(*Rule(rule.cells, X, X).points(space.mesh)) if varying else 1.0
+        scales = space.mesh.areas[rule.cells, None] * scales
+        factors = scales[..., None] * moduli.reshape(count, 1, 9)[..., _UPPER]
+        return (factors.reshape(count, -1) @ integrated).reshape(count, size, size)
     weights = rule.weights if case.has_constant_thickness else rule.weights * case.stiffening(*rule.points(space.mesh))
     second = space.element.table(rule.X, 2)
-    moments = (moduli[:, None] @ second) * weights[..., None, None]
+    moments = (moduli[:, None] * weights[..., None, None]) @ second
     return second.reshape(*second.shape[:-3], -1, size).mT @ moments.reshape(count, -1, size)
 
 
 @cache
-def _integrated_products(element: str, degree: int) -> Array:
-    """Products (pair of derivatives, pair of unknowns) of the reference basis' second derivatives."""
-    X, weights = triangle_rule(degree)
-    second = ELEMENTS[element].table(X, 2)
-    return np.einsum("q,qai,qbj->abij", weights, second, second).reshape(9, -1)
+def _integrated_products(element: PlateElement, varying: int) -> tuple[Array, Array]:
+    """The points at which a rigidity of that degree is taken, and the products of the basis' second derivatives
+    (point and pair of derivatives, pair of unknowns), each weighted by its point's Lagrange polynomial."""
+    points = np.array(powers(varying)) / max(varying, 1)
+    X, weights = triangle_rule(2 * element.maxdeg - 4 + varying)
+    lagrange = monomials(varying, X, 0)[:, 0] @ np.linalg.inv(monomials(varying, points, 0)[:, 0])
+    second = element.table(X, 2).reshape(len(X), -1)
+    products = ((second.T * (weights * lagrange.T)[:, None]) @ second).reshape(len(points), 3, element.size, 3, -1)
+    pairs = [products[:, a, :, b] + (a != b) * products[:, b, :, a] for a, b in zip(*np.divmod(_UPPER, 3), strict=True)]
+    return points, np.stack(pairs, axis=1).reshape(6 * len(points), -1)
 
 
 def twist_block(space: Space) -> Block | None:

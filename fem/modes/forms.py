@@ -4,7 +4,7 @@ import numpy as np
 
 from platebench.base.tensors import directional
 from platebench.fem.elements.polynomials import inverse_axes
-from platebench.fem.elements.quadrature import cell_rules, side_rule
+from platebench.fem.elements.quadrature import cell_rules
 from platebench.fem.elements.space import Block, Space
 from platebench.fem.forms.beams import integrate
 from platebench.fem.forms.ground import value_products
@@ -24,7 +24,7 @@ def membrane_block(space: Space) -> Block:
         forces = space.case.analysis.membrane_forces @ slopes * rule.weights[..., None, None]
         shape = (len(rule.cells), -1, element.size)
         matrices[rule.cells] += slopes.reshape(shape).mT @ forces.reshape(shape)
-    return Block(np.arange(len(matrices)), space.cell_dofs, matrices)
+    return Block(np.arange(len(matrices)), space.cell_dofs, matrices, element.bubbles)
 
 
 def arc_pull_block(space: Space) -> Block | None:
@@ -32,7 +32,7 @@ def arc_pull_block(space: Space) -> Block | None:
     arcs = space.boundary[(space.boundary.curvature != 0) & space.boundary.holds_deflection]
     if not len(arcs) or not space.element.vertex_order:
         return None
-    rule = side_rule(space.mesh, arcs.cells, arcs.sides)
+    rule = space.side_rule(arcs)
     pull = np.tensordot(space.case.analysis.membrane_forces, arcs.frame(rule.points(space.mesh))[0], 1)
     weights = rule.weights * ~space.is_ringed[arcs.cells, None]
     work = integrate(space.shapes(rule, 0)[0], directional(space.shapes(rule, 1), pull), weights)

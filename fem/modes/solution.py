@@ -33,17 +33,15 @@ class ModeField(ElementSolution):
 class ElementModes(ModalSolution):
     """`fields`, `all_values` and `round_offs` also hold the few modes that were found beyond those asked for."""
 
-    companion: ModalSolution | ElementSolution  # the coarser solution of a solve to a tolerance
-
-    def __init__(self, space: Space) -> None:
-        case, system = space.case, ModalSystem.of(space)
+    def __init__(self, system: ModalSystem, accuracy: float = 1e-14) -> None:
+        space, case = system.plate.space, system.plate.space.case
         count, rigid = case.analysis.mode_count, len(case.rigid_modes)
-        pairs = system.eigenpairs(count)
+        self.pairs = pairs = system.eigenpairs(count, accuracy)
         self.space, self.dofs, self.all_values = space, space.size, values_of(case, pairs.values)
         super().__init__(case, space.element.name, self.all_values[:count])
         self.fields = [
-            ModeField(space, system.plate.constraints.expand(vector), value)
-            for vector, value in zip(pairs.vectors, pairs.values, strict=True)
+            ModeField(space, unknowns, value)
+            for unknowns, value in zip(system.plate.constraints.expand(pairs.vectors.T).T, pairs.values, strict=True)
         ]
         self.power = 0.5 if case.analysis.type == VIBRATION else 1.0  # a value is the eigenvalue to this power
         self.round_offs = np.zeros(len(pairs.values))

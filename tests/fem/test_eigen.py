@@ -7,7 +7,8 @@ import pytest
 from scipy import sparse
 
 from platebench.fem.algebra import eigen
-from platebench.fem.algebra.eigen import Pencil, TooFewModes, lowest_eigenpairs, negative_pivots
+from platebench.fem.algebra.eigen import Pencil, TooFewModes, lowest_eigenpairs
+from platebench.fem.algebra.inertia import negative_pivots
 
 VALUES = np.concatenate([[1, 2, 2, 2, 3, 3 + 1e-9], np.arange(4, 298)])
 

@@ -6,7 +6,7 @@ import pytest
 
 import platebench as pb
 from platebench.command_line import main
-from platebench.fem import factorised
+from platebench.fem import factorised, system
 from plates import plate
 
 DECK = plate(pb.Rectangle(1.5, 1), {"bottom": "free", "top": "clamped", "all": "simply-supported"})
@@ -14,8 +14,8 @@ DECK = plate(pb.Rectangle(1.5, 1), {"bottom": "free", "top": "clamped", "all": "
 
 @pytest.fixture
 def factorisations(monkeypatch):
-    calls, factorise = [], factorised.factorise
-    monkeypatch.setattr(factorised, "factorise", lambda *given: calls.append(1) or factorise(*given))
+    calls, factorise = [], system.factorise
+    monkeypatch.setattr(system, "factorise", lambda *given: calls.append(1) or factorise(*given))
     return calls
 
 
@@ -28,11 +28,12 @@ def test_loadings_share_one_factorisation_and_equal_single_solves(method, unrefi
         [pb.PointLoad(2, (0.4, 0.33)), pb.PointLoad(1, (0.75, 0.5))],
         [pb.UniformLoad(1), pb.ThermalLoad(1e-5, 30), pb.LineLoad((0.1, 0.1), (1, 0.8), 2)],
     ]
-    for loads, shared in zip(loadings, pb.solve_loads(DECK, loadings, method, divisions=6), strict=True):
+    solutions = pb.solve_loads(DECK, loadings, method, divisions=6)
+    assert len(factorisations) == 1
+    for loads, shared in zip(loadings, solutions, strict=True):
         alone = pb.solve(replace(DECK, loads=loads), method, divisions=6)
         assert shared.moments(0.6, 0.2) == pytest.approx(alone.moments(0.6, 0.2), rel=1e-9)
         assert shared.reactions().edges == pytest.approx(alone.reactions().edges, rel=1e-8, abs=1e-9)
-    assert len(factorisations) == 1
 
 
 def test_other_methods_solve_each_loading_and_a_bad_one_is_named():
@@ -45,8 +46,8 @@ def test_other_methods_solve_each_loading_and_a_bad_one_is_named():
 def test_a_sweep_over_loads_factorises_each_plate_once(factorisations):
     case = replace(DECK, loads=[pb.PointLoad(1, (0.5, 0.5))])
     frame = pb.sweep(case, {"at.x": [0.3, 0.6, 0.9], "nu": [0, 0.3], "divisions": 6}, errors=False, workers=1)
-    alone = pb.solve(replace(case, loads=[pb.PointLoad(1, (0.9, 0.5))]), "argyris", divisions=6)
     assert len(factorisations) == 2 and frame["nu"].tolist() == [0, 0.3] * 3
+    alone = pb.solve(replace(case, loads=[pb.PointLoad(1, (0.9, 0.5))]), "argyris", divisions=6)
     assert frame["w"].iloc[-1] == pytest.approx(alone.deflection(0.75, 0.5), rel=1e-10)
 
 

@@ -1,0 +1,3 @@
+"""How far the elements go."""
+
+HIGHEST_DEGREE = 14  # of Argyris' family; a higher one gains less than smaller cells do
