@@ -28,7 +28,7 @@ def sweep(
 ) -> pd.DataFrame:
     """Solve the case at every combination of the values in `vary`, and give one row for each.
 
-    A key is one of the case's, such as "angle" or "edges.top.B", or one of method, divisions, layers, family,
+    A key is one of the case's, such as "angle" or "edges.top.B", or one of method, divisions, layers, degree, family,
     distortion, terms, variant and tol; a single value fixes it. With `out`, points are saved as they finish, a second
     call resumes, and tables and plots are written, and with `fields` a VTU file for each point. `scheduler` is the
     address of a Dask cluster. A point that fails gets its `status` and `message`, and the others go on.

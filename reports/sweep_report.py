@@ -11,7 +11,7 @@ from platebench.reports.page import figure_html, render
 from platebench.reports.plots import log_axes, plain
 from platebench.reports.tables import latex_table, markdown_table, write_csv
 
-_EFFORTS = ("divisions", "terms", "tol", "layers")
+_EFFORTS = ("divisions", "terms", "tol", "layers", "degree")
 _ERRORS = {
     "error_L2": "relative L2 error",
     "error_modes": "largest error of a mode",

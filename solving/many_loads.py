@@ -15,7 +15,7 @@ from platebench.cases.loads import Load, PointLoad
 from platebench.solutions.static import Solution
 from platebench.solving.choosing import require_method
 from platebench.solving.loading import CaseLike, load_case
-from platebench.solving.solve import solve
+from platebench.solving.solve import degree_option, solve
 
 if TYPE_CHECKING:
     from platebench.fem.factorised import FactorisedPlate
@@ -27,22 +27,24 @@ class LoadSharing:
 
     def __init__(self, method: str, options: dict[str, Any]) -> None:
         self.method, self.options = method, {key: value for key, value in options.items() if value is not None}
-        self.shares = method in ("morley", "argyris") and set(self.options) == {"divisions"}
+        self.shares = method in ("morley", "argyris") and set(self.options) - {"degree"} == {"divisions"}
         self._plate: FactorisedPlate | None = None
 
     def solve(self, case: Case) -> Solution:
         if not self.shares or not case.is_static or case.manufactured:
             return solve(case, self.method, **self.options)
         with located(file=case.label):
-            if self._plate is None or any(type(load) is not PointLoad for load in case.loads):
+            if any(type(load) is not PointLoad for load in case.loads):
                 require_method(case, self.method)
             if self._plate is None:
-                from platebench.fem.elements.triangles import ELEMENTS
+                from platebench.fem.elements.triangles import element_of
                 from platebench.fem.factorised import FactorisedPlate
                 from platebench.fem.families import fixed_mesh
 
-                mesh = fixed_mesh(case, self.method, count(self.options["divisions"], "divisions"))
-                self._plate = FactorisedPlate(case, mesh, ELEMENTS[self.method])
+                divisions = count(self.options["divisions"], "divisions")
+                raised = degree_option(require_method(case, self.method), self.options.get("degree"), divisions)
+                mesh = fixed_mesh(case, self.method, divisions)
+                self._plate = FactorisedPlate(case, mesh, element_of(self.method, **raised))
             return self._plate.solve(case)
 
 
@@ -51,7 +53,7 @@ def solve_loads(
 ) -> list[Solution]:
     """One solution for each loading, a load or a list of them, which takes the place of the case's own loads.
 
-    The options are `solve`'s. With `divisions` alone, Morley and Argyris factorise the plate once for all of them.
+    The options are `solve`'s. With `divisions` and no `layers`, Morley and Argyris factorise the plate only once.
     """
     case = load_case(case, theory=options.pop("theory", None), slenderness=options.pop("slenderness", None))
     sharing, solutions = LoadSharing(method, options), []

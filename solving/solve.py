@@ -29,11 +29,13 @@ def solve(
     theory: str | None = None,
     slenderness: float | None = None,
     bounds: bool = False,
+    degree: int | None = None,
 ) -> Solution:
     """Solve a case by one method.
 
     `tol` bounds the error of w relative to the largest deflection, or that of each mode's value; check `converged` on
     the result. `divisions` fixes a uniform mesh instead, whose cells at singular points are halved `layers` times more.
+    With it, `degree` raises Argyris' polynomials above the quintic.
     `terms` truncates a series, and `variant` picks among the forms that a paper offers. `theory` and `slenderness` are
     `load_case`'s. With `bounds`, each of a vibrating plate's `modes` also gets an interval that is proved to hold it.
     """
@@ -52,11 +54,12 @@ def solve(
         if bounds and case.is_static:
             raise InputError('enclose frequencies, so they need [analysis] type = "vibration"', "bounds")
         chosen = require_method(case, method, terms)
+        raised = degree_option(chosen, degree, divisions)
         if method in ELEMENT_NAMES:
             if terms is not None or variant is not None:
                 key = "terms" if terms is not None else "variant"
                 raise InputError(f"belongs to a series; {method} takes tol or divisions", key)
-            solution = chosen.solve(case, tol=tol, divisions=divisions, layers=layers)
+            solution = chosen.solve(case, tol=tol, divisions=divisions, layers=layers, **raised)
         elif divisions is not None:
             raise InputError(f"belongs to finite elements; {method} takes tol or terms", "divisions")
         elif variant is not None and (method == REFERENCE or not chosen.variants):
@@ -66,6 +69,19 @@ def solve(
         if bounds and isinstance(solution, ModalSolution):
             _add_bounds(solution, tol)
     return solution
+
+
+def degree_option(method: Method, degree: int | None, divisions: int | None) -> dict[str, int]:
+    """The checked option for the method's `solve`."""
+    if degree is None:
+        return {}
+    if not method.degrees:
+        raise InputError(f"belongs to argyris, not to {method.name}", "degree")
+    if divisions is None:
+        raise InputError("goes with a uniform mesh, so it needs divisions; tol chooses its own", "degree")
+    if count(degree, "degree") not in method.degrees:
+        raise InputError(f"must lie between {method.degrees[0]} and {method.degrees[-1]}, not {degree}", "degree")
+    return {"degree": int(degree)}
 
 
 def _add_bounds(solution: ModalSolution, tol: float | None) -> None:

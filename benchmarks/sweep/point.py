@@ -24,7 +24,7 @@ from platebench.solutions.static import Solution
 from platebench.solving.choosing import find_method, require_method
 from platebench.solving.many_loads import LoadSharing
 from platebench.solving.methods import ELEMENT_NAMES, REFERENCE
-from platebench.solving.solve import solve
+from platebench.solving.solve import degree_option, solve
 from platebench.solving.varying import Variable
 
 _JUDGES: dict[str, Judges] = {}  # the latest few, by plate
@@ -65,11 +65,13 @@ class Job:
     def _solver(self, changes: dict[str, Any], settings: dict[str, Any]) -> Callable[[Case], Solution]:
         """Points that differ only in their loads share a factorisation, within one process."""
         of_plate = {key: value for key, value in changes.items() if not key.startswith("loads[")}
-        if of_plate == changes or set(settings) != {"method", "divisions"}:
+        if of_plate == changes or set(settings) - {"degree"} != {"method", "divisions"}:
             return partial(_solved, **settings)
         if (key := f"{self.identity} {of_plate} {settings}") not in _SHARING:
             _SHARING.clear()
-            _SHARING[key] = LoadSharing(settings["method"], {"divisions": settings["divisions"]})
+            _SHARING[key] = LoadSharing(
+                settings["method"], {name: settings.get(name) for name in ("divisions", "degree")}
+            )
         return _SHARING[key].solve
 
 
@@ -103,10 +105,12 @@ def _errors(solution: Solution, method: str, judges: Judges, points: Array) -> d
 
 
 def _solved(case: Case, method: str, family: str | None = None, distortion: Any = None, **settings: Any) -> Solution:
-    if family is not None or distortion is not None or "layers" in settings:
+    if family is not None or distortion is not None or settings.keys() & {"layers", "degree"}:
         settings.setdefault("divisions", DEFAULT_DIVISIONS)
     if family in (None, "uniform") and not distortion:
         return solve(case, method, **settings)
     divisions, layers = count(settings["divisions"], "divisions"), count(settings.get("layers", 0), "layers", least=0)
     meshing = {"family": family or "uniform", "distortion": check_distortion(distortion or 0)}
-    return require_method(case, method).solve(case, divisions=divisions, layers=layers, **meshing)
+    element = require_method(case, method)
+    meshing |= degree_option(element, settings.get("degree"), divisions)
+    return element.solve(case, divisions=divisions, layers=layers, **meshing)

@@ -19,6 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     effort.add_argument("--divisions", type=int, metavar="N", help="a uniform mesh with N cells a side, or N rings")
     effort.add_argument("--terms", type=int, metavar="N", help="truncate a series")
     parser.add_argument("--layers", type=int, metavar="L", help="with --divisions: halve L times at singular points")
+    parser.add_argument(
+        "--degree", type=int, metavar="P", help="with --divisions: of Argyris' polynomials (default: 5)"
+    )
     parser.add_argument("--variant", help="one of the forms that a paper offers")
     parser.add_argument(
         "--at", action="append", metavar="X,Y", help="a point (repeatable; default: centre and an edge)"
@@ -36,7 +39,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
     case = platebench.load_case(arguments.case, **twin_options(arguments))
     points = [_point(text, case) for text in arguments.at or ()]
-    options = {key: getattr(arguments, key) for key in ("tol", "divisions", "layers", "terms", "variant", "bounds")}
+    keys = ("tol", "divisions", "layers", "degree", "terms", "variant", "bounds")
+    options = {key: getattr(arguments, key) for key in keys}
     solution = platebench.solve(case, arguments.method, **options)
     answer = {"case": case.name, "method": solution.method}
     answer |= {key: getattr(solution, key) for key in ("dofs", "terms", "error_estimate", "converged", "notes")}

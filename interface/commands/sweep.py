@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     allow_negative_values(parser)
     add = parser.add_argument
     add("case", metavar="CASE", help="a file or a catalogue name")
-    keys = "a case key, method, divisions, layers, family, distortion, terms, variant or tol"
+    keys = "a case key, method, divisions, layers, degree, family, distortion, terms, variant or tol"
     add(
         "--vary",
         action="extend",

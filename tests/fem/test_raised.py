@@ -1,0 +1,130 @@
+"""Argyris above the fifth degree, and its path to a tolerance."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import platebench as pb
+from platebench.fem.elements.space import Space
+from platebench.fem.elements.triangles import argyris
+from platebench.fem.raised import measuring
+from platebench.fem.solution import ElementSolution
+from platebench.fem.solving import solve_case
+from platebench.meshes.families import study_mesh
+from platebench.meshes.layers import with_layers
+from platebench.meshes.shaping import well_shaped
+from plates import plate
+
+SKEW = plate(pb.Parallelogram(1.3, 1, 55))
+POINTS = np.random.default_rng(0).random((2, 400))
+
+
+def true_error(solution, points=POINTS):
+    exact = pb.solve(solution.case).deflection(*points)
+    return np.abs(solution.deflection(*points) - exact).max() / np.abs(exact).max()
+
+
+@pytest.mark.parametrize("degree", [6, 9, 14])
+def test_any_unknowns_give_a_continuous_slope_but_not_curvature(degree):
+    space = Space(SKEW, mesh := study_mesh(SKEW), argyris(degree))
+    field = ElementSolution(space, np.random.default_rng(degree).normal(size=space.size), 0.0)
+    cells, sides = np.nonzero(mesh.neighbours >= 0)
+    points = mesh.side_points(cells, sides, np.tile([0.13, 0.6], (len(cells), 1)))
+    jumps = []
+    for order in range(3):
+        own, other = (field.at_points(each, points, order) for each in (cells, mesh.neighbours[cells, sides] // 3))
+        jumps.append(np.abs(own - other).max() / np.abs(own).max())
+    assert max(jumps[:2]) < 1e-8 and jumps[2] > 1e-2
+
+
+@pytest.mark.parametrize("degree", [6, 8])
+def test_a_polynomial_is_exact_from_its_own_degree_on(degree):
+    case = plate(SKEW.geometry, {"all": "clamped", "top": "free"}, manufactured=f"(x + 0.3*y)**{degree} + x*y**3")
+    points = SKEW.geometry.sample(5)
+    below, at = (true_error(pb.solve(case, "argyris", divisions=2, degree=p), points) for p in (degree - 1, degree))
+    assert at < 1e-11 and below > 1e-8
+
+
+def test_a_higher_degree_only_lowers_the_frequencies():
+    values = np.array([pb.solve("vibration-clamped", "argyris", divisions=3, degree=p).values for p in range(5, 11)])
+    assert (np.diff(values, axis=0) < 0).all()
+    assert values[-1] == pytest.approx(pb.solve("vibration-clamped").values, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "method, options, cause",
+    [
+        ("morley", {"divisions": 2, "degree": 6}, "belongs to argyris"),
+        ("reference", {"degree": 6}, "belongs to argyris"),
+        ("argyris", {"tol": 1e-3, "degree": 6}, "needs divisions"),
+        ("argyris", {"divisions": 2, "degree": 4}, "between 5 and 14"),
+        ("argyris", {"divisions": 2, "degree": 15}, "between 5 and 14"),
+        ("argyris", {"divisions": 2, "degree": 6.5}, "whole number"),
+    ],
+)
+def test_a_degree_is_refused_where_it_has_no_meaning(method, options, cause):
+    with pytest.raises(pb.InputError, match=f"degree.*{cause}"):
+        pb.solve("clamped-square", method, **options)
+
+
+def test_the_degree_reaches_sweeps_and_shared_loads():
+    alone = pb.solve(case := plate(), "argyris", divisions=2, degree=8)
+    frame = pb.sweep(case, {"method": ["morley", "argyris"], "divisions": 2, "degree": [5, 8]}, workers=1)
+    (shared,) = pb.solve_loads(case, [pb.UniformLoad(1)], divisions=2, degree=8)
+    assert len(frame) == 3 and frame["error_L2"].iloc[2] < frame["error_L2"].iloc[1] / 10
+    for w in (frame["w"].iloc[2], shared.deflection(0.5, 0.5)):
+        assert w == pytest.approx(alone.deflection(0.5, 0.5), rel=1e-10)
+
+
+@pytest.mark.parametrize("solver", ["superlu", "superlu-dissected"])
+def test_other_solvers_and_a_pickled_copy_agree(solver, monkeypatch):
+    usual = pb.solve("clamped-l-shape", "argyris", tol=1e-4)
+    monkeypatch.setenv("PLATEBENCH_SOLVER", solver)
+    other = pickle.loads(pickle.dumps(pb.solve("clamped-l-shape", "argyris", tol=1e-4)))
+    assert other.deflection(0.6, 0.6) == pytest.approx(usual.deflection(0.6, 0.6), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "x, y", [((0.3, 0.31), (0.4, 0.41)), ((0.3, 0.301), (0.4, 0.401)), ((0.3, 0.32), (0, 0.8)), ((0.99, 1), (0, 0.02))]
+)
+def test_a_small_patch_meets_its_tolerance(x, y):
+    solution = pb.solve(plate(edges="simply-supported", loads=[pb.PatchLoad(1, x, y)]), "argyris", tol=1e-6)
+    points = np.column_stack([POINTS, (np.mean(x), np.mean(y))])
+    assert true_error(solution, points) < solution.error_estimate < 1e-6
+
+
+def test_the_estimate_needs_the_law_of_each_singular_point(monkeypatch):
+    def true_over_stated():
+        solution = pb.solve("simply-supported-rhombus-30", "argyris", tol=1e-2)
+        return true_error(solution, solution.case.geometry.sample(21)) / solution.error_estimate
+
+    assert 0.1 < true_over_stated() < 1
+    monkeypatch.setattr(measuring, "_MARGIN", 0)
+    assert true_over_stated() > 1
+
+
+def test_too_few_unknowns_are_admitted():
+    solution = solve_case(pb.load_case("simply-supported-rhombus-30"), "argyris", tol=1e-10, most=3000)
+    assert not solution.converged and "3,000 unknowns" in solution.notes[-1] and solution.dofs <= 3000
+    assert 1e-10 < true_error(solution, solution.case.geometry.sample(9)) < solution.error_estimate
+
+
+def test_layers_tile_the_plate_without_hanging_vertices():
+    mesh = study_mesh(SKEW, 1)
+    layered, parents, _ = with_layers(mesh, np.arange(4), [[0.3, 0.05], [], [0.4], [0.3, 0.1, 0.01]])
+    outer = layered.neighbours < 0
+    assert (layered.areas > 0).all() and np.bincount(parents, layered.areas) == pytest.approx(mesh.areas)
+    assert (outer == (layered.tags >= 0)).all() and layered.side_lengths[outer].sum() == pytest.approx(4.6)
+    assert layered.longest_spokes[3] < 0.011 * mesh.longest_spokes[3]
+
+
+def test_flat_cells_are_mended():
+    mesh = study_mesh(plate())
+    points = mesh.points.copy()
+    points[mesh.vertex_at((0.5, 0.5))] = 0.28, 0.75
+    flat = replace(mesh, points=points)
+    mended = well_shaped(flat, np.zeros(0, int))
+    assert flat.angles.max() > np.radians(140) >= mended.angles.max()
+    assert (mended.areas > 0).all() and mended.areas.sum() == pytest.approx(1)
