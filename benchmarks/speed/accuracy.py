@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from statistics import median
 from typing import Any, NamedTuple
@@ -23,9 +23,9 @@ Attempt = Callable[..., tuple[Array, int]]  # from a problem, its case and setti
 _SLOWEST_TRIED = 0.5  # seconds, until some setting has met the target
 _SLACK = 1.5  # a ladder is left once it takes this many times the quickest success; more costs a longer search
 _HEATS = ((3, 6), (21, 1))  # rounds, and settings kept; they take turns, so that a busy spell cannot hide the best
-_OUR_CHOICES: dict[str, dict[str, Iterable[int]]] = {  # a ladder of `divisions` for each combination
-    "argyris": {"layers": (0, 1, 2, 3, 4, 6, 8, 10, 12, 14, 16)},
-    "mindlin": {"layers": range(4)},
+_OUR_CHOICES: dict[str, dict[str, Iterable[int]]] = {  # the last is the ladder, one for each choice of the others
+    "argyris": {"layers": (0, 1, 2, 3, 4, 8, 12, 13, 14, 16), "divisions": (1, 2, 3, 4, 6, 8), "degree": range(5, 15)},
+    "mindlin": {"layers": range(4), "divisions": range(1, 41)},
 }
 
 
@@ -43,14 +43,16 @@ def ours_to_tolerance(name: str, repeats: int) -> Row:
     return _measured(PROBLEMS[name], _ours, {"tol": PROBLEMS[name].target}, 5 * repeats)
 
 
-def ngsolve_at_best(name: str, repeats: int) -> Row:
+def ngsolve_at_best(name: str, mixed: bool, repeats: int) -> Row:
     import ngsolve
 
     from platebench.benchmarks.speed.ngsolve.settings import attempt
 
     ngsolve.SetNumThreads(threads := int(os.environ["OMP_NUM_THREADS"]))
     with ngsolve.TaskManager() if threads > 1 else nullcontext():
-        return _measured(PROBLEMS[name], attempt, _ngsolve_best(PROBLEMS[name]), 5 * repeats)
+        return _measured(
+            PROBLEMS[name], partial(attempt, mixed=mixed), _ngsolve_best(PROBLEMS[name], mixed), 5 * repeats
+        )
 
 
 def _ours(problem: Problem, case: Case, **settings: Any) -> tuple[Array, int]:
@@ -60,16 +62,16 @@ def _ours(problem: Problem, case: Case, **settings: Any) -> tuple[Array, int]:
 
 @cache
 def _our_best(problem: Problem) -> Row | None:
-    choices = _OUR_CHOICES[problem.method]
-    rests = [dict(zip(choices, values, strict=True)) for values in product(*choices.values())]
-    return _fastest(problem, _ours, [[{"divisions": n} | rest for n in range(1, 41)] for rest in rests])
+    *others, (key, steps) = _OUR_CHOICES[problem.method].items()
+    rests = [dict(pairs) for pairs in product(*([(name, value) for value in values] for name, values in others))]
+    return _fastest(problem, _ours, [[rest | {key: step} for step in steps] for rest in rests])
 
 
 @cache
-def _ngsolve_best(problem: Problem) -> Row | None:
+def _ngsolve_best(problem: Problem, mixed: bool) -> Row | None:
     from platebench.benchmarks.speed.ngsolve.settings import attempt, ladders
 
-    return _fastest(problem, attempt, ladders(problem.new_case()))
+    return _fastest(problem, partial(attempt, mixed=mixed), ladders(problem.new_case()))
 
 
 @cache

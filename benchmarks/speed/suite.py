@@ -52,7 +52,9 @@ def _meshes(quick: bool) -> Iterator[Trial]:
 def _accuracy(quick: bool) -> Iterator[Trial]:
     for name in list(PROBLEMS)[: 1 if quick else None]:
         problem, ours = f"{name} to {PROBLEMS[name].target:g}", PROBLEMS[name].method.capitalize()
-        yield Trial(problem, "NGSolve", "accuracy.ngsolve_at_best", (name,), "ngsolve")
+        yield Trial(problem, "NGSolve", "accuracy.ngsolve_at_best", (name, False), "ngsolve")
+        if PROBLEMS[name].method == "argyris" and not quick:
+            yield Trial(problem, "NGSolve, HHJ", "accuracy.ngsolve_at_best", (name, True), "ngsolve")
         yield Trial(problem, ours, "accuracy.ours_at_best", (name,))
         yield Trial(problem, f"{ours}, self-checked", "accuracy.ours_to_tolerance", (name,))
 

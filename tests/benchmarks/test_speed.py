@@ -6,7 +6,7 @@ import pytest
 import platebench as pb
 from platebench.benchmarks.speed.accuracy import _fastest, forget_plates
 from platebench.benchmarks.speed.problems import PROBLEMS
-from platebench.cases.corners.wedge import exponents
+from platebench.cases.corners.polynomials import conditions_of
 from platebench.fem.elements.quadrature import gauss
 
 PLAIN = {"divisions": 2, "layers": 0, "strips": 0, "quads": True}
@@ -16,6 +16,7 @@ PLAIN = {"divisions": 2, "layers": 0, "strips": 0, "quads": True}
     ("name", "layout"),
     [
         ("tapered-on-edge-beams", PLAIN),
+        ("tapered-on-edge-beams", PLAIN | {"mixed": True}),
         ("clamped-rhombus-60", PLAIN | {"layers": 1, "quads": False}),
         ("clamped-l-shape", {"divisions": 2, "layers": 4, "convex_layers": 1, "quads": True}),
         ("outline-round-hole", {"size": 0.5, "at_hole": 1, "layers": 0}),
@@ -35,7 +36,7 @@ def test_the_ngsolve_models_solve_the_same_plates(name, layout):
 def test_what_depends_on_a_plate_is_forgotten_and_tables_are_kept():
     pb.solve("clamped-rhombus-60", "argyris", divisions=2, layers=1)
     forget_plates()
-    assert exponents.cache_info().currsize == 0 < gauss.cache_info().currsize
+    assert conditions_of.cache_info().currsize == 0 < gauss.cache_info().currsize
 
 
 def test_the_search_passes_over_a_lucky_crossing():

@@ -28,7 +28,7 @@ def ladders(case: Case) -> list[list[dict[str, Any]]]:
     return [[{"order": order} | each for order in _ORDERS] for each in layouts]
 
 
-def attempt(problem: Problem, case: Case, order: int, **layout: Any) -> tuple[Array, int]:
+def attempt(problem: Problem, case: Case, order: int, mixed: bool = False, **layout: Any) -> tuple[Array, int]:
     """The answer, and the number of unknowns."""
     if case.geometry.holes:
         mesh = meshes.holed_square(case.geometry.boundary[-1].radius, order, **layout)  # type: ignore[union-attr]
@@ -36,7 +36,7 @@ def attempt(problem: Problem, case: Case, order: int, **layout: Any) -> tuple[Ar
         mesh = meshes.l_shape(**layout)
     else:
         mesh = meshes.four_sided(np.array([side.start for side in case.geometry.segments]), **layout)
-    stiffness = (forms.thick if case.is_thick else forms.thin)(case, mesh, order)
+    stiffness = (forms.thick if case.is_thick else forms.mixed if mixed else forms.penalised)(case, mesh, order)
     if problem.modes:
         return solving.frequencies(case, stiffness), stiffness.space.ndof
     return np.array(solving.deflection(case, stiffness, problem.point(case))), stiffness.space.ndof
