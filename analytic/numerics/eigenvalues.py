@@ -61,11 +61,14 @@ def held_matrices(A: Array, B: Array, gauges: Array, compliances: Array) -> tupl
     return basis @ A @ basis.T + stretches @ stretches.T, basis @ B @ basis.T, basis
 
 
-def block_pairs(A: Operator, B: Operator, invert: Operator, start: Array, count: int, tol: float, steps: int) -> Pairs:
+def block_pairs(
+    A: Operator, B: Operator, invert: Operator, start: Array, count: int, tol: float, steps: int, least: int = 0
+) -> Pairs:
     """Knyazev's locally optimal block iteration (LOBPCG). It gives a pair for each start, and converges `count`.
 
     `invert` approximates the inverse of A, and may project on constraints that `start` meets. SciPy's version takes
-    neither such a projection nor an indefinite B. What a value gained lately stands for what it has still to gain.
+    neither such a projection nor an indefinite B. What a value gained lately stands for what it has still to gain,
+    so a start that is close already should be given at `least` two steps.
     """
     known, fresh, history, width = np.zeros((3, 0, start.shape[1])), start, list[Array](), 0
     for step in range(steps):
@@ -82,7 +85,7 @@ def block_pairs(A: Operator, B: Operator, invert: Operator, start: Array, count:
         misfits = np.abs(_dots(residuals, fresh)) / sizes**2
         gains = np.abs(history[-1] - history[max(step - max(2, step // 5), 0)])[:width] / sizes
         errors = np.maximum(10 * misfits, gains)
-        if errors[:count].max() <= tol and inverses[:count].min() > 0 or misfits.max() < 1e-24:
+        if step >= least and errors[:count].max() <= tol and inverses[:count].min() > 0 or misfits.max() < 1e-24:
             break
         fresh = fresh[misfits > 1e-4 * tol]
     found = np.count_nonzero(inverses[:width] > FAINTEST * np.abs(inverses).max())

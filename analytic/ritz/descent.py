@@ -13,6 +13,7 @@ from platebench.analytic.ritz.space import forces_of, measures_of
 from platebench.base.arrays import Array
 
 REDUNDANT = 1e-14  # holds that are more nearly dependent count as one; a smaller value would trust round-off
+SOFT = 1e-6  # the least give of a spring whose stretch is read off a guess; a stiffer one would magnify its errors
 
 
 class Descent:
@@ -51,10 +52,13 @@ class Descent:
                 pulls += self.give * taken
         return np.append(U @ modal @ V.T, stretches)
 
-    def allowed(self, vector: Array) -> Array:
-        """The nearest vector that the holds allow."""
-        (U, V), (amplitudes, stretches) = self.precondition.modes, self.split(vector)
-        for _ in range(2 if self.gauges else 0):
+    def allowed(self, amplitudes: Array) -> Array:
+        """The vector nearest to these amplitudes that the holds allow."""
+        if not self.gauges:
+            return amplitudes.ravel()
+        (U, V), soft = self.precondition.modes, np.where(self.give > SOFT, self.give, np.inf)
+        stretches = measures_of(self.holds.gauges, amplitudes) / soft
+        for _ in range(2):
             taken = self.stiffness @ (measures_of(self.holds.gauges, amplitudes) - self.give * stretches)
             amplitudes = amplitudes - U @ self.precondition(forces_of(self.gauges, taken)) @ V.T
             stretches = stretches + self.give * taken

@@ -7,7 +7,7 @@ import numpy as np
 from platebench.analytic.numerics.cells import formulas
 from platebench.analytic.numerics.grid_lines import slanting_loads, wall_runs
 from platebench.analytic.numerics.oblique import Frame
-from platebench.analytic.ritz.anchors import plate_anchors
+from platebench.analytic.ritz.anchors import SMALLEST_CELL, plate_anchors
 from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.grading import graded_cells, plate_data, resolving
 from platebench.analytic.ritz.holds import slides
@@ -57,6 +57,11 @@ class Layout:
             for anchor in (*self.anchors[0], *self.anchors[1])
         )
         return max(3 if self.crossed else 1, 2 * ratio / max(1 - ratio, 0.01))
+
+    def floor(self, coarse: int) -> float:
+        """The error that no difference shows, where these cells are already about as small as round-off allows."""
+        stuck = (each for side in self.anchors for each in side if each.smallest_cell(coarse) < 10 * SMALLEST_CELL)
+        return max(((SMALLEST_CELL / each.reach) ** (2 * each.strength) for each in stuck), default=0.0)
 
     @cached_property
     def has_smooth_data(self) -> bool:

@@ -21,6 +21,7 @@ from platebench.analytic.ritz.energy import Energy
 from platebench.analytic.ritz.layout import Cells, Layout, functions
 from platebench.analytic.ritz.solution import RitzSolution
 from platebench.analytic.ritz.solver import Minimum, minimise
+from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
 from platebench.cases.features import THIN, Feature
@@ -45,12 +46,12 @@ MOST_LINES = 30  # with points on more lines, not even the coarsest cells stay w
 class LeanSolution(RitzSolution):
     """On cells just fine enough for w to have the error `aim`. The error of the moments is found when asked for."""
 
-    def __init__(self, layout: Layout, cells: Cells, aim: float) -> None:
+    def __init__(self, layout: Layout, cells: Cells, aim: float, coarser: RitzSolution | None) -> None:
         self.aim, self.tolerance = aim, min(SLACK * aim, 1e-4)
-        super().__init__(layout, max(max(degrees) for _, degrees in cells) - 2, cells)
+        super().__init__(layout, max(max(degrees) for _, degrees in cells) - 2, cells, coarser)
 
-    def minimised(self, energy: Energy) -> Minimum:
-        return minimise(energy, self.tolerance, patience=1)
+    def minimised(self, energy: Energy, start: Array | None) -> Minimum:
+        return minimise(energy, self.tolerance, patience=1, start=start)
 
     @cached_property
     def moment_error_estimate(self) -> float | None:  # type: ignore[override]
@@ -124,7 +125,7 @@ def _on_lean_cells(layout: Layout, tol: float) -> LeanSolution | None:
     for _ in range(MOST_LEAN_LEVELS):
         if cells is None or functions(cells) > MOST_FUNCTIONS:
             break
-        solution, aim = LeanSolution(layout, cells, aim), aim / LEAN_GAIN
+        solution, aim = LeanSolution(layout, cells, aim, last), aim / LEAN_GAIN
         if last:
             error = solution.judge(last)
             if best and error > (best.error_estimate or 0):
@@ -144,7 +145,9 @@ def _on_graded_cells(layout: Layout, tol: float) -> RitzSolution:
         finer = (solution.terms or 0) + STEP
         if finer > MOST_TERMS or layout.functions(finer) > MOST_FUNCTIONS or solution.minimum.error > tol:
             break
-        refined = _judged(layout, RitzSolution(layout, finer), solution)
+        if layout.floor(finer - STEP) > error:
+            break
+        refined = _judged(layout, RitzSolution(layout, finer, coarser=solution), solution)
         if (refined.error_estimate or 0) > error:
             break
         solution.companion, solution = None, refined
@@ -166,15 +169,16 @@ def _shared_pair(case: Case, terms: int) -> RitzSolution:
 
 
 def _pair(layout: Layout, terms: int) -> RitzSolution:
-    return _judged(layout, RitzSolution(layout, terms), RitzSolution(layout, terms - STEP))
+    coarse = RitzSolution(layout, terms - STEP)
+    return _judged(layout, RitzSolution(layout, terms, coarser=coarse), coarse)
 
 
 def _judged(layout: Layout, fine: RitzSolution, coarse: RitzSolution) -> RitzSolution:
     caution = layout.caution(coarse.terms or 0, fine.terms or 0)
-    w, M = distance(coarse, fine)
+    (w, M), floor = distance(coarse, fine), layout.floor(coarse.terms or 0)
     fine.companion = coarse
-    fine.error_estimate = caution * w + fine.minimum.error + 1e-13
-    fine.moment_error_estimate = caution * M + 10 * fine.minimum.error + 1e-11
+    fine.error_estimate = caution * w + floor + fine.minimum.error + 1e-13
+    fine.moment_error_estimate = caution * M + 10 * (floor + fine.minimum.error) + 1e-11
     if fine.error_estimate > 1e-6 and (fine.terms or 0) >= DEFAULT_TERMS - STEP:
         cause = "a kink or a jump in the data crosses its cells" if layout.crossed else "of its singular points"
         fine.notes = (f"Ritz converges slowly on this plate because {cause}; see the error estimate.",)

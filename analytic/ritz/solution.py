@@ -7,10 +7,12 @@ import numpy as np
 
 from platebench.analytic.numerics.props import with_props
 from platebench.analytic.ritz.anchors import GAIN
+from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.energy import Energy
 from platebench.analytic.ritz.field import Field
 from platebench.analytic.ritz.layout import Cells, Layout
 from platebench.analytic.ritz.solver import Minimum, minimise
+from platebench.analytic.ritz.transfer import transferred
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.cases.corners.singularities import singularities
@@ -22,16 +24,21 @@ BLIND = 1e-5  # of a side, within which moments are extrapolated to a smooth cor
 
 
 class RitzSolution(Solution):
-    def __init__(self, layout: Layout, terms: int, cells: Cells | None = None) -> None:
-        """By default on the graded cells of so many terms."""
+    def __init__(
+        self, layout: Layout, terms: int, cells: Cells | None = None, coarser: "RitzSolution | None" = None
+    ) -> None:
+        """By default on the graded cells of so many terms. A `coarser` solution shortens the iteration."""
         super().__init__(layout.case, "ritz")
+        self.minimum: Minimum
+        self.axes: list[Axis]
         self.frame, self.terms, self.axes = layout.frame, terms, layout.axes(cells or layout.cells(terms))
         energy = Energy(self.case, self.frame, self.axes)
-        self.minimum, self.creases = self.minimised(energy), energy.creases
+        start = transferred(coarser.minimum.amplitudes, coarser.axes, energy) if coarser else None
+        self.minimum, self.creases = self.minimised(energy, start), energy.creases
         self.dofs = self.minimum.amplitudes.size
 
-    def minimised(self, energy: Energy) -> Minimum:
-        return minimise(energy, max(1e-3 * GAIN ** -(self.terms or 0), 1e-14))
+    def minimised(self, energy: Energy, start: Array | None) -> Minimum:
+        return minimise(energy, max(1e-3 * GAIN ** -(self.terms or 0), 1e-14), start=start)
 
     @cached_property
     def field(self) -> Field:

@@ -19,7 +19,7 @@ class Minimum(NamedTuple):
     error: float  # left by the iteration, relative, in the energy norm
 
 
-def minimise(energy: Energy, tolerance: float, patience: int = 4) -> Minimum:
+def minimise(energy: Energy, tolerance: float, patience: int = 4, start: Array | None = None) -> Minimum:
     """What the last steps gained stands for what is left: `patience` of them, or up to four in a slow iteration."""
     holds, load = Holds(energy), energy.load()
     if not (scale := np.abs(load).max()):
@@ -28,10 +28,15 @@ def minimise(energy: Energy, tolerance: float, patience: int = 4) -> Minimum:
     residual = np.append(load / scale, 0 * holds.compliances)
     unknowns, direction = np.zeros((2, residual.size))
     previous, stored, gains = 1.0, 0.0, list[float]()
+    if start is not None:
+        guess = descent.allowed(start * (energy.unit / scale))
+        left = residual - descent.forces(guess)
+        if (gain := float(guess @ (residual + left))) > 0:
+            unknowns, residual, stored = guess, left, gain
     for _ in range(int(np.clip(MOST_WORK / load.size**1.5, 60, 3000))):
         step = descent.step(residual)
         product = float(residual @ step)
-        if not gains and np.abs(residual).max() < 1e-13:  # the supports take the load directly
+        if not stored and np.abs(residual).max() < 1e-13:  # the supports take the load directly
             break
         if product <= 1e-30 * stored:
             gains = [abs(product)] if product > -(tolerance**2) * stored else gains[-4:]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,8 @@ def measures_of(gauges: Sequence[Gauge], amplitudes: Array) -> Array:
 
 
 def forces_of(gauges: Sequence[Gauge], stresses: Array) -> Array:
-    first, *others = map(Gauge.forces, gauges, np.split(stresses, np.cumsum([gauge.size for gauge in gauges])[:-1]))
+    ends = accumulate(gauge.size for gauge in gauges)
+    first, *others = (gauge.forces(stresses[end - gauge.size : end]) for gauge, end in zip(gauges, ends, strict=True))
     return sum(others, first)
 
 

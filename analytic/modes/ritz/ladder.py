@@ -29,6 +29,7 @@ class Ladder(ABC):
 
     most_cost: float  # for a tolerance or for terms
     is_rough: bool  # a corner is strong, or a kink crosses the cells
+    step = STEP
 
     def __init__(self, waves: Waves, frame: Frame, radians: Array, layer: float) -> None:
         self.waves, self.frame, self.radians, self.layer = waves, frame, radians, layer
@@ -48,6 +49,10 @@ class Ladder(ABC):
     @abstractmethod
     def caution(self, coarse: int, fine: int) -> float:
         """How many times the difference between two levels the error of the finer may be."""
+
+    def floor(self, coarse: int) -> float:
+        """The relative error that a difference from that level cannot show."""
+        return 0.0
 
 
 def following(cells: tuple[Array, list[int]], radians: float, terms: int) -> tuple[Array, list[int]]:

@@ -1,14 +1,14 @@
 """Rayleigh-Ritz for the vibration and buckling of rectangles and parallelograms, on the static methods' functions.
 
 The cells shrink towards every singular point, and are short enough for the waves of the highest mode. The highest
-degree is terms + 2. Every value is an upper bound, and its error is the change from the solution with two terms fewer.
+degree is terms + 2. Every value is an upper bound, and its error is the change from a coarser solution.
 """
 
 import math
 
 import numpy as np
 
-from platebench.analytic.modes.ritz.ladder import STEP, SURVEY_TERMS, Ladder, Level
+from platebench.analytic.modes.ritz.ladder import SURVEY_TERMS, Ladder, Level
 from platebench.analytic.modes.ritz.pencil import is_membrane
 from platebench.analytic.modes.ritz.thick import ThickLadder
 from platebench.analytic.modes.ritz.thin import LeanLadder, ThinLadder
@@ -60,17 +60,19 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 
 def _to_tolerance(ladder: Ladder, tol: float, most: float) -> RitzModes:
-    terms, waves = int(np.clip(round(2 - math.log10(tol)), 5, MOST_TERMS)), ladder.waves
-    while terms > 2 + STEP and max(ladder.cost(terms - STEP), ladder.cost(terms)) > most:
+    waves, step = ladder.waves, ladder.step
+    terms = int(np.clip(round(step - math.log10(tol)), 3 + step, MOST_TERMS))
+    while terms > 2 + step and max(ladder.cost(terms - step), ladder.cost(terms)) > most:
         terms -= 1
-    inner = max(tol / 3, 1e-13, 10.0 ** (1 - terms))  # no closer than the functions allow
-    coarse = _level(ladder, terms - STEP, inner)
+    inner = max(tol / 3, 1e-13, 10.0 ** (step - terms) / 10)  # no closer than the functions allow
+    coarse = _level(ladder, terms - step, inner)
     while True:
-        fine = _level(ladder, coarse.terms + STEP, inner)
+        fine = _level(ladder, coarse.terms + step, inner)
         if (found := int(np.count_nonzero(fine.values < waves.ceiling))) < waves.count:
             raise waves.crimped(found)
         doubts = ladder.caution(coarse.terms, fine.terms) * np.abs(coarse.values - fine.values)
-        solution, finer = RitzModes(waves, fine, doubts), fine.terms + STEP
+        doubts += ladder.floor(coarse.terms) * np.abs(fine.values + waves.shift)
+        solution, finer = RitzModes(waves, fine, doubts), fine.terms + step
         # The eigensolver's tolerance is relative to the shifted values, which may dwarf the lowest.
         lowest = fine.values[solution.values > 0].min(initial=waves.shift or 1)
         closer = max(tol / 3 * lowest / (lowest + waves.shift), 1e-13)

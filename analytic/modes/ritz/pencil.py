@@ -3,8 +3,10 @@
 B is the mass, or in buckling the work of the membrane forces, -∫ ∇w·N ∇w dA. A dense solver first finds the whole
 spectrum on the lowest products of beam modes. Its values are upper bounds, and a block iteration on all the functions
 starts from its vectors, so it can only lower them. Noise in that start brings in any mode that those products miss.
+On finer functions the iteration goes on from those modes.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 
@@ -63,35 +65,34 @@ class Pencil:
         is_all = all(count >= size for count, size in zip(counts, self.energy.shape, strict=True))
         bases = map(np.eye, self.energy.shape) if is_all else self.descent.precondition.modes
         modes = [each[:, :count] for each, count in zip(bases, counts, strict=True)]
-        gauges, give = gauge_rows(self.holds.gauges, modes), np.sqrt(self.holds.compliances * self.energy.unit)
-        A, B, basis = held_matrices(self.A.matrix(modes), self.B.matrix(modes), gauges, give**2)
+        A, B, basis = self.A.matrix(modes), self.B.matrix(modes), None
+        if self.holds.gauges:
+            gauges = gauge_rows(self.holds.gauges, modes)
+            A, B, basis = held_matrices(A, B, gauges, self.holds.compliances * self.energy.unit)
         values, vectors, errors = dense_pairs(A, B, wanted)
-        vectors = vectors @ basis
-        amplitudes = modes[0] @ vectors.reshape(-1, modes[0].shape[1], modes[1].shape[1]) @ modes[1].T
-        stretches = vectors @ gauges.T / np.where(give > 1e-6, give, np.inf)
-        return Pairs(
-            values, np.hstack([amplitudes.reshape(len(values), np.prod(self.energy.shape)), stretches]), errors
-        )
+        vectors = (vectors if basis is None else vectors @ basis).reshape(-1, modes[0].shape[1], modes[1].shape[1])
+        return Pairs(values, modes[0] @ vectors @ modes[1].T, errors)
 
-    def lowest(self, counts: Sequence[int], wanted: int, tol: float) -> Pairs:
-        """The errors are absolute."""
-        width, size = with_spares(wanted), int(np.prod(self.energy.shape))
+    def lowest(self, counts: Sequence[int], wanted: int, tol: float, coarser: Array | None = None) -> Pairs:
+        """Those wanted, and then some spares; the errors are absolute. `coarser` are such modes, on these functions."""
+        width, size = with_spares(wanted), math.prod(self.energy.shape)
         if size <= MOST_DIRECT:
-            values, vectors, errors = self.on_products(self.energy.shape, wanted)
-            return Pairs(self.eigenvalues(values), vectors[:, :size].reshape(-1, *self.energy.shape), errors)
-        first = self.on_products(counts, width).vectors
-        random = np.random.default_rng(size).standard_normal((width, *self.energy.shape))
-        U, V = self.descent.precondition.modes
-        shapes = U @ (random * self.descent.precondition.compliance) @ V.T
-        start = np.pad(shapes.reshape(width, size), ((0, 0), (0, self.descent.give.size)))
-        start *= NOISE / np.sqrt(np.abs(np.sum(start * self._stiffness(start), axis=1, keepdims=True)))
-        start[: len(first)] += first
-        start = np.array([self.descent.allowed(vector) for vector in start])
+            values, vectors, errors = self.on_products(self.energy.shape, width)
+            return Pairs(self.eigenvalues(values), vectors, errors)
+        guesses = coarser if coarser is not None and len(coarser) == width else self._guesses(counts, width)
+        start = np.array([self.descent.allowed(each) for each in guesses])
         steps = int(np.clip(MOST_WORK / (width * size**1.5), 30, 400))
-        pairs = block_pairs(self._stiffness, self._weight, self._invert, start, wanted, tol, steps)
-        values, vectors, errors = pairs.first(wanted)
+        values, vectors, errors = block_pairs(self._stiffness, self._weight, self._invert, start, wanted, tol, steps, 2)
         found = self.eigenvalues(values)
         return Pairs(found, self.descent.split(vectors)[0], self.eigenvalues(values * (1 + errors)) - found)
+
+    def _guesses(self, counts: Sequence[int], width: int) -> Array:
+        first, inverse = self.on_products(counts, width).vectors, self.descent.precondition
+        random = np.random.default_rng(inverse.compliance.size).standard_normal((width, *self.energy.shape))
+        shapes = inverse.modes[0] @ (random * inverse.compliance) @ inverse.modes[1].T
+        shapes *= NOISE / np.sqrt(np.abs(np.sum(shapes * self.A(shapes), axis=(1, 2), keepdims=True)))
+        shapes[: len(first)] += first
+        return shapes
 
     def eigenvalues(self, values: Array) -> Array:
         """The plate's, from the pencil's own."""

@@ -14,9 +14,11 @@ from platebench.analytic.modes.ritz.pencil import is_membrane, pencil_of
 from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.oblique import Frame
 from platebench.analytic.ritz.anchors import Anchor
+from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.field import Field
 from platebench.analytic.ritz.layout import Cells, Layout
 from platebench.analytic.ritz.lean import Line, lines
+from platebench.analytic.ritz.transfer import transferred
 from platebench.base.arrays import Array
 from platebench.cases.analysis import KIRCHHOFF
 from platebench.cases.case import Case
@@ -58,6 +60,7 @@ class ThinLadder(Ladder):
     def __init__(self, waves: Waves, frame: Frame, radians: Array, layer: float) -> None:
         super().__init__(waves, frame, radians, layer)
         self.layout = layout = ModalLayout(twin(waves.case, KIRCHHOFF), frame, radians, layer)
+        self.last: tuple[int, Array, list[Axis]] | None = None  # the terms, modes and axes of the last level
         self.is_rough = layout.crossed or min(each.exponent for side in layout.anchors for each in side) < STRONG
         counts = (
             1.3 * radians / np.pi + self.spare_products + 2 * np.array([len(anchors) - 2 for anchors in layout.anchors])
@@ -73,7 +76,11 @@ class ThinLadder(Ladder):
 
     def level(self, terms: int, tol: float) -> Level:
         axes = self.layout.axes(self.cells(terms))
-        values, vectors, errors = pencil_of(self.waves, self.frame, axes).lowest(self.products, self.waves.count, tol)
+        pencil, count, coarser = pencil_of(self.waves, self.frame, axes), self.waves.count, None
+        if self.last and self.last[0] < terms:
+            coarser = transferred(*self.last[1:], pencil.energy)
+        pairs = pencil.lowest(self.products, count, tol, coarser)
+        self.last, (values, vectors, errors) = (terms, pairs.vectors, axes), pairs.first(count)
 
         def deflections(x: Array, y: Array) -> Array:
             return np.array([Field(self.frame, axes, amplitudes).derivatives(x, y, 0)[0] for amplitudes in vectors])
@@ -88,6 +95,9 @@ class ThinLadder(Ladder):
     def caution(self, coarse: int, fine: int) -> float:
         return self.layout.caution(coarse, fine)
 
+    def floor(self, coarse: int) -> float:
+        return self.layout.floor(coarse)
+
 
 class LeanLadder(ThinLadder):
     """For a tolerance: the fewest functions that promise the error 10^-terms, where the model of `lean` holds."""
@@ -99,11 +109,14 @@ class LeanLadder(ThinLadder):
         self.known: dict[int, Cells | None] = {}
         exponent = min(each.exponent for side in self.layout.anchors for each in side)
         self.is_lean = self.layout.has_smooth_data and exponent > 1.4  # a stronger corner needs cells below round-off
+        self.step = 1 if self.is_lean else STEP
 
     def cells(self, terms: int) -> Cells:
         if terms not in self.known and self.is_lean:
-            self.known[terms] = self.layout.lean(10.0**-terms, self.known.get(terms - STEP), in_energy=True)
+            self.known[terms] = self.layout.lean(10.0**-terms, self.known.get(terms - self.step), in_energy=True)
         return self.known.get(terms) or super().cells(terms)
 
     def caution(self, coarse: int, fine: int) -> float:
-        return 1.0 if self.known.get(coarse) and self.known.get(fine) else super().caution(coarse, fine)
+        if self.known.get(coarse) and self.known.get(fine):
+            return 1.0
+        return super().caution(coarse, fine) * STEP / self.step
