@@ -24,7 +24,7 @@ from platebench.meshes.structured import grid_breaks, grid_mesh, ring_mesh, step
 
 MOST_CELLS = 1_000_000  # more would not fit an ordinary machine's memory
 _THINNEST_STRIP = 0.2  # of a cell, between two lines of a grid: a grid has fewer cells, but thin ones lose accuracy
-_NARROW = 0.06  # of the plate's width, between patches' sides: needles bring round-off, and avoiding them takes cells
+_NARROW = 0.06  # a cell's or a strip's width over its length: needles bring round-off, and avoiding them takes cells
 
 
 def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> PlateMesh:
@@ -56,18 +56,25 @@ def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
 
     `divisions` counts the cells across the plate's shorter side, or its rings.
     """
-    if _has_narrow_strip(case):
+    mesh = _study_mesh(case, divisions, layout(case), (*case.h.kinks(), *_load_kinks(case)))
+    if not any(isinstance(load, PatchLoad) for load in case.loads):
+        return mesh
+    # A patch's sides are drawn right across the plate, unless that leaves needles or loses a side.
+    worst = math.inf if _has_narrow_strip(case) else _slenderness(mesh)
+    if worst > 1 / _NARROW:
         with suppress(InputError):  # sides that all but touch other lines
             kinks = (*case.h.kinks(), *_load_kinks(case, of_patches=False))
-            return _study_mesh(case, divisions, layout(case, also=patch_sides(case)), kinks)
-    return _study_mesh(case, divisions, layout(case), (*case.h.kinks(), *_load_kinks(case)))
+            graded = _study_mesh(case, divisions, layout(case, also=patch_sides(case)), kinks)
+            return graded if _slenderness(graded) < worst else mesh
+    return mesh
+
+
+def _slenderness(mesh: PlateMesh) -> float:
+    return float((mesh.side_lengths.max(axis=1) ** 2 / (2 * mesh.areas)).max())
 
 
 def _has_narrow_strip(case: Case) -> bool:
-    """Whether the patches' sides, drawn right across the plate, would leave needles between them."""
     boxes = [np.transpose([load.x, load.y]) for load in case.loads if isinstance(load, PatchLoad)]
-    if not boxes:
-        return False
     bounds = case.geometry.bounds
     widths = np.diff(np.sort(np.clip(np.vstack([bounds, *boxes]), *bounds), axis=0), axis=0)
     return bool(((widths > case.geometry.nearness) & (widths < _NARROW * np.ptp(bounds, axis=0).min())).any())

@@ -17,6 +17,7 @@ _WIDEST = np.radians(140)  # a lower limit takes more cells, for little gain
 # The distances from a point to a facet's two ends, over its length. Polynomials along the facet gain a factor of about
 # twice that with each degree.
 _CLEARANCE = 1.3
+_DEEPEST_ARC = 0.22  # of its cell's height: beyond the cell the shapes grow fast, and cost digits
 _MOST_ROUNDS = 40  # each reaches about one halving closer to a point
 
 
@@ -35,6 +36,18 @@ def well_shaped(mesh: PlateMesh, singular: Array) -> PlateMesh:
             mesh, cells, sides, np.where(flat[cells, sides], ((apex - start) / (end - start)).real, 0.5)
         )[0]
     return mesh
+
+
+def with_shallow_arcs(mesh: PlateMesh) -> tuple[PlateMesh, Array]:
+    """Arcs are halved until none stands far out of its cell, or cuts far into it. Also gives each cell's parent."""
+    parents = np.arange(len(mesh.triangles))
+    for _ in range(_MOST_ROUNDS if mesh.curves else 0):
+        cells, sides = np.nonzero(np.abs(mesh.bulge_shares) > _DEEPEST_ARC)
+        if not cells.size:
+            break
+        mesh, fathers = split_sides(mesh, cells, sides, np.full(len(cells), 0.5))
+        parents = parents[fathers]
+    return mesh, parents
 
 
 def split_sides(mesh: PlateMesh, cells: Array, sides: Array, along: Array) -> tuple[PlateMesh, Array]:

@@ -13,7 +13,7 @@ from platebench.fem.limits import HIGHEST_DEGREE
 from platebench.fem.raised.measuring import Measured, measure
 from platebench.fem.raised.plan import ANGLES, LOWEST_DEGREE, RATIOS, Plan
 from platebench.fem.raised.predicting import first_plan
-from platebench.fem.single import MOST_UNKNOWNS
+from platebench.fem.single import MOST_UNKNOWNS, IllConditioned
 from platebench.meshes.grading import SMALLEST_CELL
 
 _AIM = 0.7  # of what the tolerance leaves: less takes more cells, and more takes more solves
@@ -35,6 +35,11 @@ def attempts(case: Case, aim: float, accuracy: float, most: int) -> Iterator[Att
             plan = plan.bisected(np.full(len(plan.coarse.triangles), 2))
             if not _fits(plan, most):
                 raise
+            continue
+        except IllConditioned:
+            if (eased := plan.with_higher_floors()) is None:
+                raise
+            plan = eased
             continue
         yield found.solution, found.lasting
         better, limit = _affordable(plan, found, max(_AIM * (aim - found.lasting), found.lasting / 10), most)

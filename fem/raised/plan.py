@@ -14,7 +14,7 @@ from platebench.fem.raised.tips import Tips
 from platebench.meshes.layers import with_layers, with_narrow_fans
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
-from platebench.meshes.shaping import well_shaped
+from platebench.meshes.shaping import well_shaped, with_shallow_arcs
 
 LOWEST_DEGREE = 7  # it is checked against the quintic
 # By a tip's fineness: the widest angle of a cell there, in degrees, and the ratio of the outermost layer's two widths.
@@ -24,6 +24,7 @@ ANGLES, RATIOS = np.radians([65, 46, 31, 23, 16]), np.array([0.28, 0.33, 0.42, 0
 # layers take fewer cells, but converge more slowly.
 _THICKENING, _THICKEST = 0.16, 0.35
 _STRETCHES = (0.8, 1.12)  # of the logarithms of all ratios, so that a whole number of layers gives the width
+_NEAR_FLOOR, _HARMLESS = 30, 3e-4  # cells wider than that many floors, or that part of the plate, cause no round-off
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,13 @@ class Plan:
         widths = np.minimum(np.minimum(self.widths, for_local), np.where(ringed, tips.ring_widths, for_spread))
         return replace(self, widths=np.maximum(widths, tips.floors), ringed=ringed)
 
+    def with_higher_floors(self) -> "Plan | None":
+        """For the tips whose cells are near the smallest allowed, if there are any."""
+        near = (self.widths < _NEAR_FLOOR * self.tips.floors) & (self.widths < _HARMLESS * self.case.geometry.size)
+        floors = np.where(near, 3 * self.widths, self.tips.floors)
+        eased = replace(self, tips=replace(self.tips, floors=floors), widths=np.maximum(self.widths, floors))
+        return eased if near.any() else None
+
     def goes_beyond(self, other: "Plan") -> bool:
         finer = (self.widths < other.widths) | (self.fineness > other.fineness) | (self.ringed > other.ringed)
         return self.degree > other.degree or self.coarse is not other.coarse or bool(finer.any())
@@ -56,13 +64,14 @@ class Plan:
         matters = self.widths < 2 * self.coarse.longest_spokes[tips.vertices]
         angles = np.where(matters, ANGLES[self.fineness], math.pi)
         fanned, fathers = with_narrow_fans(self.coarse, tips.vertices, angles)
+        fanned, halved = with_shallow_arcs(fanned)
         shrinking = np.minimum(self.widths / fanned.longest_spokes[tips.vertices], np.where(self.ringed, ratios, 1))
         fading = np.minimum(tips.exponents, 1.5 * tips.spreads)
         scales = [_scales(*each) for each in zip(shrinking.tolist(), ratios.tolist(), fading.tolist(), strict=True)]
         mesh, parents, inner = with_layers(fanned, tips.vertices, scales)
         chosen = zip(*(each[self.ringed].tolist() for each in (tips.vertices, tips.exponents, ratios)), strict=True)
         space = Space(self.case, mesh, argyris(self.degree), tuple(Rings(*each) for each in chosen))
-        return Layout(space, fathers[parents], np.array([len(each) for each in scales], int), inner)
+        return Layout(space, fathers[halved[parents]], np.array([len(each) for each in scales], int), inner)
 
 
 def bisected(mesh: PlateMesh, times: Array) -> PlateMesh:

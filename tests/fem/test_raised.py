@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import platebench as pb
+from platebench.benchmarks.crosscheck.plates import random_plate
 from platebench.fem.elements.space import Space
 from platebench.fem.elements.triangles import argyris
-from platebench.fem.raised import measuring
+from platebench.fem.raised import measuring, tips
+from platebench.fem.raised.plan import Plan
 from platebench.fem.solution import ElementSolution
 from platebench.fem.solving import solve_case
 from platebench.meshes.families import study_mesh
@@ -128,3 +130,20 @@ def test_flat_cells_are_mended():
     mended = well_shaped(flat, np.zeros(0, int))
     assert flat.angles.max() > np.radians(140) >= mended.angles.max()
     assert (mended.areas > 0).all() and mended.areas.sum() == pytest.approx(1)
+
+
+def test_an_arc_beside_a_force_stays_shallow():
+    solution = pb.solve(random_plate("outlines", 6), "argyris", tol=1e-9)
+    assert solution.converged and np.abs(solution.mesh.bulge_shares).max() < 0.35
+
+
+def test_a_rim_adds_no_error_of_quadrature():
+    floating = plate(pb.Disc(1), "free", foundation=pb.Foundation(500))
+    assert pb.solve(floating, "argyris", divisions=2, degree=12).deflection(0.9, 0) == pytest.approx(1 / 500, rel=1e-12)
+
+
+def test_cells_that_round_off_swamps_are_widened(monkeypatch):
+    monkeypatch.setattr(tips, "smallest_cell", lambda *_: 1e-9)
+    monkeypatch.setattr(Plan, "narrowed", lambda plan, *_: replace(plan, widths=plan.tips.floors))
+    solution = pb.solve(plate(pb.Disc(1), loads=[pb.PointLoad(1, (0, 0))]), "argyris", tol=1e-3)
+    assert true_error(solution, POINTS / 2) < solution.error_estimate < 1e-3 and solution.mesh.side_lengths.min() > 1e-9
