@@ -6,7 +6,7 @@ from platebench.base.arrays import Array
 from platebench.cases.loads import EdgeLoad, LineLoad
 from platebench.fem.elements.quadrature import gauss
 from platebench.fem.mindlin.integrals import measure
-from platebench.fem.mindlin.shapes import mode_count, modes, on_sides, side_modes
+from platebench.fem.mindlin.shapes import clean, mode_count, modes, on_sides, side_modes
 from platebench.fem.mindlin.space import Space
 
 
@@ -30,8 +30,8 @@ def _along_sides(space: Space) -> Array:
     force, moment = (space.by_piece([case.edge_load(piece.name)[k] for piece in mesh.pieces]) for k in range(2))
     for index, load in enumerate(case.line_loads):  # a facet inside the plate is a side of two cells
         force += load.p * space.cut.inherited(mesh.under_line_load(index) / (1 + (mesh.neighbours >= 0)), 0)
-    on_modes = np.tensordot(force[..., None] * lengths, modes(shapes.degree + 1, on_sides(s)), 2)
-    local = on_modes @ shapes.deflection
+    traces = clean(modes(shapes.degree + 1, on_sides(s)) @ shapes.deflection)  # a load on a support bends nothing
+    local = np.tensordot(force[..., None] * lengths, traces, 2)
     local[:, shapes.turns] -= (moment[..., None] * lengths) @ side_modes(shapes.degree, s)
     return local
 

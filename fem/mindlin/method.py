@@ -18,4 +18,4 @@ def _solve(case: Case, **options: Any) -> Solution:
     return solve_case(case, **options)
 
 
-METHODS = (Method("mindlin", _solve, THICK | MODES | _OUTLINES | _SUPPORTS | _LOADS),)
+METHODS = (Method("mindlin", _solve, THICK | MODES | _OUTLINES | _SUPPORTS | _LOADS, degrees=range(2, 13)),)

@@ -130,7 +130,7 @@ class Shapes:
         tables = []
         for pattern in range(8):
             short = np.array([pattern & 1, pattern & 2, pattern & 4, pattern == 7], bool)[sides, None]
-            leaning, shearing = (_clean(basis @ (parts * on)).reshape(self.shear.shape) for on in (~short, short))
+            leaning, shearing = (clean(basis @ (parts * on)).reshape(self.shear.shape) for on in (~short, short))
             tables.append([leaning - self.shear, shearing + self.shear])
         return np.array(tables)
 
@@ -157,9 +157,9 @@ def shapes_of(degree: int) -> Shapes:
     deflection[:, _columns(kinds, 0).ravel()], deflection[:, first_inner:split] = w_outer[:, 3:], w_inner
     shear = np.zeros((2 * count, deflection.shape[1]))
     shear[:, _columns(kinds, 1).ravel()], shear[:, split:] = shear_outer, shear_inner
-    deflection, shear = _clean(deflection), _clean(shear.reshape(2, count, -1))
+    deflection, shear = clean(deflection), clean(shear.reshape(2, count, -1))
     reversal = -((-1.0) ** np.concatenate([np.arange(1, n), np.arange(n), np.arange(n)]))
-    return Shapes(degree, deflection, shear, _clean(slopes @ deflection), _clean(slopes[..., :count]), kinds, reversal)
+    return Shapes(degree, deflection, shear, clean(slopes @ deflection), clean(slopes[..., :count]), kinds, reversal)
 
 
 @cache
@@ -172,7 +172,7 @@ def lifting(lower: int, higher: int, pattern: int) -> Array:
         padded = (np.pad(part, [(0, 0), (0, n - part.shape[1]), (0, 0)]) for part, n in zip(parts, sizes, strict=True))
         return np.vstack([part.reshape(-1, shapes.size) for part in padded])
 
-    return _clean(np.linalg.solve(described(shapes_of(higher)), described(shapes_of(lower))))
+    return clean(np.linalg.solve(described(shapes_of(higher)), described(shapes_of(lower))))
 
 
 def _columns(kinds: Array, kind: int) -> Array:
@@ -184,5 +184,5 @@ def _dual(data: Array) -> tuple[Array, Array]:
     return np.linalg.pinv(data), null_space(data)
 
 
-def _clean(table: Array) -> Array:
+def clean(table: Array) -> Array:
     return np.where(np.abs(table) < _NOISE, 0.0, table)

@@ -146,3 +146,14 @@ def test_a_tolerance_out_of_reach_is_owned_up_to():
 def test_the_thin_elements_name_it(element):
     with pytest.raises(pb.InputError, match="mindlin"):
         pb.solve("thick-clamped", element)
+
+
+def test_a_load_that_rests_on_a_support_bends_nothing():
+    solution = pb.solve(thick(loads=[pb.EdgeLoad("left", 1, 2)]), "mindlin")
+    assert solution.converged and solution.largest_deflection == 0 and solution.reactions().total == pytest.approx(1)
+
+
+def test_a_higher_degree_gains_on_a_fixed_mesh():
+    exact = pb.solve(case := thick(edges="simply-supported"))
+    low, high = (gap(pb.solve(case, "mindlin", divisions=2, degree=degree), exact) for degree in (2, 8))
+    assert high < 1e-3 * low < 1e-4
