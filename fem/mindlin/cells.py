@@ -57,7 +57,7 @@ class Cells:
     def __init__(self, case: Case, cut: Cut) -> None:
         self.case, self.cut, self.count = case, cut, len(cut.parents)
         self.mapping, self.tags = Mapping(cut.mesh), cut.inherited(cut.mesh.tags, -1)
-        self.is_curved = self.mapping.curved.any(axis=1)[cut.parents]
+        self.is_curved = self.mapping.curved[cut.parents].sum(axis=1) > 0
 
         self._axes = axes(cut.corners)
         middle = self.mapping(cut.parents, cut.corners.sum(axis=1, keepdims=True) / 3)[1][:, 0]

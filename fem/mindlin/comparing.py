@@ -15,6 +15,7 @@ from platebench.solutions.thick import CURVATURES, energy_density
 
 _WEIGHTS = np.sin(np.pi / 2 * hats(lattice(12))) ** 2
 _SAMPLES = (_WEIGHTS / _WEIGHTS.sum(axis=1, keepdims=True))[:, 1:]  # crowded at the sides, as a polynomial's peaks are
+_PLANES = hats(_SAMPLES) @ np.linalg.pinv(hats(_SAMPLES))  # the best plane through values at those points
 
 
 class Change(Protocol):
@@ -23,6 +24,9 @@ class Change(Protocol):
     @property
     def errors(self) -> Array:
         """Where it comes from: (2, cell of the mesh), as a `Forecast`'s."""
+
+    def charged(self, parts: Array, factors: Array) -> float:
+        """The most that the singular points can have changed, each times its factor, from their `parts` of `errors`."""
 
 
 class StaticChange:
@@ -40,17 +44,27 @@ class StaticChange:
 
     @cached_property
     def errors(self) -> Array:
-        case, moved, planes = self.case, self._moved * self._stated, hats(_SAMPLES) @ np.linalg.pinv(hats(_SAMPLES))
-        local = np.abs(moved - self._stated.all(axis=1, keepdims=True) * moved @ planes).max(axis=1)
+        case, local = self.case, np.abs(self._moved * self._stated - self._smooth).max(axis=1)
         X, weights = cell_rule(self.coarse.space.shapes.degree)
         at, own = self.space.places(self._cells, X), self.fine.in_cells(self._cells, X)[0]
-        stated = beyond(case, NEAR_FORCE, case.unbounded_deflections, at.x, at.y)
-        difference = (own - self.coarse.in_cells(self._cells, X)[0]) * stated
+        difference = own - self.coarse.in_cells(self._cells, X)[0]
+        for x, y in case.unbounded_deflections:  # the energy beside a force is large, and moves little further off
+            difference *= np.minimum(np.hypot(at.x - x, at.y - y) / (AWAY * case.geometry.size), 1)
         spread, whole = (
             energy_density(case, at.x, at.y, each) @ weights * self.space.areas for each in (difference, own)
         )
         least_energy = case.rigidities.D11 * (self.largest / case.geometry.size) ** 2  # a plane has none
-        return by_mesh_cell(self.space, spread / max(whole.sum(), least_energy), local)
+        spread /= max(whole.sum(), least_energy)
+        lever = max(np.abs(self._smooth).max() / (spread.sum() or 1), 1)
+        return by_mesh_cell(self.space, lever * spread, local)
+
+    def charged(self, parts: Array, factors: Array) -> float:
+        """All that is smooth may be any one's. Its energy would not tell, for an overhang levers it up."""
+        return float(((np.abs(self._smooth).max() + parts[1]) * factors).max())
+
+    @cached_property
+    def _smooth(self) -> Array:
+        return self._stated.all(axis=1, keepdims=True) * self._moved @ _PLANES
 
     def of_moments(self, largest: float) -> float:
         """Away from the singular points, and relative to the largest moment there if that is less."""

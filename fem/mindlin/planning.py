@@ -9,7 +9,7 @@ from platebench.fem.mindlin.space import Space
 from platebench.meshes.mesh import PlateMesh
 
 STEP = 2  # between two degrees: by symmetry, a single one may gain nothing
-_LOWEST, _USUAL, _HIGHEST = 4, 6, 12  # degrees of the finer solve
+_LOWEST, _USUAL, _STEADY, _HIGHEST = 4, 6, 8, 12  # degrees of the finer solve
 _STRIPS = 2  # at these degrees one thin strip holds a whole boundary layer
 _FEW_KINDS = (12, 40)  # beyond each, the first degree is a step below the likely one: it may do, and else it steers
 _MOST_GROWTH = 2.2  # of the cells, beyond which two more degrees are the cheaper way
@@ -28,15 +28,16 @@ def first_space(case: Case, mesh: PlateMesh, likely: int, most: int) -> Space:
     return space
 
 
-def following_space(space: Space, forecast: Forecast, gain: float, likely: int, most: int) -> Space:
+def following_space(space: Space, forecast: Forecast, gain: float, likely: int, most: int, stalled: bool) -> Space:
     """One that is forecast to lower the error by that factor, or else the best within `most` unknowns.
 
-    Forecasts of finer meshes fail at low degrees, so the degree rises first, as far as there is room for it.
+    Forecasts of finer meshes fail at low degrees, where the boundary layers leave an error that smaller cells do not
+    lower. So the degree rises first, and again if the last round has `stalled`, as far as there is room for it.
     """
     degree, cells, target = space.shapes.degree, len(space.mesh.triangles), gain * forecast.error
     room = cells * most / space.free.sum() * space.shapes.size  # cells times the unknowns of each
     fitting = [each for each in range(degree, _HIGHEST + 1, STEP) if cells * shapes_of(each).size <= room]
-    higher = min(max(degree, likely - STEP), max(fitting, default=degree))
+    higher = min(max(degree + STEP * stalled, likely - STEP, min(likely, _STEADY)), max(fitting, default=degree))
     while True:
         most_cells = room / shapes_of(higher).size
         mesh = forecast.raised(higher - STEP).refined_to(target, most_cells).mesh

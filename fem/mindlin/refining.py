@@ -48,7 +48,7 @@ class Forecast:
             stuck = replace(forecast, errors=forecast.errors * ~movable).error
             margins = np.where(np.isin(mesh.triangles, tips.vertices).any(axis=1), _TIP_MARGIN, 1.0)
             spread, local = forecast.errors * movable * margins
-            if spread.sum() + local.max() <= (wanted := max(target, stuck / 10)):
+            if spread.sum() + local.max() <= (wanted := max(target, stuck)):
                 break
             marked = local > max(wanted / 2, local.max() / 4)
             if spread.sum() > wanted / 2:

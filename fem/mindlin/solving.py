@@ -39,7 +39,8 @@ def _to_tolerance(case: Case, tol: float, most: int) -> MindlinSolution | Mindli
     solution = checked.fine
     solution.converged, solution.notes = not missed, solution.notes + missed
     if isinstance(solution, MindlinModes):
-        errors = checked.change.of_values * checked.share + solution.round_offs
+        changes = checked.change.of_values
+        errors = np.minimum(changes * checked.share, changes + checked.excess) + solution.round_offs
         solution.errors = np.where(solution.values > 0, np.maximum(errors, ROUND_OFF), 0.0)
         return solution
     solution.companion, solution.error_estimate = checked.coarse, checked.estimate

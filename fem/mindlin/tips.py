@@ -15,6 +15,7 @@ from platebench.meshes.refinement import split_facets
 SMOOTH_RATE = 6.0  # no cell is trusted to lose its error faster than h to this power
 GRADINGS = (0.1, 0.35)  # of a layer of cells to the one outside it: lower ones need fewer layers, and a higher degree
 _LAYER_DECAY = np.array([[1.6], [0.8]])  # a layer has exp(-this degree √grading) of the errors of the cell that it cuts
+_WHILE_RESOLVING = 2 / 3  # of the rate that is trusted while the layer comes into view and adds to the error
 SMALLEST, SMALLEST_HELD = 1e-12, 5e-15  # cells, over the plate's size: coordinates and slopes need some digits
 _GENTLE = 0.05  # half the turn of a curved side, up to which the flat cells of a layer have room for its bulge
 
@@ -54,7 +55,9 @@ class Tips:
 
     def gains(self, mesh: PlateMesh, lower: int, higher: int) -> Array:
         """By what factor the higher degree lowers each tip's error. It acts as cells of 1 / degree² would."""
-        return ((higher + 2) / (lower + 2)) ** (2 * self.rates(mesh).min(axis=0))
+        rates = self.rates(mesh)
+        rates[0] *= np.where(sizes_at(mesh, self.vertices) > self.widths / 4, _WHILE_RESOLVING, 1)
+        return ((higher + 2) / (lower + 2)) ** (2 * rates.min(axis=0))
 
     def gradings(self, gains: Array | float, degree: int) -> Array:
         """The steepest next layers that leave the tips' errors (2, tip) room to fall by these factors inside them."""

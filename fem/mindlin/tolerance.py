@@ -5,6 +5,7 @@ stated as its error, or a multiple of it where a singular point gains little fro
 from steers the next mesh.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
+from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.base.threads import one_thread
 from platebench.cases.case import Case
@@ -25,10 +27,11 @@ from platebench.fem.mindlin.tips import Tips
 from platebench.meshes.refinement import longest_side_first, subdivide
 
 ROUND_OFF = 1e-12  # no smaller relative error is claimed
+_SLIGHT = 2.0  # a share below this is charged on the whole change, which is quicker than finding the parts
 _USUAL = 1e-7  # without a tolerance; the last correction is then below 1e-9, and leaves next to nothing
 _MOST_ROUND_OFF = 1e-4  # relative; a solution with more is refused
 _SEARCH_CELLS = 500  # the most that are quartered in search of modes which a mesh does not hold
-_AIM = 0.4  # of the tolerance: aiming lower costs cells, and aiming higher more rounds
+_AIM = 0.4  # of the tolerance, once more after each miss: aiming lower costs cells, and aiming higher more rounds
 _MOST_GAIN = 1e-4  # that one round plans for; a forecast is no good further
 _MOST_ROUNDS = 12  # one or two usually do
 
@@ -53,14 +56,24 @@ class Checked(Generic[S]):
     tips: Tips
 
     @cached_property
-    def share(self) -> float:
-        """Of the change, charged to the finer solution: twice what the slowest singular point would leave of it.
-
-        The energy beside a corner does not bound its part of the change, for a far overhang may lever that up.
-        """
+    def shares(self) -> Array:
+        """Of each singular point's part of the change, charged to the finer solution: twice what it leaves there."""
         space = self.fine.space
-        gains = self.tips.gains(space.mesh, space.shapes.degree - STEP, space.shapes.degree)
-        return float((2 / (gains - 1)).max(initial=1))
+        return np.maximum(2 / (self.tips.gains(space.mesh, space.shapes.degree - STEP, space.shapes.degree) - 1), 1)
+
+    @property
+    def share(self) -> float:
+        return float(self.shares.max(initial=1))
+
+    @cached_property
+    def excess(self) -> float:
+        """What the singular points add to the change."""
+        whole = self.change.size * (self.share - 1)
+        if self.share < _SLIGHT:
+            return whole
+        return min(
+            self.change.charged(self.tips.parts(self.fine.space.mesh, self.change.errors), self.shares - 1), whole
+        )
 
     @property
     def forecast(self) -> Forecast:
@@ -68,7 +81,7 @@ class Checked(Generic[S]):
 
     @property
     def estimate(self) -> float:
-        return max(self.change.size * self.share + self.fine.round_off, ROUND_OFF)
+        return max(self.change.size + self.excess + self.fine.round_off, ROUND_OFF)
 
 
 @dataclass(frozen=True)
@@ -101,13 +114,14 @@ class Analysis(Generic[S]):
         """The best pair of solutions, and a note if it misses the tolerance."""
         aim, degree = max(tol, ROUND_OFF), next(degree for least, degree in self.degrees if tol >= least)
         best = latest = self._first(case, aim, degree, most)
-        limit = "further refinement does not lower the estimate"
-        for _ in range(_MOST_ROUNDS):
+        limit, hoped = "further refinement does not lower the estimate", math.inf
+        for misses in range(1, _MOST_ROUNDS + 1):
             if best.estimate <= aim or (latest is not best and best.estimate < 1e3 * ROUND_OFF):
                 break
-            gain = max(_AIM * aim / latest.estimate, _MOST_GAIN)
+            gain = max(_AIM**misses * aim / latest.estimate, _MOST_GAIN)
+            stalled, hoped = latest.estimate > hoped, math.sqrt(gain) * latest.estimate
             try:
-                space = following_space(latest.fine.space, latest.forecast, gain, degree, most)
+                space = following_space(latest.fine.space, latest.forecast, gain, degree, most, stalled)
                 latest = self.checked(space, aim, latest.fine if space.cut is latest.fine.space.cut else None)
             except Stuck as stuck:
                 limit = str(stuck)

@@ -16,12 +16,17 @@ from platebench.fem.mindlin.modes.solution import MindlinModes
 from platebench.fem.mindlin.shapes import cell_rule
 from platebench.solutions.thick import ROTATIONS, SHEARS, energy_density
 
+_PART_MARGIN = 5.0  # on a singular point's part of the change, which the energy in its cells gives only roughly
+
 
 @dataclass
 class ModalChange:
     size: float
     errors: Array
     of_values: Array
+
+    def charged(self, parts: Array, factors: Array) -> float:
+        return _PART_MARGIN * float(parts[0] @ factors)
 
 
 def modal_change(fine: MindlinModes, coarse: MindlinModes) -> ModalChange:
