@@ -63,13 +63,13 @@ def _clear_of(case: Case, places: Iterable[Point], points: Array) -> Array:
     return points
 
 
-def deflection_distance(solution: Solution, better: Solution) -> float:
-    """The first of `distance`, which is quicker alone."""
+def deflection_gap(solution: Solution, better: Solution) -> tuple[float, float]:
+    """The first of `distance`, which is quicker alone, and the better one's largest deflection."""
     if solution.case.thermal_strain:
-        return distance(solution, better)[0]
+        return distance(solution, better)[0], better.largest_deflection
     x, y = probe_points(solution.case)[0]
     w = better.derivatives(x, y, 0)
-    return relative(solution.derivatives(x, y, 0) - w, w)
+    return relative(solution.derivatives(x, y, 0) - w, w), float(np.abs(w).max())
 
 
 def distance(solution: Solution, better: Solution, climb: bool = False) -> tuple[float, float]:

@@ -2,14 +2,20 @@
 
 w is a polynomial that carries the pressure, plus Re[conj(z) F + G]. F and G are rational, with poles that crowd towards
 each corner from outside (Brubeck and Trefethen, SIAM J. Sci. Comput. 44, 2022) and logarithms in each hole (Xue, Waters
-and Trefethen, 46, 2024), plus each corner's own singular functions. The error is taken from fits of rising sharpness.
+and Trefethen, 46, 2024), plus each corner's own singular functions. The error is taken from a fit with fewer functions.
 """
 
 import math
 from functools import lru_cache
 
 from platebench.analytic.numerics.oblique import frame_of
-from platebench.analytic.outline.fit.ladder import MOST_UNKNOWNS, first_system, is_affordable, sharper_systems
+from platebench.analytic.outline.fit.ladder import (
+    MOST_UNKNOWNS,
+    first_system,
+    gaining_system,
+    is_affordable,
+    sharper_systems,
+)
 from platebench.analytic.outline.fit.layout import Layout
 from platebench.analytic.outline.fit.plate import Plate
 from platebench.analytic.outline.solution import OutlineSolution
@@ -57,16 +63,35 @@ def defers(case: Case) -> bool:
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
     layout = _layout(case)
-    _forget_layouts()
-    fit = first_system(layout, tol).solve()
-    systems = sharper_systems(layout, fit.sharpness, is_frugal=bool(tol))
+    _layout.cache_clear()
+    return _to_tolerance(layout, tol) if tol else _to_aims(layout)
+
+
+def _to_tolerance(layout: Layout, tol: float) -> OutlineSolution:
+    best, system = None, first_system(layout, tol)
+    while True:
+        solution = OutlineSolution(*system.solve_with_pruned())
+        error, last_error = solution.error_estimate, best.error_estimate if best else math.inf
+        best = best if best and last_error < error else solution
+        if not error > tol or last_error / 2 < error <= ROUND_OFF:
+            return best
+        if not (sharper := gaining_system(layout, system.sharpness, min(error / tol, 1e9))):
+            return best
+        system = sharper
+
+
+def _to_aims(layout: Layout) -> OutlineSolution:
+    fit = first_system(layout, None).solve()
+    systems = sharper_systems(layout, fit.sharpness)
     solution, last_error = OutlineSolution(next(systems).solve(), fit), math.inf
-    while (error := solution.error_estimate) > (tol or 0) and not last_error / 2 < error <= ROUND_OFF:
-        is_good = not tol and _meets_aims(solution)
-        if (is_good and error <= BEST) or not (system := next(systems, None)) or (is_good and system.unknowns > QUICK):
+    for system in systems:
+        error = solution.error_estimate
+        if last_error / 2 < error <= ROUND_OFF or (
+            _meets_aims(solution) and (error <= BEST or system.unknowns > QUICK)
+        ):
             break
         solution, last_error = OutlineSolution(system.solve(), solution.fit), error
-    if tol is None and not _meets_aims(solution):
+    if not _meets_aims(solution):
         reached = f"{solution.error_estimate:.0e} in w and {solution.moment_error_estimate:.0e} in moments"
         solution.notes += (f"On this plate the reference reached only {reached}; compare it with argyris.",)
     return solution
@@ -81,8 +106,6 @@ def _layout(case: Case) -> Layout:
     """Kept from the objection to the solution."""
     return Layout(Plate(case))
 
-
-_forget_layouts = _layout.cache_clear
 
 _TAKES = THIN | Feature.HOLES | Feature.ARCS | Feature.SPRINGS | Feature.EDGE_LOADS | Feature.HEAT
 METHOD = Method("outline", solve, _TAKES, objection, defers=defers)

@@ -5,7 +5,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from platebench.analytic.numerics.accuracy import deflection_distance, distance
+from platebench.analytic.numerics.accuracy import deflection_gap, distance
 from platebench.analytic.outline.fit.ladder import sharper_systems
 from platebench.analytic.outline.fit.reactions import reactions, unsplit_edges
 from platebench.analytic.outline.fit.sides import Points
@@ -19,6 +19,7 @@ from platebench.solutions.static import Solution
 
 MARGIN = 3  # on the difference of two fits, for its peaks between the points compared and for a slow gain
 MISFIT_SHARES = (0.5, 10)  # in the errors of w and moments; the true error of w has been seen at a tenth of the misfit
+PRUNED_CAUTION = 2  # more for both, where the blunter fit has the same samples and so may share an error
 LEAST_MISFIT = 1e-12  # round-off in summing the functions
 AGREEMENT = 1e-4  # of two fits' reactions, over the forces that act
 
@@ -32,12 +33,16 @@ class OutlineSolution(Solution):
         self.fit, self.dofs = fit, fit.unknowns
         if blunter:
             self.companion = OutlineSolution(blunter)
-            self.misfit = fit.misfit / (self.largest_deflection or 1.0) + LEAST_MISFIT
-            self.error_estimate = MARGIN * deflection_distance(self.companion, self) + MISFIT_SHARES[0] * self.misfit
+            self.caution = PRUNED_CAUTION if blunter.sharpness == fit.sharpness else 1
+            gap, largest = deflection_gap(self.companion, self)
+            self.misfit = fit.misfit / (largest or 1.0) + LEAST_MISFIT
+            self.error_estimate = self.caution * (MARGIN * gap + MISFIT_SHARES[0] * self.misfit)
 
     @cached_property
     def moment_error_estimate(self) -> float | None:  # type: ignore[override]
-        return MARGIN * distance(self.companion, self)[1] + MISFIT_SHARES[1] * self.misfit if self.companion else None
+        if self.companion is None:
+            return None
+        return self.caution * (MARGIN * distance(self.companion, self)[1] + MISFIT_SHARES[1] * self.misfit)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         plate = self.fit.field.plate
@@ -48,7 +53,9 @@ class OutlineSolution(Solution):
 
     def reactions(self) -> Reactions:
         """They rest on values at the very corners, which may need a sharper fit than w does."""
-        fits = [each.fit for each in (self.companion, self) if isinstance(each, OutlineSolution)]
+        fits = [self.fit]
+        if isinstance(self.companion, OutlineSolution) and self.companion.fit.sharpness < self.fit.sharpness:
+            fits.insert(0, self.companion.fit)
         sharper = (system.solve() for system in sharper_systems(self.fit.layout, self.fit.sharpness))
         bending = self.largest_deflection * self.fit.field.plate.force_unit  # heat may leave no reaction at all
         together = unsplit_edges(self.case)

@@ -68,7 +68,7 @@ def test_the_error_holds_without_the_singular_functions(exact, monkeypatch):
     """Every fit then lacks the same thing, and the user is told how little was reached."""
     monkeypatch.setattr(exponents, "exponents", lambda *_: ())
     monkeypatch.setattr(ladder, "MOST_UNKNOWNS", 900)
-    monkeypatch.setattr(outline, "_layout", lambda case: Layout(Plate(case)))
+    outline._layout.cache_clear()
     solution = outline.solve(exact.case)
     assert true_errors(solution, exact)[0] > 1e-7 and "reached only" in solution.notes[0]
 

@@ -16,6 +16,7 @@ from platebench.base.arrays import Array
 
 NEARLY_WHOLE = 2e-4  # an exponent closer than this to a whole number reaches its limit at no distance that matters
 PLAIN_POWER = 0.1  # δ times the cut, above which exp loses at most a digit to expm1, and takes half its time
+PRUNING = 5  # a pruned fit lacks one function in so many: more would overstate the error, fewer understate it
 
 
 class Mix(NamedTuple):
@@ -40,6 +41,10 @@ class Family(ABC):
     @property
     def unknowns(self) -> int:
         return sum(self.counts) * (1 if self.is_real else 2)
+
+    def spare(self, count: int) -> Array:
+        """Which of so many functions of F or of G a pruned fit goes without. In a series, they are the last."""
+        return np.zeros(count, bool) if self.is_real else np.arange(count) >= count - math.ceil(count / PRUNING)
 
     def sums(self, at: Points, order: int, unknowns: Array) -> Array:
         """`main` and `lower` of the whole family."""
@@ -71,6 +76,9 @@ class Poles(Family):
     def __init__(self, poles: Array) -> None:
         self.poles, self.counts = poles[:, None], (len(poles), len(poles))
 
+    def spare(self, count: int) -> Array:
+        return np.arange(count) % PRUNING == PRUNING // 2
+
     def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
         gap = at.seen_from(self.poles)
         inverse = last = power = np.reciprocal(gap)
@@ -96,6 +104,9 @@ class Branch(Family):
         self.nominal = whole = exponents.real.round()
         _, first, self.which = np.unique((exponents - whole).round(12), return_index=True, return_inverse=True)
         self.deltas, self.degrees = (exponents - whole)[first], whole.astype(int) - (np.arange(len(whole)) < len(in_F))
+
+    def spare(self, count: int) -> Array:
+        return np.zeros(count, bool)
 
     def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
         gap = at.seen_from(self.centre)

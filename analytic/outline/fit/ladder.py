@@ -9,6 +9,8 @@ from platebench.analytic.outline.fit.system import System
 SHARPNESSES = (1, 4, 8, 12, 15, 18, 21, 24)  # shorter steps where a fit is dear; round-off is reached before the last
 MOST_UNKNOWNS = 4500  # about 15 s and 1 GB
 DEAR = 2500  # unknowns, or 3 s; on such an outline a blunter start may spare the fit, and costs little if it does not
+RATE = 1.2  # factors e gained with each unit of sharpness; a higher guess would often need one more fit
+LONGEST_STEP = 8  # a first fit that is very poor says little about how many more functions are needed
 
 
 def is_affordable(layout: Layout) -> bool:
@@ -17,22 +19,28 @@ def is_affordable(layout: Layout) -> bool:
 
 
 def first_system(layout: Layout, tol: float | None) -> System:
-    """Most plates need only this one and the next."""
-    sharpness = min(max(round(-2 * math.log10(tol) - 9.5), 3), 9) if tol else SHARPNESSES[2]
-    while sharpness > 1 and System(layout, _after(sharpness, bool(tol))).unknowns > DEAR:
-        sharpness = max(each for each in SHARPNESSES if each < sharpness)
-    return System(layout, sharpness)
+    """Most plates need only this one for a tolerance, and the next besides without."""
+    if tol:
+        sharpness = min(max(round(-2 * math.log10(tol) - 6.5), SHARPNESSES[1]), 12)
+        while sharpness > SHARPNESSES[1] and System(layout, sharpness).unknowns > DEAR:
+            sharpness -= 1
+        return System(layout, sharpness)
+    step = 2
+    while step and System(layout, SHARPNESSES[step + 1]).unknowns > DEAR:
+        step -= 1
+    return System(layout, SHARPNESSES[step])
 
 
-def sharper_systems(layout: Layout, sharpness: float, is_frugal: bool = False) -> Iterator[System]:
+def sharper_systems(layout: Layout, sharpness: float) -> Iterator[System]:
     while sharpness < SHARPNESSES[-1]:
-        system = System(layout, sharpness := _after(sharpness, is_frugal))
-        if system.unknowns > MOST_UNKNOWNS:
+        sharpness = min(each for each in SHARPNESSES if each >= min(sharpness + 3, SHARPNESSES[-1]))
+        if (system := System(layout, sharpness)).unknowns > MOST_UNKNOWNS:
             return
         yield system
 
 
-def _after(sharpness: float, is_frugal: bool) -> float:
-    """A tolerance takes the least step that still gains a digit."""
-    least = min(sharpness + 3, SHARPNESSES[-1])
-    return least if is_frugal else min(each for each in SHARPNESSES if each >= least)
+def gaining_system(layout: Layout, sharpness: float, gain: float) -> System | None:
+    """The one that should divide the error by `gain`, or the sharpest short of it that is affordable."""
+    step = min(math.ceil(1 + math.log(gain) / RATE), LONGEST_STEP, int(SHARPNESSES[-1] - sharpness))
+    systems = (System(layout, sharpness + each) for each in range(step, 0, -1))
+    return next((system for system in systems if system.unknowns <= MOST_UNKNOWNS), None)

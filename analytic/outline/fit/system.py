@@ -7,7 +7,7 @@ Every row is scaled to a slope, since that norm, like the energy, tells r^λ wit
 - an edge that does not rotate has w_n = 0, and any other M_n = its moment + spring w_n.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -60,9 +60,26 @@ class System:
         self.unknowns = int(self.starts[-1]) + len(extra)
 
     def solve(self) -> Fit:
-        stations = samples(self.layout, self.families)
-        matrix = np.hstack(list(self._rows(stations)))
-        values, misfit = _least_squares(matrix)
+        return self.solve_with_pruned()[0]
+
+    def solve_with_pruned(self) -> tuple[Fit, Fit]:
+        """The fit, and one without the families' spare functions. With those last, one factorisation gives both."""
+        stations, spare = samples(self.layout, self.families), np.zeros(self.unknowns + 1, bool)
+        for family, start in zip(self.families, self.starts, strict=False):
+            lacking = np.concatenate([family.spare(count) for count in family.counts] * (2 - family.is_real))
+            spare[start : start + family.unknowns] = lacking
+        spare[-1] = True
+        order, blocks = np.argsort(spare, kind="stable"), list(self._rows(stations))
+        matrix, places = np.empty((spare.size, sum(block.shape[1] for block in blocks))), np.argsort(order)
+        for end in np.cumsum([block.shape[1] for block in blocks]):
+            block = blocks.pop(0)
+            matrix[places, end - block.shape[1] : end] = block
+        whole, pruned = _least_squares(matrix, (self.unknowns, int(np.count_nonzero(~spare))))
+        return self._fit(stations, whole[0][places[:-1]], whole[1]), self._fit(
+            stations, pruned[0][places[:-1]], pruned[1]
+        )
+
+    def _fit(self, stations: dict[Side, Array], values: Array, misfit: float) -> Fit:
         terms = list(zip(self.families, np.split(values, self.starts[1:]), strict=False))
         found = {each: float(values[i]) for each, i in self.index.items()}
         return Fit(
@@ -172,8 +189,11 @@ def shear_factors(normal: Array, nu: float) -> Factors:
     return 1j * (nu - 1) * normal * normal, np.array(4j)
 
 
-def _least_squares(matrix: Array) -> tuple[Array, float]:
-    """By QR of the matrix under a small multiple of the identity. The matrix is overwritten."""
+def _least_squares(matrix: Array, counts: Sequence[int]) -> Iterator[tuple[Array, float]]:
+    """The values and misfit with so many of the first unknowns, for each count.
+
+    By QR of the matrix under a small multiple of the identity. The matrix is overwritten.
+    """
     matrix[-1] /= (largest := np.abs(matrix[-1]).max() or 1.0)
     lengths = np.sqrt(np.einsum("ij,ij->i", matrix, matrix))
     lengths[lengths == 0] = 1
@@ -181,7 +201,9 @@ def _least_squares(matrix: Array) -> tuple[Array, float]:
     damping = np.zeros((len(matrix), len(matrix)), order="F")
     np.fill_diagonal(damping, DAMPING)
     triangle = linalg.lapack.dtpqrt(
-        0, min(32 if len(matrix) < 700 else 64, len(matrix)), damping, matrix.T, overwrite_a=True, overwrite_b=True
+        0, min(32 if len(matrix) < 1000 else 64, len(matrix)), damping, matrix.T, overwrite_a=True, overwrite_b=True
     )[0]
-    values = linalg.solve_triangular(triangle[:-1, :-1], -triangle[:-1, -1], check_finite=False)
-    return values * (lengths[-1] * largest) / lengths[:-1], abs(float(triangle[-1, -1])) * lengths[-1] * largest
+    for count in counts:
+        right, scale = -triangle[:-1, -1] * (np.arange(len(matrix) - 1) < count), lengths[-1] * largest
+        values = linalg.solve_triangular(triangle[:-1, :-1], right, check_finite=False)
+        yield values * scale / lengths[:-1], float(np.linalg.norm(triangle[count:, -1]) * scale)
