@@ -1,14 +1,18 @@
-"""Walls and line loads that run parallel to a side of a parallelogram, in its coordinates from 0 to 1."""
+"""Which walls and loads run parallel to a side of a parallelogram, in its coordinates from 0 to 1."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from platebench.analytic.numerics.oblique import Frame
+from platebench.base.arrays import Point
 from platebench.cases.case import Case
-from platebench.cases.loads import LineLoad
+from platebench.cases.loads import PatchLoad
 from platebench.cases.supports import Line
+
+SHORTEST = 1e-9  # a patch's side that advances less along either coordinate counts as parallel to the other
 
 
 class Run(NamedTuple):
@@ -22,6 +26,15 @@ class Run(NamedTuple):
     @property
     def is_whole(self) -> bool:
         return (self.low, self.high) == (0, 1)
+
+
+class Slant(NamedTuple):
+    """A line across which w has a term in n^power: 3 under a line load p, and 4 with the pressure p on its right."""
+
+    start: Point
+    end: Point
+    p: float
+    power: int
 
 
 def slack(case: Case, frame: Frame, axis: int) -> float:
@@ -54,8 +67,21 @@ def runs(case: Case, frame: Frame, lines: Sequence[Line]) -> list[Run | None]:
     return found
 
 
-def slanting_loads(case: Case, frame: Frame) -> list[LineLoad]:
-    return [load for load, run in zip(case.line_loads, runs(case, frame, case.line_loads), strict=True) if run is None]
+def slants(case: Case, frame: Frame) -> list[Slant]:
+    """The line loads, and the sides of patches within the plate, that are parallel to no side."""
+    lines = zip(case.line_loads, runs(case, frame, case.line_loads), strict=True)
+    found = [Slant(load.start, load.end, load.p, 3) for load, run in lines if run is None]
+    for load in (load for load in case.loads if isinstance(load, PatchLoad)):
+        clockwise = np.array([(load.x[i], load.y[j]) for i, j in ((0, 0), (0, 1), (1, 1), (1, 0), (0, 0))])
+        for start, end in pairwise(clockwise):
+            first, run = frame.to_square(*start), frame.gradients @ (end - start)
+            if np.abs(run).min() > SHORTEST:
+                crossings = np.sort([-first / run, (1 - first) / run], axis=0)
+                low, high = max(crossings[0].max(), 0), min(crossings[1].min(), 1)
+                if (high - low) * np.abs(run).min() > SHORTEST:
+                    (x0, y0), (x1, y1) = (start + np.outer([low, high], end - start)).tolist()
+                    found.append(Slant((x0, y0), (x1, y1), load.p, 4))
+    return found
 
 
 def wall_runs(case: Case, frame: Frame) -> list[Run]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platebench.analytic.numerics.cells import formulas, zeros
-from platebench.analytic.numerics.grid_lines import places, slack, slanting_loads, snapped, wall_runs
+from platebench.analytic.numerics.grid_lines import places, slack, slants, snapped, wall_runs
 from platebench.analytic.numerics.oblique import Frame
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
@@ -16,6 +16,7 @@ from platebench.cases.corners.singularities import singularities
 from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry.crossings import meetings
 from platebench.cases.loads import PatchLoad
+from platebench.cases.supports import Line
 
 GAIN = 3.0  # each degree divides the error by this, on a cell that ends four times further out than it begins
 SMOOTH = 5.0  # the exponent given to a line that needs a node but hardly any grading
@@ -47,16 +48,16 @@ def plate_anchors(case: Case, frame: Frame, axis: int) -> tuple[list[Anchor], bo
     marks = [(at, 4.0) for at in known]
     marks += [(frame.to_square(*point.at)[axis], point.exponent) for point in singularities(case) if point.exponent < 4]
     marks += [(frame.to_square(*at)[axis], 3.0) for at in concentrated(case)]
-    slanting = slanting_loads(case, frame)
+    slanting = slants(case, frame)
+    marks += [(frame.to_square(*at)[axis], SMOOTH) for line in slanting for at in (line.start, line.end)]
     for line, wall in product(slanting, case.walls):
-        marks += [
-            (frame.to_square(*at)[axis], 3.0) for at in meetings(line.segment, wall.segment, case.geometry.nearness)
-        ]
-    crossed = bool(slanting) and not case.has_constant_thickness  # the crease is then not the whole kink
+        crossings = meetings(Line(line.start, line.end).segment, wall.segment, case.geometry.nearness)
+        marks += [(frame.to_square(*at)[axis], line.power) for at in crossings]
+    # A varying thickness leaves n^(power + 2) beside the crease; that of a patch on a plain taper is negligible.
+    crossed = not case.has_constant_thickness and any(line.power == 3 or not case.h.line() for line in slanting)
     for load in case.loads:
         if isinstance(load, PatchLoad):
             marks += [(frame.to_square(x, y)[axis], SMOOTH) for x in load.x for y in load.y]
-            crossed |= int(np.count_nonzero(frame.sides)) > 2
     for function in formulas(case):
         for kink in function.kinks():
             found = list(_kink_lines(kink, frame, axis))

@@ -1,10 +1,12 @@
-"""The crease under a line load that crosses the cells.
+"""The crease under a line load, or the side of a patch, that crosses the cells.
 
-At the distance n from the line, w has the term p |n|³ / (12 D_n), with D_n the rigidity in bending across it. No
-polynomial follows that. So the crease, which is this term less its C1 interpolant on the cells, is added to the trial
-functions' sum. It vanishes on each side of a cell that the line does not cross, and with that on every support.
+At the distance n from the line, w has the term p |n|³ / (12 D_n), or p n³ |n| / (48 D_n) at a patch, with D_n the
+rigidity in bending across it. No polynomial follows that. So the crease, which is this term less its C1 interpolant on
+the cells, is added to the trial functions' sum. It vanishes on each side of a cell that the line does not cross, and
+with that on every support.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -13,11 +15,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from platebench.analytic.numerics.cells import gauss, gauss_between
+from platebench.analytic.numerics.chebyshev_table import chebyshev_table
+from platebench.analytic.numerics.grid_lines import Slant
 from platebench.analytic.numerics.oblique import Frame
 from platebench.analytic.ritz.axis import Axis
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.cases.loads import LineLoad
 
 
 class Piece(NamedTuple):
@@ -32,11 +35,10 @@ class Piece(NamedTuple):
     def derivatives(self, s: Array, t: Array, orders: Sequence[tuple[int, int]]) -> Array:
         """With respect to u and v."""
         side, rows = np.where(self.line[0] + self.line[1] * s + self.line[2] * t < 0, -1, 1), []
-        S, T = (chebyshev.chebvander(z, size - 1) for z, size in zip((s, t), self.odd.shape, strict=True))
+        S, T = (chebyshev_table(z, size) for z, size in zip((s, t), self.odd.shape, strict=True))
         for i, j in orders:
-            both = chebyshev.chebder(np.array([self.odd, self.even]), i, 1 / self.halves[0], axis=1)
-            both = chebyshev.chebder(both, j, 1 / self.halves[1], axis=2)
-            odd, even = np.einsum("kpj,pj->kp", S[:, : both.shape[1]] @ both, T[:, : both.shape[2]])
+            both = _derivative(len(S), i) @ np.array([self.odd, self.even]) @ _derivative(len(T), j).T
+            odd, even = np.einsum("kip,ip->kp", both @ T, S) / (self.halves[0] ** i * self.halves[1] ** j)
             rows.append(side * odd - even)
         return np.array(rows)
 
@@ -56,14 +58,15 @@ class Piece(NamedTuple):
         return np.broadcast_to(s[:, None], t.shape)[used], t[used], weights[used]
 
 
-def crease_pieces(case: Case, frame: Frame, axes: Sequence[Axis], load: LineLoad) -> Iterator[Piece]:
+def crease_pieces(case: Case, frame: Frame, axes: Sequence[Axis], load: Slant) -> Iterator[Piece]:
     """The line's ends, and the points where it crosses walls, are corners of cells."""
     ends = np.transpose([frame.to_square(*point) for point in (load.start, load.end)])
     nodes = [[axis.node(at) for at in pair] for axis, pair in zip(axes, ends, strict=True)]
     start, end = np.transpose([axis.nodes[pair] for axis, pair in zip(axes, nodes, strict=True)])
-    normal = np.array([[0, 1], [-1, 0]]) @ ((end - start) @ frame.sides) / load.segment.length
+    normal = np.array([[0, 1], [-1, 0]]) @ ((end - start) @ frame.sides) / math.dist(load.start, load.end)
     bending = np.array([normal[0] ** 2, normal[1] ** 2, normal[0] * normal[1]])
-    size, rates = load.p / (12 * bending @ case.rigidities.energy_matrix @ bending), frame.sides @ normal
+    power, rates = load.power, frame.sides @ normal
+    size = load.p / (2 * math.factorial(power) * bending @ case.rigidities.energy_matrix @ bending)
     for i in range(min(nodes[0]), max(nodes[0])):
         for j in range(min(nodes[1]), max(nodes[1])):
             halves = np.array([axes[0].widths[i], axes[1].widths[j]]) / 2
@@ -71,22 +74,27 @@ def crease_pieces(case: Case, frame: Frame, axes: Sequence[Axis], load: LineLoad
             line = np.array([rates @ (corner - start + halves), *(rates * halves)])
             if abs(line[0]) >= abs(line[1]) + abs(line[2]):
                 continue
-            degrees = (3, 3) if case.has_constant_thickness else (axes[0].degrees[i], axes[1].degrees[j])
+            degrees = (power, power) if case.has_constant_thickness else (axes[0].degrees[i], axes[1].degrees[j])
             (s, S), (t, T) = map(_interpolation, degrees)
             inner = np.meshgrid(*(chebyshev.chebpts1(degree + 1) for degree in degrees), indexing="ij")
             n = line[0] + line[1] * inner[0] + line[2] * inner[1]
             place = [corner[k] + halves[k] * (inner[k] + 1) for k in (0, 1)]
-            term = size * n**3 / _stiffening(case, frame, place, n / 2, normal)
+            term = size * n**power / _stiffening(case, frame, place, n * 2 / (power + 1), normal)
             odd = _series(degrees[0]) @ term @ _series(degrees[1]).T
             data = np.sign(line[0] + np.add.outer(line[1] * s, line[2] * t)) * (S @ odd @ T.T)
             yield Piece((i, j), halves, line, odd, np.linalg.solve(T, np.linalg.solve(S, data).T).T)
 
 
 def _stiffening(case: Case, frame: Frame, place: list[Array], back: Array, normal: Array) -> Array:
-    """Half way back to the line, to first order: that gives the term in n⁴ too."""
+    """So far back towards the line, to first order: that gives the next power of n too."""
     x, y = frame.to_plate(*place)
     here = case.stiffening(x, y)
     return here * np.exp(-back * np.tensordot(normal, case.stiffening_gradient(x, y), 1) / here)
+
+
+@cache
+def _derivative(count: int, order: int) -> Array:
+    return np.pad(chebyshev.chebder(np.eye(count), order), ((0, order), (0, 0)))[:count]
 
 
 @cache

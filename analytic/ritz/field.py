@@ -43,8 +43,14 @@ class Field:
         return result
 
     def on_grid(self, u: Array, v: Array) -> Array:
-        """w [u, v], without the creases."""
-        return self.axes[0].values(u) @ self.amplitudes @ self.axes[1].values(v).T
+        """w [u, v]."""
+        w = self.axes[0].values(u) @ self.amplitudes @ self.axes[1].values(v).T
+        if self.creases:
+            (columns, s), (rows, t) = self.axes[0].locate(u), self.axes[1].locate(v)
+            for piece in self.creases:
+                i, j = np.nonzero(np.outer(columns == piece.cell[0], rows == piece.cell[1]))
+                w[i, j] += piece.derivatives(s[i], t[j], [(0, 0)])[0]
+        return np.asarray(w)
 
     def integral(self) -> float:
         first, second = (axis.integrals(np.zeros(1), np.ones(1))[0] for axis in self.axes)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from platebench.analytic.numerics.cells import formulas
-from platebench.analytic.numerics.grid_lines import slanting_loads, wall_runs
+from platebench.analytic.numerics.grid_lines import wall_runs
 from platebench.analytic.numerics.oblique import Frame
 from platebench.analytic.ritz.anchors import SMALLEST_CELL, plate_anchors
 from platebench.analytic.ritz.axis import Axis
@@ -66,7 +66,7 @@ class Layout:
     @cached_property
     def has_smooth_data(self) -> bool:
         """Whether the anchors are all that the cells must follow."""
-        if self.crossed or slanting_loads(self.case, self.frame):
+        if self.crossed:
             return False
         if all(function.line() for function in formulas(self.case)):  # nothing narrow can hide from both resolutions
             return True

@@ -46,8 +46,9 @@ MOST_LINES = 30  # with points on more lines, not even the coarsest cells stay w
 class LeanSolution(RitzSolution):
     """On cells just fine enough for w to have the error `aim`. The error of the moments is found when asked for."""
 
-    def __init__(self, layout: Layout, cells: Cells, aim: float, coarser: RitzSolution | None) -> None:
-        self.aim, self.tolerance = aim, min(SLACK * aim, 1e-4)
+    def __init__(self, layout: Layout, cells: Cells, aim: float, coarser: RitzSolution | None, excess: float) -> None:
+        """`excess` is how many times their aim this plate's errors have proved to be."""
+        self.aim, self.tolerance = aim, min(SLACK * aim * max(excess / 3, 1), 1e-4)
         super().__init__(layout, max(max(degrees) for _, degrees in cells) - 2, cells, coarser)
 
     def minimised(self, energy: Energy, start: Array | None) -> Minimum:
@@ -118,14 +119,14 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 def _on_lean_cells(layout: Layout, tol: float) -> LeanSolution | None:
     """Each solution measures the error of the last, which shows how far off the model is for this plate."""
-    aim, last, best = max(tol, FINEST_AIM), None, None
+    aim, last, best, excess = max(tol, FINEST_AIM), None, None, 1.0
     cells = layout.lean(aim)
     if cells is None or math.prod(functions([each]) for each in cells) > DEAR:
         cells = layout.lean(aim := min(SCOUTING * aim, 1e-2))
     for _ in range(MOST_LEAN_LEVELS):
         if cells is None or functions(cells) > MOST_FUNCTIONS:
             break
-        solution, aim = LeanSolution(layout, cells, aim, last), aim / LEAN_GAIN
+        solution, aim = LeanSolution(layout, cells, aim, last, excess), aim / LEAN_GAIN
         if last:
             error = solution.judge(last)
             if best and error > (best.error_estimate or 0):
@@ -133,7 +134,8 @@ def _on_lean_cells(layout: Layout, tol: float) -> LeanSolution | None:
             best, last.companion = solution, None
             if error <= tol:
                 break
-            aim = min(aim, 0.4 * last.aim * tol / error)
+            excess = error / last.aim
+            aim = min(aim, 0.4 * tol / excess)
         last, cells = solution, layout.lean(aim, cells) or layout.lean(aim := solution.aim / LEAN_GAIN, cells)
     return best
 

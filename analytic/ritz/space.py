@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platebench.analytic.numerics.cells import formulas
-from platebench.analytic.numerics.grid_lines import slanting_loads
+from platebench.analytic.numerics.grid_lines import slants
 from platebench.analytic.numerics.oblique import Frame, chain_rule
 from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.creases import crease_pieces
@@ -65,9 +65,7 @@ class Space:
         first, alike = axes[0].quadrature(extra), axes[0] is axes[1]
         self.points, self.weights, self.values = zip(first, first if alike else axes[1].quadrature(extra), strict=True)
         self.x, self.y = frame.to_plate(self.points[0][:, None], self.points[1])
-        self.creases = [
-            piece for load in slanting_loads(case, frame) for piece in crease_pieces(case, frame, axes, load)
-        ]
+        self.creases = [piece for load in slants(case, frame) for piece in crease_pieces(case, frame, axes, load)]
         self.to_curvatures = chain_rule(frame.gradients * frame.area**0.5, 2)[[0, 2, 1]]  # xx, yy, xy times the area
 
     @cached_property

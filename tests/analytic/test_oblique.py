@@ -5,8 +5,10 @@ import pytest
 
 import platebench as pb
 from platebench.analytic.numerics.accuracy import distance
+from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.outline import supported_polygon
 from platebench.analytic.papers import favre_oblique
+from platebench.analytic.ritz.layout import Layout
 from plates import plate
 
 LOADS = [pb.LinearLoad(1, 2, -1), pb.PointLoad(1, (0.6, 0.3))]
@@ -62,3 +64,25 @@ def test_the_triangle_in_any_position():
     assert solution.method == "triangle" and solution.deflection(5, 0) == pytest.approx(1.5**4 / 972, rel=1e-13)
     assert distance(solution, supported_polygon.solve(case))[0] < 1e-12
     assert solution.reactions().total == pytest.approx(case.geometry.area)
+
+
+@pytest.mark.parametrize("thickness", [None, pb.LinearThickness(0.01, taper_y=0.2, taper_x=0.1)])
+def test_ritz_follows_a_patch_that_crosses_its_cells_and_an_edge(thickness):
+    case = plate(pb.Parallelogram(1, 1, 70), loads=[pb.PatchLoad(1, (0.1, 0.7), (0.15, 0.6))], thickness=thickness)
+    solution, exact = pb.solve(case, "ritz", tol=1e-6), pb.solve(case, "argyris", tol=1e-7)
+    assert solution.dofs < 30_000 and distance(solution, exact)[0] < solution.error_estimate <= 1e-6
+
+
+def test_ritz_admits_a_corner_too_strong_for_its_smallest_cell():
+    """Between a guided and a supported edge at 110°, the exponent is 1.18. Cells of 1e-13 leave 3e-6 in w."""
+    case = plate(pb.Parallelogram(1.7, 0.8, 110), {"right": "guided", "bottom": "clamped", "all": "simply-supported"})
+    layout = Layout(case, frame_of(case.geometry))
+    assert layout.floor(16) == 0 and 3e-6 < layout.floor(22) < 1e-4
+
+
+def test_a_skew_plate_with_a_force_and_mixed_edges_reaches_six_digits():
+    edges = {"left": "clamped", "right": "simply-supported", "all": "free"}
+    case = plate(pb.Parallelogram(1.5, 1, 45), edges, [pb.PointLoad(1, (1.1, 0.3))])
+    solution, exact = pb.solve(case, tol=1e-6), pb.solve(case, "argyris", tol=1e-7)
+    assert solution.method == "outline" and solution.error_estimate <= 1e-6
+    assert distance(solution, exact)[0] < solution.error_estimate + exact.error_estimate
