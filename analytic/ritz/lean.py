@@ -8,27 +8,30 @@ that a solution states is always measured.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from platebench.analytic.numerics.oblique import Frame, chain_rule
 from platebench.analytic.ritz.anchors import SMALLEST_CELL, Anchor, merged
-from platebench.base.arrays import Array
+from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
 from platebench.cases.corners.singularities import singularities
+from platebench.cases.loads import PatchLoad
 
 Row = tuple[Array, list[int]]  # the nodes and degrees along one axis
 SPACING = 2.5  # between the distances of possible nodes from an anchor: less would save few functions, and cost time
 HIGHEST_DEGREE = 40  # a cell that needs more is not taken
 INNERMOST = 0.035  # the widest cell at a strong point: moments are poor all over it, and are judged from 0.05 on
-FASTEST = 1.15  # log ρ that is credited at most: an error ten times smaller then adds an even and an odd degree
+FASTEST = 2.3  # log ρ that is credited at most: an error ten times smaller then adds a degree
 DECAY = 2.0  # along a strip, the slowest rate at which a disturbance dies, over the reach
 LOCAL, ENERGY = 0.1, 2.0  # the usual sizes of the two errors, over the model's; too small ones cost a further solve
 FORCE = 3.0  # how much larger they are under a point force or support
 LEAST_GAIN = 8.0  # on coarser cells: a smaller one could leave the two errors alike, where the model is rough
 NEGLIGIBLE = 0.03  # of the error asked for: no anchor need do better
+NARROW = 0.2  # of the reach: a patch's exponent falls by 1 from this width to a tenth of it
 _ALONG_RAY = np.append(3.5 ** np.arange(-7, 2), 1e13)  # over a cell's far end; the last stands for the reach
 
 
@@ -50,17 +53,32 @@ def lines(case: Case, frame: Frame, anchors: Sequence[Sequence[Anchor]]) -> list
     else:
         roots = np.roots(np.bincount(np.add.outer(range(3), range(3)).ravel(), law.ravel())[::-1])
     cosine, found = float(np.abs(roots.real / np.abs(roots)).max()), []
-    joints = [frame.to_square(*p.at) for p in singularities(case) if p.at_beam_joint]  # a beam's energy there is r^1
+    marks = [
+        (frame.to_square(*at), exponent)
+        for at, exponent in _stronger_points(case, anchors[0][0].reach * frame.lengths[0])
+    ]
     for axis, stretch in enumerate((np.abs(roots).min(), 1 / np.abs(roots).max())):
         poles = []
         if not case.has_constant_thickness and (law_of_h := case.h.line()):
             level, rates = law_of_h[0] + frame.origin @ law_of_h[1:], frame.sides @ law_of_h[1:]
             if abs(rates[axis]) > 1e-3 * level:
                 poles = [-(level + other * rates[1 - axis]) / rates[axis] for other in (0, 1)]
-        along = merged([*anchors[axis], *(Anchor(joint[axis], 1.5, anchors[axis][0].reach) for joint in joints)])
+        along = merged([*anchors[axis], *(Anchor(at[axis], power, anchors[axis][0].reach) for at, power in marks)])
         shrunk = [anchor._replace(reach=anchor.reach * min(1, float(stretch))) for anchor in along]
         found.append(Line(shrunk, complex(cosine, math.sqrt(1 - cosine**2)), poles))
     return found
+
+
+def _stronger_points(case: Case, reach: float) -> Iterator[tuple[Point, float]]:
+    """Those that act with a lower exponent than their own.
+
+    A beam's energy at a joint is r^1. From farther than its width a patch is a line load, or even a force.
+    """
+    yield from ((point.at, 1.5) for point in singularities(case) if point.at_beam_joint)
+    for load in case.loads:
+        if isinstance(load, PatchLoad) and (widths := np.diff([load.x, load.y]) / reach).min() < NARROW:
+            exponent = 4 - float(np.clip(np.log10(NARROW / widths), 0, 1).sum())
+            yield from ((corner, exponent) for corner in product(load.x, load.y))
 
 
 def lean_cells(line: Line, error: float, coarser: Row | None = None, in_energy: bool = False) -> Row | None:
@@ -96,7 +114,20 @@ def lean_cells(line: Line, error: float, coarser: Row | None = None, in_energy: 
             chain.insert(0, before[chain[0]])
         nodes += places[chain[1:]].tolist()
         degrees += needed[chain[1:], chain[:-1]].astype(int).tolist()
-    return np.array(nodes), degrees
+    row = np.array(nodes), degrees
+    return _with_both_parities(line, row, coarser) if coarser else row
+
+
+def _with_both_parities(line: Line, row: Row, coarser: Row) -> Row:
+    """Midway between two anchors a field may be even or odd, and then gains nothing from one more degree."""
+    (nodes, degrees), at = row, np.array([anchor.at for anchor in line.anchors])
+    middles = (at[1:] + at[:-1]) / 2
+    cells, before = (np.searchsorted(each, middles) - 1 for each in (nodes, coarser[0]))
+    for cell, old, is_kept in zip(
+        cells, before, np.diff(nodes)[cells] > 0.9 * np.diff(coarser[0])[before], strict=True
+    ):
+        degrees[cell] = max(degrees[cell], (coarser[1][old] + 2) * int(is_kept))
+    return nodes, degrees
 
 
 def _places(ends: Sequence[Anchor], errors: Array, radians: float, in_energy: bool) -> Array:

@@ -146,3 +146,12 @@ def test_ritz_reaches_its_tolerance_close_to_buckling():
 def test_a_truncation_with_too_few_modes_is_refused():
     with pytest.raises(pb.InputError, match="holds 4 of the 6"):
         pb.solve(modal(edges="simply-supported"), "navier", terms=2)
+
+
+@pytest.mark.parametrize("name", ["vibration-clamped", "buckling-clamped-biaxial"])
+def test_each_symmetric_mode_states_its_error_at_any_tolerance(name):
+    """An even mode gains nothing from an odd function, so two levels one degree apart would agree on it."""
+    exact = pb.solve(name, "ritz", tol=1e-10).values
+    for tol in (1e-3, 1e-4, 1e-5, 1e-6):
+        solution = pb.solve(name, "ritz", tol=tol)
+        assert (np.abs(solution.values / exact - 1) <= solution.errors).all()

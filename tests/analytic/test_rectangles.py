@@ -170,3 +170,11 @@ def test_tapered_harmonics_on_sparse_cells_state_their_error(a, taper, bottom):
 
 def test_a_formula_load_of_zero_leaves_the_plate_flat():
     assert pb.solve(plate(edges="simply-supported", loads=[pb.ExpressionLoad("0")])).deflection(0.3, 0.4) == 0
+
+
+def test_ritz_grades_towards_a_narrow_patch():
+    case = plate(edges="simply-supported", loads=[pb.PatchLoad(1, (0.3, 0.7), (0.2, 0.204))])
+    solution = pb.solve(case, "ritz", tol=1e-6)
+    x, y = np.meshgrid(np.linspace(0.27, 0.33, 31), np.linspace(0.17, 0.23, 31))
+    error = np.abs(solution.deflection(x, y) - pb.solve(case, "levy").deflection(x, y)).max()
+    assert error / solution.largest_deflection < solution.error_estimate / 3

@@ -71,7 +71,7 @@ def _to_tolerance(ladder: Ladder, tol: float, most: float) -> RitzModes:
         if (found := int(np.count_nonzero(fine.values < waves.ceiling))) < waves.count:
             raise waves.crimped(found)
         doubts = ladder.caution(coarse.terms, fine.terms) * np.abs(coarse.values - fine.values)
-        doubts += ladder.floor(coarse.terms) * np.abs(fine.values + waves.shift)
+        doubts += ladder.floor(coarse.terms) * np.abs(fine.values)
         solution, finer = RitzModes(waves, fine, doubts), fine.terms + step
         # The eigensolver's tolerance is relative to the shifted values, which may dwarf the lowest.
         lowest = fine.values[solution.values > 0].min(initial=waves.shift or 1)

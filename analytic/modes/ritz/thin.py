@@ -107,16 +107,22 @@ class LeanLadder(ThinLadder):
     def __init__(self, waves: Waves, frame: Frame, radians: Array, layer: float) -> None:
         super().__init__(waves, frame, radians, layer)
         self.known: dict[int, Cells | None] = {}
+        self.gains_on: dict[int, Cells | None] = {}
         exponent = min(each.exponent for side in self.layout.anchors for each in side)
         self.is_lean = self.layout.has_smooth_data and exponent > 1.4  # a stronger corner needs cells below round-off
         self.step = 1 if self.is_lean else STEP
 
     def cells(self, terms: int) -> Cells:
-        if terms not in self.known and self.is_lean:
-            self.known[terms] = self.layout.lean(10.0**-terms, self.known.get(terms - self.step), in_energy=True)
+        coarser = self.known.get(terms - self.step)
+        if self.is_lean and (terms not in self.known or self.gains_on[terms] is not coarser):
+            self.known[terms], self.gains_on[terms] = self.layout.lean(10.0**-terms, coarser, in_energy=True), coarser
         return self.known.get(terms) or super().cells(terms)
 
     def caution(self, coarse: int, fine: int) -> float:
         if self.known.get(coarse) and self.known.get(fine):
-            return 1.0
+            return 1.2
         return super().caution(coarse, fine) * STEP / self.step
+
+    def floor(self, coarse: int) -> float:
+        """A complex exponent makes the error wave with the resolution, and the coarse one may be in a trough."""
+        return 10.0 ** -(coarse + self.step) if self.known.get(coarse + self.step) else super().floor(coarse)
