@@ -13,7 +13,7 @@ from platebench.fem.elements.space import Block
 from platebench.meshes.mesh import PlateMesh
 
 MOST_UNKNOWNS, WIDEST_BAND = 6000, 220  # beyond either, the frontal method is faster
-_MOST_RAISED = 800  # unknowns above the quintic, where more seldom fit the band
+_MOST_RAISED = 600  # unknowns above the quintic, where more seldom fit the band
 _DENSE = 200  # unknowns, below which an order saves less than it costs
 
 

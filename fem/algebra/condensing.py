@@ -71,4 +71,8 @@ class Condensed:
 
 
 def _inverse_factors(matrices: Array) -> Array:
-    return np.linalg.inv(np.linalg.cholesky(matrices))
+    """Those of congruent cells are found once."""
+    _, first, kinds = np.unique(matrices[:, -1].sum(axis=1), return_index=True, return_inverse=True)
+    if len(first) > len(kinds) / 2 or not np.array_equal(matrices, matrices[first[kinds]]):
+        return np.linalg.inv(np.linalg.cholesky(matrices))
+    return np.linalg.inv(np.linalg.cholesky(matrices[first]))[kinds]

@@ -17,7 +17,8 @@ from platebench.fem.elements.triangles import PlateElement
 from platebench.meshes.mesh import NEXT, PlateMesh
 
 _LIKENESS = 42  # bits in which congruent cells agree: fewer would share matrices that differ, more would miss some
-_FEW_CELLS = 40  # among fewer, looking for congruent ones takes longer than it saves
+# Among fewer cells, with fewer entries in their matrices, looking for congruent ones takes longer than it saves.
+_FEW_CELLS, _FEW_ENTRIES = 40, 17_000
 _MIXERS = np.random.default_rng(0).integers(1, 2**62, 5)  # hash a cell's shape
 
 
@@ -166,7 +167,8 @@ class Space:
     def congruence(self) -> tuple[Array, Array] | None:
         """One cell of each set that differ only by a shift, and every cell's set; None if few cells are alike."""
         mesh = self.mesh
-        if len(mesh.triangles) < _FEW_CELLS:
+        shared = self.element.size**2 if self.case.has_constant_thickness else 0
+        if len(mesh.triangles) < _FEW_CELLS and len(mesh.triangles) * shared < _FEW_ENTRIES:
             return None
         exponent = np.frexp(1.1 * np.sqrt(mesh.areas))[1]
         sides = np.rint(np.ldexp(axes(mesh.corners).reshape(-1, 4), _LIKENESS - exponent[:, None])).astype(np.int64)

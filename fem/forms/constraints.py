@@ -61,18 +61,20 @@ class Constraints:
             turns = frame[block.dofs] >= 0
             touched = np.asarray(turns.any(axis=1))
             count = int(np.max(np.flatnonzero(turns.any(axis=0)), initial=-1)) + 1
-            dofs, matrices = block.dofs[touched, :count], block.matrices[touched]
+            dofs = block.dofs[touched, :count]
             row, column = dofs[:, :, None], dofs[:, None, :]
             turn = self.frames[frame[row], slot[row], slot[column]] * (frame[row] == frame[column])
             turn = np.where(frame[row] >= 0, turn, np.eye(count))
-            matrices[:, :count] = turn.mT @ matrices[:, :count]
-            matrices[:, :, :count] = matrices[:, :, :count] @ turn
+            rows = turn.mT @ block.matrices[touched, :count]
+            rows[:, :, :count] = rows[:, :, :count] @ turn
             if block.bubbles or block.matrices.size < _FEW_ENTRIES:
-                found.append(replace(block, matrices=block.matrices.copy()))
-                found[-1].matrices[touched] = matrices
+                matrices, at = block.matrices.copy(), np.flatnonzero(touched)
+                found.append(replace(block, matrices=matrices))
             else:
+                matrices, at = block.matrices[touched], np.arange(len(dofs))
                 found.append(replace(block, dofs=np.where(touched[:, None], -1, block.dofs)))
                 found += [Block(block.cells[touched], block.dofs[touched], matrices)] if count else []
+            matrices[at, :, :count], matrices[at, :count] = rows.mT, rows
         return found
 
     def numbered(self, blocks: list[Block]) -> list[Block]:
