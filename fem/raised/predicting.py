@@ -13,12 +13,13 @@ from platebench.cases.analysis import VIBRATION
 from platebench.cases.case import Case
 from platebench.fem.limits import HIGHEST_DEGREE
 from platebench.fem.raised.plan import LOWEST_DEGREE, Plan, bisected, has_formula
-from platebench.fem.raised.tips import FELT, Tips
+from platebench.fem.raised.tips import Tips
 from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import subdivide
 from platebench.meshes.shaping import well_shaped
 
+_STRONG = 2.6  # below this exponent a tip starts with narrow angles; above it a higher degree is cheaper
 _FORMULA_CELLS = 32  # at least, lest the quadrature miss a narrow feature of a formula
 _KINKED_DEGREE = 9  # at most, with a curved kink: only smaller cells help there
 _WIDEST_CELL = 20.0  # in widths of a boundary layer; in a wider cell both degrees could miss it alike
@@ -31,7 +32,7 @@ def first_plan(case: Case, aim: float) -> Plan:
     coarse = subdivide(coarse, max(1, math.ceil(math.sqrt(least / len(coarse.triangles)) - 0.2)))
     tips = Tips.of(case, coarse)
     coarse = well_shaped(_with_layers_in_reach(case, coarse, tips), tips.felt)
-    degree, fineness = _degree(coarse, tips, modes, -math.log10(aim) - 6), (tips.exponents < FELT).astype(int)
+    degree, fineness = _degree(coarse, tips, modes, -math.log10(aim) - 6), (tips.exponents < _STRONG).astype(int)
     plan = Plan(case, degree, coarse, tips, np.full(len(fineness), np.inf), fineness, fineness < 0)
 
     # A term with a logarithm is weaker than its exponent suggests.
@@ -48,7 +49,8 @@ def _degree(coarse: PlateMesh, tips: Tips, modes: int, digits: float) -> int:
     if modes:
         degree = 11 + digits + math.log2(max(modes / cells, 0.25))
     else:
-        degree = 9.3 + 1.3 * digits + 0.6 * min(4 - tips.exponents.min(initial=4), 2)
+        lowest = tips.exponents.min(initial=4)
+        degree = 9.3 + 1.3 * digits + 0.6 * min(4 - lowest, 2) + 0.8 * (_STRONG <= lowest < 3.5)
     highest = _KINKED_DEGREE if coarse.on_curved_kinks.any() else HIGHEST_DEGREE - 1
     return min(max(round(degree - max(0, math.log10(cells / 30))), LOWEST_DEGREE), highest)
 
