@@ -46,7 +46,7 @@ class CheckedSolution(ElementSolution):
             np.abs(np.tensordot(self.case.rigidities.moment_matrix, second[[0, 2, 1]][:, away], 1) * stiffening).max()
             for second in self.changes(2)
         )
-        return max(float(change / (min(own, self.largest_moment) or 1.0)), ROUND_OFF)
+        return max(float(change / (min(own, self.largest_moment) or 1.0)), 10 * ROUND_OFF)
 
 
 Attempt = tuple[CheckedSolution | ElementModes, float]  # with the part of its error that no refinement lowers

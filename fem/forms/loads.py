@@ -23,8 +23,8 @@ def load_vector(space: Space) -> Array:
     smooth = [load for load in case.loads if isinstance(load, UniformLoad | LinearLoad | ExpressionLoad)]
     patches = [(load, _patch_cover(mesh, load)) for load in case.loads if isinstance(load, PatchLoad)]
     degree = element.maxdeg + (7 - space.fewer_degrees if case.has_formula_load else 1)
-    if mesh.curves:  # no rule is exact along an arc, and the highest shapes wave most there
-        degree = max(degree, 2 * element.maxdeg - 4)
+    if mesh.curves and element.bubbles:  # no rule is exact along an arc, and the highest shapes wave most there
+        degree = max(degree, 2 * element.maxdeg - 4, 14)
     local = np.zeros((len(mesh.triangles), element.size))
 
     def add(rule: Rule, pressure: Array | float) -> None:

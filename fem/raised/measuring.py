@@ -27,10 +27,11 @@ from platebench.meshes.families import check_size
 
 STEP = 2  # between the two degrees: with one, a symmetric w can gain nothing
 # Of the change, what is charged to the higher degree in any cell. More costs cells, and less fails on random plates.
-_SHARE, _MODAL_SHARE = 0.35, 0.15
+_SHARE, _MODAL_SHARE = 0.35, 0.25
 _MARGIN = 2.5  # on the share that a singular point's law gives
 _FORMULA_SHARE = 1.0  # a formula may hide a singular point of its own
 _KINK_SHARE = 1.5  # at a curved kink, which no degree follows well
+_UNBORNE = 0.5  # times the width of the rings' patch to its exponent; more stops short at a tip that deflects
 _ERROR_A_TURN = 1.5  # per radian: a supported corner that turns by θ resists a slope with a stiffness near θ D
 _PENALTY_NOISE = 3e-13  # the quintic's round-off from a penalty on manufactured edge values; it grows as p^6
 
@@ -73,7 +74,7 @@ def _static(plan: Plan, accuracy: float) -> Measured:
     error = max((least * np.abs(changed) + np.abs(slowly)).max() / largest, local[space.is_ringed].max(initial=0))
 
     work = abs(fine.unknowns @ system.loads) or 1.0
-    spread = _energies(plan, system, change[:, None])[0] * (least + shares) / work
+    spread = _energies(plan, system, change[:, None])[0] * (least + shares) / work + _unborne(plan)
     error += spread[space.is_ringed].sum()
     lasting = _lasting(system) + fine.round_off + float(system.noise(fine.unknowns[:, None])[0] / work)
     solution = CheckedSolution(fine, coarse, np.arange(len(local)))
@@ -90,10 +91,10 @@ def _modal(plan: Plan, accuracy: float) -> Measured:
     changes, gaps = system.departures(modes.pairs, rougher.plate, _lower(plan))
     scale = modes.power * (modes.all_values > 0) / np.array([field.eigenvalue or 1.0 for field in modes.fields])
     energies = _energies(plan, system.plate, changes)
-    by_cell, slow = energies * (least + shares) * scale[:, None], energies @ shares
+    by_cell, slow = energies * (least + shares) * scale[:, None] + _unborne(plan), energies @ shares
     noise = system.plate.noise(np.column_stack([field.unknowns for field in modes.fields]))
     lasting = _lasting(system.plate) * (scale > 0) + modes.round_offs + noise * scale
-    errors = (least * gaps + slow) * scale
+    errors = (least * gaps + slow) * scale + _unborne(plan).sum() * (scale > 0)
     modes.errors = ordered_errors(modes.all_values, np.maximum(errors + lasting, ROUND_OFF))[: len(modes.values)]
     # One mesh serves all modes: it follows those that err most.
     by_cell *= (errors / np.maximum(by_cell.sum(axis=1), 1e-300))[:, None]
@@ -135,6 +136,17 @@ def _energies(plan: Plan, system: System, changes: Array) -> Array:
         width = space.mesh.longest_spokes[rings.vertex] / plan.case.geometry.size
         energies[:, space.mesh.cells_at(rings.vertex)] *= width**neglect
     return energies
+
+
+def _unborne(plan: Plan) -> Array:
+    """By cell, the relative work of the moments that rings ignore. It is felt however weak the tip's own term is."""
+    mesh, tips = plan.layout.space.mesh, plan.tips
+    errors, chosen = np.zeros(len(mesh.triangles)), plan.ringed & (tips.neglects < 1)
+    for vertex, exponent in zip(tips.vertices[chosen], tips.exponents[chosen], strict=True):
+        errors[mesh.cells_at(vertex)[0]] = (
+            _UNBORNE * (mesh.longest_spokes[vertex] / plan.case.geometry.size) ** exponent
+        )
+    return errors
 
 
 def _lasting(system: System) -> float:

@@ -15,9 +15,7 @@ from platebench.meshes.mesh import PlateMesh
 
 FELT = 3.9  # below this exponent the cells beside a tip feel it too, and its own need narrow angles
 _STRONG = 1.9  # a higher exponent is resolved by layers alone, well before round-off stops them
-_WIDEST_RINGS = (
-    1e-3  # of the plate's size and of an arc's radius: rings are straight and unloaded, and a wider patch is not
-)
+_WIDEST_RINGS = 1e-3  # of the plate's size and of an arc's radius: rings are straight and unloaded
 _CLOSEST = 1e-9  # of the size: in a smaller patch round-off would show in the corner's angle
 
 
@@ -67,12 +65,17 @@ def _rings(case: Case, point: Singularity) -> tuple[float, float]:
 
 
 def _neglect(case: Case, point: Singularity) -> float:
-    """A patch of width h holds the energy h^(2s - 2). Moments and point forces do the work h^s in it."""
+    """A patch of width h holds the energy h^(2s - 2). Moments and point forces do the work h^s in it.
+
+    So does a slope at the point, which an arc or a spring turns into a moment.
+    """
     pieces, near = case.geometry.pieces_at(point.at), case.geometry.nearness
+    edges = [case.edges[piece.name] for piece in pieces]
     forces = (*case.supports, *(spring.at for spring in case.springs), *(load.at for load in case.point_loads))
     loads = np.reshape([case.edge_load(piece.name) for piece in pieces], (-1, 2))
     pushed = not case.is_held(point.at) and any(math.dist(at, point.at) <= near for at in forces)
-    if pushed or case.thermal_strain or loads[:, 1].any():
+    plain = all(isinstance(piece, Segment) for piece in pieces) and not any(edge.spring for edge in edges)
+    tilts = not any(edge.holds_deflection and edge.holds_rotation for edge in edges)
+    if pushed or case.thermal_strain or loads[:, 1].any() or (tilts and not plain):
         return 2 - point.exponent
-    plain = all(isinstance(piece, Segment) and not case.edges[piece.name].spring for piece in pieces)
     return 2 if plain and case.has_constant_thickness and not case.line_loads and not loads.any() else 1

@@ -147,3 +147,8 @@ def test_cells_that_round_off_swamps_are_widened(monkeypatch):
     monkeypatch.setattr(Plan, "narrowed", lambda plan, *_: replace(plan, widths=plan.tips.floors))
     solution = pb.solve(plate(pb.Disc(1), loads=[pb.PointLoad(1, (0, 0))]), "argyris", tol=1e-3)
     assert true_error(solution, POINTS / 2) < solution.error_estimate < 1e-3 and solution.mesh.side_lengths.min() > 1e-9
+
+
+def test_rings_on_an_arc_own_up_to_taking_it_as_straight():
+    solution = pb.solve(case := random_plate("outlines", 34), "argyris", tol=1e-8)
+    assert solution.space.rings and true_error(solution, case.geometry.sample(9)) < solution.error_estimate < 1e-8
