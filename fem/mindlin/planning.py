@@ -10,7 +10,7 @@ from platebench.meshes.mesh import PlateMesh
 
 STEP = 2  # between two degrees: by symmetry, a single one may gain nothing
 _LOWEST, _USUAL, _STEADY, _HIGHEST = 4, 6, 8, 12  # degrees of the finer solve
-_STRIPS = 2  # at these degrees one thin strip holds a whole boundary layer
+_STRIPS = 2  # one thin strip holds a whole boundary layer, except to the digits that the highest degree is for
 _FEW_KINDS = (12, 40)  # beyond each, the first degree is a step below the likely one: it may do, and else it steers
 _MOST_GROWTH = 2.2  # of the cells, beyond which two more degrees are the cheaper way
 
@@ -54,6 +54,6 @@ def following_space(space: Space, forecast: Forecast, gain: float, likely: int, 
             raise Stuck(f"it would take more than the limit of {most:,} unknowns")
         if mesh is space.mesh:
             raise Stuck("a singular point would need cells too small for double precision")
-        if (found := Space(space.case, mesh, higher, _STRIPS)).free.sum() <= most:
+        if (found := Space(space.case, mesh, higher, _STRIPS + (higher == _HIGHEST))).free.sum() <= most:
             return found
         room, fitting = 0.8 * min(most_cells, len(mesh.triangles)) * found.shapes.size, []
