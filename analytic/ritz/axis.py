@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from platebench.analytic.numerics.cells import gauss
 from platebench.base.arrays import Array
-from platebench.cases.edges import Edge
+from platebench.cases.edges import FREE, GUIDED, Edge
 
 
 class Cluster(NamedTuple):
@@ -29,23 +29,39 @@ class Cluster(NamedTuple):
 class Axis:
     """`series[k]` turns amplitudes into the Chebyshev coefficients of derivative k, one cell after another.
 
-    Every function meets the edges at the `ends`, and vanishes at the nodes where `walls` stand.
+    Every function meets the edges at the `ends`, and vanishes at the nodes where `walls` stand. If the axis `is_even`,
+    its cells are symmetric, and each function is one of the first half plus its mirror image.
     """
 
-    def __init__(self, nodes: Array, degrees: Sequence[int], ends: Sequence[Edge], walls: Sequence[float] = ()) -> None:
+    def __init__(
+        self,
+        nodes: Array,
+        degrees: Sequence[int],
+        ends: Sequence[Edge],
+        walls: Sequence[float] = (),
+        is_even: bool = False,
+    ) -> None:
         self.nodes, self.degrees, self.widths = nodes, list(degrees), np.diff(nodes)
         self.starts = np.concatenate([[0], np.cumsum(np.add(degrees, 1))])
-        plateaus = list(_plateaus(nodes, ends, [self.node(at) for at in walls]))
-        self.size = len(plateaus) + sum(degree - 3 for degree in degrees)
+        bubbles, last = [_bubbles(degree) for degree in degrees], len(degrees)
+        if is_even:
+            last, has_middle_cell = divmod(last, 2)
+            bubbles[last:] = [bubbles[last][..., ::2]] * has_middle_cell
+            ends = (ends[0], FREE if has_middle_cell else GUIDED)
+        pins = [node for node in map(self.node, walls) if node <= last]
+        plateaus = list(_plateaus(nodes[: last + 1], ends, pins))
+        self.size = len(plateaus) + sum(each.shape[2] for each in bubbles)
         self.series = np.zeros((4, self.starts[-1], self.size))
         self.traces = np.zeros((nodes.size, 2, self.size))  # [node, value or slope], exactly
         for column, (cluster, is_ramp) in enumerate(plateaus):
             self._add_plateau(cluster, is_ramp, column)
         column = len(plateaus)
-        for cell, degree in enumerate(degrees):
+        for cell, shapes in enumerate(bubbles):
             scale = (self.widths[cell] / 2) ** (1.5 - np.arange(4))
-            self.series[:, self.rows(cell), column : column + degree - 3] = scale[:, None, None] * _bubbles(degree)
-            column += degree - 3
+            self.series[:, self.rows(cell), column : column + shapes.shape[2]] = scale[:, None, None] * shapes
+            column += shapes.shape[2]
+        if is_even:
+            self._mirror()
 
     def rows(self, cell: int) -> slice:
         return slice(self.starts[cell], self.starts[cell + 1])
@@ -107,6 +123,14 @@ class Axis:
     def highest_degree(self) -> int:
         return max(self.degrees)
 
+    def _mirror(self) -> None:
+        cells = len(self.degrees)
+        for cell in range((cells + 1) // 2):
+            own = self.series[:, self.rows(cell)]
+            image = own * (-1.0) ** np.add.outer(range(4), range(own.shape[1]))[..., None]
+            self.series[:, self.rows(cells - 1 - cell)] = image + own if 2 * cell + 1 == cells else image
+        self.traces[cells // 2 + 1 :] = self.traces[(cells - 1) // 2 :: -1] * [[1], [-1]]
+
     def _add_plateau(self, cluster: Cluster, is_ramp: bool, column: int) -> None:
         first, last, slope = cluster.first, cluster.last, float(is_ramp)
         values = self.nodes - cluster.centre if is_ramp else np.ones(self.nodes.size)
@@ -131,7 +155,7 @@ def _plateaus(nodes: Array, ends: Sequence[Edge], pins: Sequence[int]) -> Iterat
     clusters = [Cluster(i, i, node, frozenset({False, True})) for i, node in enumerate(nodes)]
     for i, edge in zip((0, final), ends, strict=True):
         allowed = (kind for kind, held in ((False, edge.holds_deflection), (True, edge.holds_rotation)) if not held)
-        clusters[i] = clusters[i]._replace(kinds=frozenset(allowed))
+        clusters[i] = clusters[i]._replace(kinds=clusters[i].kinds.intersection(allowed))
     for i in pins:
         clusters[i] = clusters[i]._replace(kinds=clusters[i].kinds - {False})
     for cell in np.argsort(np.diff(nodes), kind="stable"):

@@ -1,5 +1,6 @@
 """The cells of a Ritz solution at each resolution, and how far a change of resolution can be trusted."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -36,19 +37,22 @@ class Layout:
             self._cells[terms] = [graded_cells(self.anchors[axis], terms, data[axis], widest) for axis in (0, 1)]
         return self._cells[terms]
 
-    def axes(self, cells: Cells) -> list[Axis]:
-        """Alike ones are the same object."""
+    def axes(self, cells: Cells, is_lean: bool = False) -> list[Axis]:
+        """Alike ones are the same object. Lean cells are symmetric where w is even."""
         walls, recipes = wall_runs(self.case, self.frame), []
         for axis, (nodes, degrees) in enumerate(cells):
             edges = (self.case.edges[segment.name] for segment in self.frame.ends[axis])
             ends = tuple(FREE if slides(self.frame, edge) else edge for edge in edges)
             pins = tuple(run.at for run in walls if run.axis == axis and run.is_whole)
-            recipes.append((tuple(nodes), tuple(degrees), ends, pins))
+            recipes.append((tuple(nodes), tuple(degrees), ends, pins, is_lean and self.lines[axis].is_even))
         axes = {recipe: Axis(np.array(recipe[0]), *recipe[1:]) for recipe in set(recipes)}
         return [axes[recipe] for recipe in recipes]
 
     def functions(self, terms: int) -> int:
         return functions(self.cells(terms))
+
+    def unknowns(self, lean: Cells) -> int:
+        return math.prod(functions([row]) // (1 + line.is_even) for row, line in zip(lean, self.lines, strict=True))
 
     def caution(self, coarse: int, fine: int) -> float:
         """How many times the difference between two resolutions the error of the finer may be."""

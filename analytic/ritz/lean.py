@@ -16,6 +16,7 @@ import numpy as np
 
 from platebench.analytic.numerics.oblique import Frame, chain_rule
 from platebench.analytic.ritz.anchors import SMALLEST_CELL, Anchor, merged
+from platebench.analytic.ritz.symmetry import is_even
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
 from platebench.cases.corners.singularities import singularities
@@ -42,6 +43,7 @@ class Line(NamedTuple):
     turn: complex  # e^(iθ)
     poles: Sequence[float]  # outside [0, 1], where the thickness would vanish
     radians: float = 0.0  # of the shortest wave
+    is_even: bool = False  # then the cells are symmetric
 
 
 def lines(case: Case, frame: Frame, anchors: Sequence[Sequence[Anchor]]) -> list[Line]:
@@ -65,7 +67,7 @@ def lines(case: Case, frame: Frame, anchors: Sequence[Sequence[Anchor]]) -> list
                 poles = [-(level + other * rates[1 - axis]) / rates[axis] for other in (0, 1)]
         along = merged([*anchors[axis], *(Anchor(at[axis], power, anchors[axis][0].reach) for at, power in marks)])
         shrunk = [anchor._replace(reach=anchor.reach * min(1, float(stretch))) for anchor in along]
-        found.append(Line(shrunk, complex(cosine, math.sqrt(1 - cosine**2)), poles))
+        found.append(Line(shrunk, complex(cosine, math.sqrt(1 - cosine**2)), poles, is_even=is_even(case, frame, axis)))
     return found
 
 
@@ -87,13 +89,17 @@ def lean_cells(line: Line, error: float, coarser: Row | None = None, in_energy: 
     At every anchor they also gain on the `coarser` ones, so that the distance of the two solutions misses no error.
     """
     errors, nodes, degrees = np.full(len(line.anchors), math.log(error)), [0.0], []
+    across = np.zeros(0)  # the degree of a cell across the middle of an even line
     if coarser:
         local, energy, rates = _model(line, coarser[0][:-1], coarser[0][1:], in_energy)
         gained = rates * (np.array(coarser[1]) - 1)
         left = np.maximum(local - gained, 2 * (energy - gained)).max(axis=(0, 2))
         errors = np.clip(left - math.log(LEAST_GAIN), errors + math.log(NEGLIGIBLE), errors)
-    for k in range(errors.size - 1):
+    for k in range(errors.size // 2 if line.is_even else errors.size - 1):
         places = _places(line.anchors[k : k + 2], errors[k : k + 2], line.radians, in_energy)
+        if is_middle := line.is_even and 2 * k + 2 == errors.size:
+            half = places[places < 0.5 - 1e-12]
+            places = np.concatenate([half, [0.5], 1 - half[::-1]])
         first, last = np.nonzero(places[:, None] < places)
         needed = np.full((places.size, places.size), np.inf)
         needed[last, first] = _degrees(line, places[first], places[last], errors, in_energy)
@@ -107,13 +113,22 @@ def lean_cells(line: Line, error: float, coarser: Row | None = None, in_energy: 
             totals = best[:node] + costs[node, :node]
             before.append(int(totals.argmin()))
             best[node] = totals[before[-1]]
+        chain = [places.size - 1]
+        if is_middle:  # up to the middle, or to a cell across it, which costs half
+            left = np.arange(middle := places.size // 2)
+            halves = np.append(best[left] + costs[-1 - left, left] / 2, best[middle])
+            chain, best[-1] = [int(halves.argmin())], halves.min()
+            across = needed[-1 - chain[0], chain[:1]][: middle - chain[0]]
         if not math.isfinite(best[-1]):
             return None
-        chain = [places.size - 1]
         while chain[0]:
             chain.insert(0, before[chain[0]])
         nodes += places[chain[1:]].tolist()
         degrees += needed[chain[1:], chain[:-1]].astype(int).tolist()
+    if line.is_even:
+        images = 1 - np.array(nodes if across.size else [*nodes[:-1], 0.5])  # 1 less these mirrors them exactly
+        nodes = [*(1 - images), *images[::-1][1 - across.size :]]
+        degrees = [*degrees, *across.astype(int).tolist(), *degrees[::-1]]
     row = np.array(nodes), degrees
     return _with_both_parities(line, row, coarser) if coarser else row
 
@@ -127,7 +142,7 @@ def _with_both_parities(line: Line, row: Row, coarser: Row) -> Row:
         cells, before, np.diff(nodes)[cells] > 0.9 * np.diff(coarser[0])[before], strict=True
     ):
         degrees[cell] = max(degrees[cell], (coarser[1][old] + 2) * int(is_kept))
-    return nodes, degrees
+    return nodes, list(map(max, degrees, degrees[::-1])) if line.is_even else degrees
 
 
 def _places(ends: Sequence[Anchor], errors: Array, radians: float, in_energy: bool) -> Array:

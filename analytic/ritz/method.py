@@ -35,6 +35,7 @@ STEP = 4  # to the companion: a shorter step would understate the error, a longe
 USUAL_FUNCTIONS = 450  # along one axis, unless a tolerance asks for more: a second or two
 MOST_FUNCTIONS = 900  # the time grows as their cube
 LEAN_GAIN = 10.0  # between the aims of two lean solutions; with less, their distance could understate the error
+FIRST_AIM = 0.6  # of the tolerance: a lower one costs functions, a higher one more often a third solution
 FINEST_AIM = 1e-13  # round-off
 SLACK = 20.0  # the iteration's error in energy, over the aim: w is a hundred times closer, or more
 DEAR, SCOUTING = 7000, 1e3  # with more unknowns, it pays to start from an aim this many times looser
@@ -119,9 +120,9 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 def _on_lean_cells(layout: Layout, tol: float) -> LeanSolution | None:
     """Each solution measures the error of the last, which shows how far off the model is for this plate."""
-    aim, last, best, excess = max(tol, FINEST_AIM), None, None, 1.0
+    aim, last, best, excess = max(FIRST_AIM * tol, FINEST_AIM), None, None, 1.0
     cells = layout.lean(aim)
-    if cells is None or math.prod(functions([each]) for each in cells) > DEAR:
+    if cells is None or layout.unknowns(cells) > DEAR:
         cells = layout.lean(aim := min(SCOUTING * aim, 1e-2))
     for _ in range(MOST_LEAN_LEVELS):
         if cells is None or functions(cells) > MOST_FUNCTIONS:

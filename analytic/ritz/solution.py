@@ -27,11 +27,11 @@ class RitzSolution(Solution):
     def __init__(
         self, layout: Layout, terms: int, cells: Cells | None = None, coarser: "RitzSolution | None" = None
     ) -> None:
-        """By default on the graded cells of so many terms. A `coarser` solution shortens the iteration."""
+        """On these lean cells, or the graded ones of so many terms. A `coarser` solution shortens the iteration."""
         super().__init__(layout.case, "ritz")
         self.minimum: Minimum
         self.axes: list[Axis]
-        self.frame, self.terms, self.axes = layout.frame, terms, layout.axes(cells or layout.cells(terms))
+        self.frame, self.terms, self.axes = layout.frame, terms, layout.axes(cells or layout.cells(terms), bool(cells))
         energy = Energy(self.case, self.frame, self.axes)
         start = transferred(coarser.minimum.amplitudes, coarser.axes, energy) if coarser else None
         self.minimum, self.creases = self.minimised(energy, start), energy.creases

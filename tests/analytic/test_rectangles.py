@@ -178,3 +178,19 @@ def test_ritz_grades_towards_a_narrow_patch():
     x, y = np.meshgrid(np.linspace(0.27, 0.33, 31), np.linspace(0.17, 0.23, 31))
     error = np.abs(solution.deflection(x, y) - pb.solve(case, "levy").deflection(x, y)).max()
     assert error / solution.largest_deflection < solution.error_estimate / 3
+
+
+@pytest.mark.parametrize("middle", [[], [pb.PointLoad(2, (0.65, 0.5))]])
+def test_ritz_takes_only_even_functions_on_a_symmetric_plate(middle):
+    """With a cell across each middle, and with a node there; one force a little stronger ends the symmetry."""
+
+    def solved(P):
+        loads = [pb.PointLoad(1, (0.3, 0.5)), pb.PointLoad(P, (1.0, 0.5)), pb.LinearLoad(1), *middle]
+        corners = [(0, 0), (1.3, 0), (1.3, 1), (0, 1)]
+        return pb.solve(plate(pb.Rectangle(1.3, 1), "free", loads, supports=corners), "ritz", tol=1e-6)
+
+    even, uneven = solved(1), solved(1 + 1e-9)
+    x, y = np.array([[1.3], [1]]) * np.random.default_rng(0).random((2, 500))
+    assert even.dofs < 0.6 * uneven.dofs
+    assert np.abs(even.deflection(x, y) - uneven.deflection(x, y)).max() < 1e-6 * even.largest_deflection
+    assert even.reactions().points == pytest.approx(uneven.reactions().points, rel=1e-6)
