@@ -6,6 +6,7 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.fem.elements.polynomials import VERTICES, chain_rule, monomials
+from platebench.fem.elements.sampling import on_lattice
 from platebench.fem.elements.space import Space
 from platebench.fem.forms.exact import pressure_at
 from platebench.fem.recovery import recovered_third_derivatives
@@ -38,6 +39,8 @@ class ElementSolution(Solution):
 
     @cached_property
     def largest_deflection(self) -> float:
+        if self.space.element.bubbles:  # its cells are few and large
+            return float(np.abs(on_lattice(self.space, self.coefficients)).max())
         middles = self.in_cells(np.arange(len(self.mesh.triangles)), (VERTICES + VERTICES[NEXT]) / 2, 0)
         return float(max(np.abs(self.vertex_deflections).max(), np.abs(middles).max()))
 

@@ -10,7 +10,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.meshes.families import study_mesh
-from platebench.meshes.refinement import subdivide_to
+from platebench.meshes.refinement import bisect, longest_side_first, subdivide_to
 from platebench.solutions.modal import ModalSolution, mode_name
 from platebench.solutions.static import Solution
 
@@ -51,7 +51,9 @@ def write_vtu(solution: Solution, path: str | Path) -> Path:
     from platebench.meshes.writing import write_fields  # meshio is slow to import
 
     mesh = getattr(solution, "mesh", None) or study_mesh(solution.case)
-    mesh = subdivide_to(mesh, 4 * _CELLS)
+    mesh = longest_side_first(subdivide_to(mesh, 4 * _CELLS))
+    while (large := mesh.areas > 2 * mesh.areas.sum() / _CELLS).any():  # as between the layers of a graded mesh
+        mesh = bisect(mesh, large)[0]
     x, y = mesh.coordinates.T
     if isinstance(solution, ModalSolution):
         fields = {mode_name(k): shape for k, shape in enumerate(solution.shapes(x, y))}

@@ -6,7 +6,6 @@ cell, and the plate's answer to them is added.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
@@ -14,8 +13,7 @@ from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.fem.checked import ROUND_OFF, CheckedSolution, ordered_errors
 from platebench.fem.elements.hierarchy import unknown_degrees
-from platebench.fem.elements.polynomials import inverse_axes, monomials
-from platebench.fem.elements.space import Space
+from platebench.fem.elements.sampling import on_lattice
 from platebench.fem.elements.triangles import PlateElement, argyris
 from platebench.fem.modes.solution import ElementModes
 from platebench.fem.modes.system import ModalSystem
@@ -68,8 +66,8 @@ def _static(plan: Plan, accuracy: float) -> Measured:
     np.maximum.at(weights, highest.ravel(), np.repeat(shares * ~space.is_ringed, highest.shape[1]))
     slow = held.expand(factor(held.reduce(weights * system.forces(change)))) if weights.any() else 0 * change
     fields = [fine, *(ElementSolution(space, unknowns, 0.0) for unknowns in (change, slow))]
-    own, changed, slowly = _sampled(space, np.array([field.coefficients for field in fields]))
-    largest, bent = np.abs(own).max() or 1.0, _sampled(space, _without_planes(fields[1].coefficients, changed))
+    own, changed, slowly = on_lattice(space, np.array([field.coefficients for field in fields]))
+    largest, bent = np.abs(own).max() or 1.0, on_lattice(space, _without_planes(fields[1].coefficients, changed))
     local = (least + shares) * np.abs(bent).max(axis=1) / largest
     error = max((least * np.abs(changed) + np.abs(slowly)).max() / largest, local[space.is_ringed].max(initial=0))
 
@@ -159,33 +157,7 @@ def _lasting(system: System) -> float:
     )
 
 
-def _sampled(space: Space, coefficients: Array) -> Array:
-    """w (..., cell, point) on a lattice, vertices first, which follows the curved sides."""
-    mesh, degree = space.mesh, space.element.maxdeg
-    X, table = _lattice(degree)
-    values = coefficients @ table
-    cells, sides = np.nonzero(mesh.is_curved & (mesh.tags < len(mesh.pieces)))
-    if cells.size:
-        weights = np.column_stack([1 - X.sum(axis=1), X]).T
-        near, far = weights[sides], weights[(sides + 1) % 3]
-        shifts = mesh.bulge(cells, sides, far / np.maximum(near + far, 1e-300))[0] * ((near + far) ** 2)[..., None]
-        bent, moved = np.unique(cells), np.zeros((len(mesh.triangles), *X.shape))
-        np.add.at(moved, cells, shifts @ inverse_axes(mesh.corners[cells]))
-        tables = monomials(degree, X + moved[bent], 0)[:, :, 0]
-        values[..., bent, :] = (tables @ coefficients[..., bent, :, None])[..., 0]
-    return values
-
-
 def _without_planes(coefficients: Array, samples: Array) -> Array:
     bent = coefficients.copy()
     bent[:, 0], bent[:, 1:3] = 0, bent[:, 1:3] - samples[:, 1:3] + samples[:, :1]
     return bent
-
-
-@cache
-def _lattice(degree: int) -> tuple[Array, Array]:
-    """Reference points that crowd towards the sides, as the error of that degree does; and their monomials."""
-    steps = np.array([(degree + 2 - i - j, i, j) for i in range(degree + 3) for j in range(degree + 3 - i)])
-    weights = np.sin(np.pi / 2 * steps / (degree + 2)) ** 2
-    X = np.vstack([np.eye(3), weights / weights.sum(axis=1, keepdims=True)])[:, 1:]
-    return X, monomials(degree, X, 0)[:, 0].T.copy()

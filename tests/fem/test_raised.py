@@ -3,6 +3,7 @@
 import pickle
 from dataclasses import replace
 
+import meshio
 import numpy as np
 import pytest
 
@@ -152,3 +153,12 @@ def test_cells_that_round_off_swamps_are_widened(monkeypatch):
 def test_rings_on_an_arc_own_up_to_taking_it_as_straight():
     solution = pb.solve(case := random_plate("outlines", 34), "argyris", tol=1e-8)
     assert solution.space.rings and true_error(solution, case.geometry.sample(9)) < solution.error_estimate < 1e-8
+
+
+def test_the_peak_and_the_picture_do_not_depend_on_the_few_large_cells(tmp_path):
+    solution = pb.solve("clamped-l-shape", "argyris", tol=1e-7)
+    picture = meshio.read(pb.write_vtu(solution, tmp_path / "w.vtu"))
+    corners = picture.points[picture.cells[0].data]
+    areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2] / 2
+    assert 0 < areas.min() < areas.max() <= areas.sum() / 500
+    assert solution.largest_deflection == pytest.approx(picture.point_data["w"].max(), rel=4e-3)
