@@ -62,13 +62,13 @@ def held_matrices(A: Array, B: Array, gauges: Array, compliances: Array) -> tupl
 
 
 def block_pairs(
-    A: Operator, B: Operator, invert: Operator, start: Array, count: int, tol: float, steps: int, least: int = 0
+    A: Operator, B: Operator, invert: Operator, start: Array, count: int, tol: float, steps: int, is_close: bool = False
 ) -> Pairs:
     """Knyazev's locally optimal block iteration (LOBPCG). It gives a pair for each start, and converges `count`.
 
     `invert` approximates the inverse of A, and may project on constraints that `start` meets. SciPy's version takes
-    neither such a projection nor an indefinite B. What a value gained lately stands for what it has still to gain,
-    so a start that is close already should be given at `least` two steps.
+    neither such a projection nor an indefinite B. What a value gained lately stands for what it has still to gain.
+    A start that `is_close` gets at least two steps to show that, and its spare vectors are good enough as they are.
     """
     known, fresh, history, width = np.zeros((3, 0, start.shape[1])), start, list[Array](), 0
     for step in range(steps):
@@ -81,13 +81,14 @@ def block_pairs(
         known = np.hstack([best, onward]).T @ space
         history.append(np.pad(inverses[:width], (0, len(start) - width)))
         residuals = known[2, :width] - inverses[:width, None] * known[1, :width]
-        fresh, sizes = invert(residuals), np.maximum(np.abs(inverses[:width]), 1e-100)
-        misfits = np.abs(_dots(residuals, fresh)) / sizes**2
+        active, sizes = count if is_close else width, np.maximum(np.abs(inverses[:width]), 1e-100)
+        fresh, misfits = invert(residuals[:active]), np.zeros(width)
+        misfits[:active] = np.abs(_dots(residuals[:active], fresh)) / sizes[:active] ** 2
         gains = np.abs(history[-1] - history[max(step - max(2, step // 5), 0)])[:width] / sizes
         errors = np.maximum(10 * misfits, gains)
-        if step >= least and errors[:count].max() <= tol and inverses[:count].min() > 0 or misfits.max() < 1e-24:
+        if step >= 2 * is_close and errors[:count].max() <= tol and inverses[:count].min() > 0 or misfits.max() < 1e-24:
             break
-        fresh = fresh[misfits > 1e-4 * tol]
+        fresh = fresh[misfits[:active] > 1e-4 * tol]
     found = np.count_nonzero(inverses[:width] > FAINTEST * np.abs(inverses).max())
     return Pairs(1 / inverses[:found], known[0, :found], errors[:found])
 

@@ -12,6 +12,8 @@ from platebench.base.arrays import Array
 Orders = Sequence[tuple[int, int]]  # of derivatives with respect to u and v
 VALUE, SLOPES, CURVATURES = [(0, 0)], [(1, 0), (0, 1)], [(2, 0), (1, 1), (0, 2)]
 MOST_DENSE = 130  # functions along a side, beyond which the zeros of whole matrices cost more than a loop over cells
+MOST_SEPARATED = 400  # a field's products times the functions on both axes, likewise; a two-way taper has four
+ROUND_OFF = 1e-14  # of a field, at each point
 
 
 class Term(NamedTuple):
@@ -29,26 +31,38 @@ class Term(NamedTuple):
 class Form:
     """The sum of terms and of the squares of strains.
 
-    On few functions, terms without a field are products of matrices on each axis. All others are summed cell by cell.
+    On few functions, terms whose field separates are products of matrices on each axis. Others are summed cell by cell.
     """
 
     def __init__(self, space: Space, terms: Sequence[Term], strains: Sequence[Gauge] = ()) -> None:
-        self.space, self.strains, terms = (
-            space,
-            strains,
-            [term for term in terms if np.any(term.field) and term.law.any()],
-        )
-        even = [term for term in terms if not np.ndim(term.field) and sum(space.shape) <= 2 * MOST_DENSE]
-        rest = (term for term in terms if all(term is not each for each in even))
-        self.by_cells = [term._replace(field=term.field * np.outer(*space.weights)) for term in rest]
-        products: dict[tuple[int, int], Array] = {}
-        for term in even:
-            for size, (i, j), (k, m) in term.entries():
-                if {i, k} == {0, 2} and space.axes[0].ends_are_still:  # by parts, which saves two products of five
-                    size, i, k = -size, 1, 1
-                products[i, k] = products.get((i, k), 0.0) + size * term.field * space.grams[1][m, j]
-        self.along = np.hstack([space.grams[0][orders] for orders in products] or [np.zeros((space.shape[0], 0))])
-        self.across = np.reshape(list(products.values()), (-1, space.shape[1], space.shape[1]))
+        self.space, self.strains, self.by_cells = space, strains, list[Term]()
+        products: dict[tuple[int, ...], tuple[Array, Array]] = {}
+        for number, term in enumerate(term for term in terms if np.any(term.field) and term.law.any()):
+            parts = self._separated(term.field) if sum(space.shape) <= 2 * MOST_DENSE else None
+            if parts is None:
+                self.by_cells.append(term._replace(field=term.field * np.outer(*space.weights)))
+            for (rank, (along, across)), (size, (i, j), (k, m)) in product(enumerate(parts or ()), term.entries()):
+                is_plain = along is space.grams[0]
+                if is_plain and {i, k} == {0, 2} and space.axes[0].ends_are_still:
+                    size, i, k = -size, 1, 1  # by parts, which saves two products of five
+                key = (i, k) if is_plain else (i, k, number, rank)
+                products[key] = along[i, k], size * across[m, j] + (products[key][1] if key in products else 0)
+        self.along = np.hstack([along for along, _ in products.values()] or [np.zeros((space.shape[0], 0))])
+        self.across = np.reshape([across for _, across in products.values()], (-1, space.shape[1], space.shape[1]))
+
+    def _separated(self, field: Array | float) -> list[tuple[Array, Array]] | None:
+        """The Gram matrices on each axis, if elimination shows the field to be a sum of few products f(u) g(v)."""
+        space, parts = self.space, list[tuple[Array, Array]]()
+        if not np.ndim(field):
+            return [(space.grams[0], field * space.grams[1])]
+        left, negligible = np.array(field), ROUND_OFF * np.abs(field)
+        while not (np.abs(left) <= negligible).all():
+            if (len(parts) + 1) * sum(space.shape) > MOST_SEPARATED:
+                return None
+            i, j = np.unravel_index(np.abs(left).argmax(), left.shape)
+            parts.append((left[:, j] / left[i, j], left[i].copy()))
+            left -= np.outer(*parts[-1])
+        return [(space.gram(0, f) if (f != 1).any() else space.grams[0], space.gram(1, g)) for f, g in parts]
 
     def __call__(self, amplitudes: Array) -> Array:
         """[..., function of u, function of v]."""

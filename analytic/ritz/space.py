@@ -71,11 +71,13 @@ class Space:
     @cached_property
     def grams(self) -> list[Array]:
         """For each axis, [derivative, derivative, function, function] of the integrals of products."""
-        found = []
-        for values, weights in zip(self.values[: 1 if self.axes[0] is self.axes[1] else 2], self.weights, strict=False):
-            rows = (values * np.sqrt(weights)[:, None]).swapaxes(1, 2).reshape(-1, weights.size)
-            found.append((rows @ rows.T).reshape(3, values.shape[2], 3, -1).swapaxes(1, 2))
-        return [found[0], found[-1]]
+        first = self.gram(0)
+        return [first, first if self.axes[0] is self.axes[1] else self.gram(1)]
+
+    def gram(self, axis: int, factor: Array | float = 1.0) -> Array:
+        """One of those, with a factor given at the points."""
+        rows = self.values[axis].swapaxes(1, 2).reshape(-1, self.weights[axis].size)
+        return (rows * (self.weights[axis] * factor) @ rows.T).reshape(3, self.shape[axis], 3, -1).swapaxes(1, 2)
 
     @cached_property
     def blocks(self) -> list[list[tuple[slice, Array, Array]]]:

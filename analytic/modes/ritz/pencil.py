@@ -82,7 +82,9 @@ class Pencil:
         guesses = coarser if coarser is not None and len(coarser) == width else self._guesses(counts, width)
         start = np.array([self.descent.allowed(each) for each in guesses])
         steps = int(np.clip(MOST_WORK / (width * size**1.5), 30, 400))
-        values, vectors, errors = block_pairs(self._stiffness, self._weight, self._invert, start, wanted, tol, steps, 2)
+        values, vectors, errors = block_pairs(
+            self._stiffness, self._weight, self._invert, start, wanted, tol, steps, guesses is coarser
+        )
         found = self.eigenvalues(values)
         return Pairs(found, self.descent.split(vectors)[0], self.eigenvalues(values * (1 + errors)) - found)
 
