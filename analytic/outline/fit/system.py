@@ -203,7 +203,8 @@ def _least_squares(matrix: Array, counts: Sequence[int]) -> Iterator[tuple[Array
     triangle = linalg.lapack.dtpqrt(
         0, min(32 if len(matrix) < 1000 else 64, len(matrix)), damping, matrix.T, overwrite_a=True, overwrite_b=True
     )[0]
+    right, scale = triangle[:, -1].copy(), lengths[-1] * largest
+    triangle[-1, -1] = 1  # so that the whole triangle serves, without a copy
     for count in counts:
-        right, scale = -triangle[:-1, -1] * (np.arange(len(matrix) - 1) < count), lengths[-1] * largest
-        values = linalg.solve_triangular(triangle[:-1, :-1], right, check_finite=False)
-        yield values * scale / lengths[:-1], float(np.linalg.norm(triangle[count:, -1]) * scale)
+        values = linalg.solve_triangular(triangle, -right * (np.arange(right.size) < count), check_finite=False)
+        yield values[:-1] * scale / lengths[:-1], float(np.linalg.norm(right[count:]) * scale)
