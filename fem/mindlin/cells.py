@@ -16,6 +16,7 @@ from platebench.fem.mindlin.strips import Cut
 from platebench.meshes.locating import Locator, barycentric
 from platebench.meshes.mesh import NEXT
 
+_PAIRS_AT_ONCE = 200_000  # of a point and a cell; more would only take memory
 _ADJUGATE = np.array([[1, -1], [-1, 1]])
 
 
@@ -120,12 +121,9 @@ class Cells:
         """Triples (point, cell, reference point) for points from the mesh's origin; several where cells meet."""
         which, parents = self._locator.all_cells(points)
         X = self.mapping.inverse(parents, points[which])
-        if self.is_curved.any():  # beside a curved kink, the chord may have given the wrong cell
-            side = (hats(X).argmin(axis=1) + 1) % 3
-            across = self.cut.mesh.neighbours[parents, side]
-            wrong = (hats(X).min(axis=1) < -1e-7) & (across >= 0) & self.mapping.curved[parents, side]
-            parents[wrong] = across[wrong] // 3
-            X[wrong] = self.mapping.inverse(parents[wrong], points[which[wrong]])
+        if (lost := np.flatnonzero(_depth(X) < -1e-7)).size and self.is_curved.any():
+            for part in np.array_split(lost, 1 + len(lost) * self.count // _PAIRS_AT_ONCE):
+                parents[part], X[part] = self._deepest(points[which[part]], parents[part])
 
         first = self.cut.parents.searchsorted(parents)
         last = self.cut.parents.searchsorted(parents, side="right") - 1
@@ -134,6 +132,20 @@ class Cells:
         best = np.arange(len(X)), weights.min(axis=2).argmax(axis=1)
         return which, tried[best], weights[best][:, 1:]
 
+    def _deepest(self, points: Array, guesses: Array) -> tuple[Array, Array]:
+        """Beside a curve, the chords may give the wrong cell of the mesh. This tries all that are near."""
+        near = barycentric(self.cut.mesh.corners, points[:, None]).min(axis=2) > -1
+        near[np.arange(len(points)), guesses] = True
+        which, cells = np.nonzero(near)
+        X = self.mapping.inverse(cells, points[which])
+        best = np.lexsort((-_depth(X), which))[which.searchsorted(np.arange(len(points)))]
+        return cells[best], X[best]
+
     @cached_property
     def _locator(self) -> Locator:
         return Locator(self.cut.mesh)
+
+
+def _depth(X: Array) -> Array:
+    """Negative outside the reference triangle."""
+    return np.fmax(hats(X).min(axis=1), -np.inf)

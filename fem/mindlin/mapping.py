@@ -51,16 +51,19 @@ class Mapping:
         return found
 
     def inverse(self, cells: Array, points: Array) -> Array:
-        """The reference points (c, 2) of one point in or next to each cell."""
+        """The reference points (c, 2) of one point in or next to each cell; NaN where there is none."""
         X = np.linalg.solve(self.axes[cells].mT, (points - self.mesh.corners[cells, 0])[..., None])[..., 0]
         pending = np.flatnonzero(self.curved[cells].any(axis=1))
         for _ in range(_NEWTON_STEPS):
             if not pending.size:
                 break
             reached, jacobians = self(cells[pending], X[pending, None])
-            step = np.linalg.solve(jacobians[:, 0], (points[pending] - reached[:, 0])[..., None])[..., 0]
-            X[pending] += step
-            pending = pending[np.abs(step).max(axis=1) > 1e-9]
+            miss = points[pending] - reached[:, 0]
+            step = np.linalg.solve(jacobians[:, 0], miss[..., None])[..., 0]
+            X[pending] = np.clip(X[pending] + step, -1, 2)
+            rounding = 2e-15 * np.abs(points[pending]).max(axis=1)  # which is all that the smallest cells can reach
+            pending = pending[(np.abs(step).max(axis=1) > 1e-9) & (np.abs(miss).max(axis=1) > rounding)]
+        X[pending] = np.nan
         return X
 
 

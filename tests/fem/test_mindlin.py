@@ -157,3 +157,11 @@ def test_a_higher_degree_gains_on_a_fixed_mesh():
     exact = pb.solve(case := thick(edges="simply-supported"))
     low, high = (gap(pb.solve(case, "mindlin", divisions=2, degree=degree), exact) for degree in (2, 8))
     assert high < 1e-3 * low < 1e-4
+
+
+def test_points_beside_a_curved_kink_find_their_cells():
+    case = thick(pb.Disc(1.813), loads=[pb.PointLoad(1, (0, 0))], thickness=pb.RadialThickness(0.01, 0.992))
+    solution, ring = pb.solve(case, "mindlin", tol=1e-2), np.exp(1j * np.linspace(0, 2 * np.pi, 200))
+    z = np.outer(np.linspace(0.86, 0.99, 8), ring)
+    w = solution.deflection(z.real, z.imag)
+    assert np.ptp(w, axis=1).max() < 2 * solution.error_estimate * solution.largest_deflection
