@@ -28,6 +28,11 @@ _IN_TURNS = (
     "loads",
 )  # so short that a busy spell of the machine could fall on one rival alone
 _TIMES = {"seconds", "with_moments"}
+_FURTHER_REFERENCES = (
+    *("simply-supported-rhombus-30", "clamped-rhombus-60", "skew-deck-60", "clamped-l-shape", "outline-round-hole"),
+    *("vibration-prestressed", "vibration-tapered", "vibration-annulus"),
+    *("vibration-clamped", "vibration-free", "vibration-skew-cantilever", "buckling-shear"),
+)
 
 
 class Trial(NamedTuple):
@@ -65,13 +70,13 @@ def _scale(quick: bool) -> Iterator[Trial]:
 
 
 def _references(quick: bool) -> Iterator[Trial]:
-    """Every classical rectangle and disc of the catalogue."""
-    for case in map(load_case, ["simply-supported-square"] if quick else catalogue("classical")):
-        if isinstance(case.geometry, Rectangle | Disc | Annulus) and "reference" in methods(case):
-            name = case.name
-            yield from (
-                Trial(name, method, "trials.many_points", (name, method)) for method in ("argyris", "reference")
-            )
+    """Every classical rectangle and disc of the catalogue, and some outlines and modes."""
+    classical = map(load_case, ["simply-supported-square"] if quick else catalogue("classical"))
+    plain = [case for case in classical if isinstance(case.geometry, Rectangle | Disc | Annulus)]
+    for case in (*plain, *map(load_case, () if quick else _FURTHER_REFERENCES)):
+        function = "trials.many_points" if case.is_static else "trials.modes"
+        if "reference" in methods(case):
+            yield from (Trial(case.name, each, function, (case.name, each)) for each in ("argyris", "reference"))
 
 
 def _loads(quick: bool) -> Iterator[Trial]:

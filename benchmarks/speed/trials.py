@@ -19,6 +19,7 @@ from platebench.fem.elements.space import Space
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.system import assemble, solve_system
 from platebench.meshes.families import uniform_mesh
+from platebench.solutions.modal import ModalSolution
 from platebench.solutions.static import Solution
 from platebench.solving.loading import load_case
 from platebench.solving.many_loads import solve_loads
@@ -67,6 +68,16 @@ def many_points(name: str, method: str, repeats: int) -> Row:
     exact = _reference(case).deflection(x, y)
     row = {"method": solution.method, "seconds": median(seconds[1:]), "with_moments": median(with_moments[1:])}
     return row | {"error": np.abs(w - exact).max() / np.abs(exact).max()}
+
+
+def modes(name: str, method: str, repeats: int) -> Row:
+    """Every value to 1e-6."""
+    case = load_case(name)
+    runs = [timed(solve, case, method, tol=1e-6) for _ in range(repeats + 1)]
+    found, exact = runs[0][0], solve(case, tol=1e-9)
+    assert isinstance(found, ModalSolution) and isinstance(exact, ModalSolution)
+    error = np.abs(found.values - exact.values) / np.where(exact.values > 0, exact.values, 1)
+    return {"method": found.method, "seconds": median(seconds for _, seconds in runs[1:]), "error": error.max()}
 
 
 def many_loads(divisions: int, forces: int, repeats: int) -> Row:

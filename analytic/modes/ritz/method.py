@@ -79,6 +79,8 @@ def _to_tolerance(ladder: Ladder, tol: float, most: float) -> RitzModes:
         stalled, inner = (fine.errors > doubts).all() and closer > inner / 10, min(inner, closer)
         if (solution.error_estimate or 0) <= tol or stalled or finer > MOST_TERMS or ladder.cost(finer) > most:
             return solution
+        if ladder.floor(fine.terms) > 2 * (solution.error_estimate or 0):
+            return solution
         coarse = fine
 
 
