@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.fem.mindlin.tips import GRADINGS, SMALLEST_HELD, SMOOTH_RATE, Tips, narrowed
+from platebench.fem.mindlin.tips import GRADINGS, SMALLEST_HELD, SMOOTH_RATE, Tips, narrowed, sizes_at
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
 
@@ -43,7 +43,7 @@ class Forecast:
         forecast, tips = self, self.tips
         while len(forecast.mesh.triangles) < most_cells:
             mesh, errors = forecast.mesh, forecast.errors
-            floors = tips.by_cell(mesh, -tips.floors / GRADINGS[0], -4 * SMALLEST_HELD * np.ptp(mesh.points))
+            floors = tips.by_cell(mesh, -tips.floors / GRADINGS[1], -4 * SMALLEST_HELD * np.ptp(mesh.points))
             movable = 2 * mesh.areas > floors**2
             stuck = replace(forecast, errors=forecast.errors * ~movable).error
             margins = np.where(np.isin(mesh.triangles, tips.vertices).any(axis=1), _TIP_MARGIN, 1.0)
@@ -59,6 +59,7 @@ class Forecast:
                 forecast = forecast._split(*bisect(mesh, marked))
             if at_tips.any():
                 gradings = tips.gradings(_TIP_MARGIN * tips.parts(mesh, errors) / wanted, self.degree)
+                gradings = np.clip(tips.floors / sizes_at(mesh, tips.vertices), gradings, GRADINGS[1])
                 finer, parents = narrowed(forecast.mesh, tips.vertices[at_tips], gradings[at_tips])
                 forecast = forecast._split(longest_side_first(finer), parents)
         return forecast

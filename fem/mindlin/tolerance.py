@@ -33,6 +33,7 @@ _MOST_ROUND_OFF = 1e-4  # relative; a solution with more is refused
 _SEARCH_CELLS = 500  # the most that are quartered in search of modes which a mesh does not hold
 _AIM = 0.4  # of the tolerance, once more after each miss: aiming lower costs cells, and aiming higher more rounds
 _MOST_GAIN = 1e-4  # that one round plans for; a forecast is no good further
+_LEAST_GAIN = 0.9  # of a higher degree on a mesh that has stalled; with less, the dearer ones are not tried
 _MOST_ROUNDS = 12  # one or two usually do
 
 
@@ -122,7 +123,8 @@ class Analysis(Generic[S]):
             stalled, hoped = latest.estimate > hoped, math.sqrt(gain) * latest.estimate
             try:
                 space = following_space(latest.fine.space, latest.forecast, gain, degree, most, stalled)
-                latest = self.checked(space, aim, latest.fine if space.cut is latest.fine.space.cut else None)
+                only_raised, before = space.cut is latest.fine.space.cut, latest.estimate
+                latest = self.checked(space, aim, latest.fine if only_raised else None)
             except Stuck as stuck:
                 limit = str(stuck)
                 break
@@ -130,6 +132,8 @@ class Analysis(Generic[S]):
                 limit = "round-off swamps the equations on finer meshes"
                 break
             best = min(latest, best, key=lambda checked: checked.estimate)
+            if stalled and only_raised and latest.estimate > _LEAST_GAIN * before:
+                break
         if best.estimate <= tol:
             return best, ()
         limit = "round-off allows no less" if best.estimate <= aim else limit
