@@ -43,6 +43,9 @@ class Study:
                 raise InputError("a stated order needs its reason, as text", "reason")
 
 
+_OF_THE_PLATE = ("h", "has_constant_thickness", "nominal_thickness", "rigidities")  # cached, whatever its loads
+
+
 @dataclass(frozen=True, eq=False)
 class Case(Drawable):
     """A plate with its supports and loads.
@@ -109,6 +112,16 @@ class Case(Drawable):
             raise InputError(
                 f"too few supports: the plate can {motion}; hold another edge or add [[supports]]", "edges"
             )
+
+    def _with_loads(self, loads: Load | Sequence[Load]) -> "Case":
+        """Without its published values. Unlike `replace`, it checks nothing again but the loads."""
+        case = object.__new__(Case)
+        for name, value in vars(self).items():
+            if name in _OF_THE_PLATE or not isinstance(getattr(Case, name, None), cached_property):
+                vars(case)[name] = value
+        settle(case, loads=(loads,) if isinstance(loads, Load) else tuple(loads), published=())
+        case._check_loads()
+        return case
 
     @property
     def is_static(self) -> bool:

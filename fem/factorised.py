@@ -1,6 +1,7 @@
 """One plate on one mesh, factorised once for many loads."""
 
 import copy
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,27 +20,40 @@ from platebench.meshes.locating import Locator
 from platebench.meshes.mesh import PlateMesh
 
 _UNREFINED = 1e-8  # of the largest deflection: the round-off that is let stand, to save two thirds of each load's cost
+_MOST_ENTRIES = 2_000_000  # of the loads that are solved together: more take memory, and save no more time
 
 
 class FactorisedPlate:
-    """`solve` takes any case that differs from this one in its loads alone."""
+    """`solve` takes any cases that differ from this one in their loads alone; `at_once` says that they will be many."""
 
-    def __init__(self, case: Case, mesh: PlateMesh, element: PlateElement) -> None:
+    def __init__(self, case: Case, mesh: PlateMesh, element: PlateElement, at_once: bool = False) -> None:
         self.space, self.locator = Space(case, mesh, element), Locator(mesh)
         self.system = assemble(self.space)
         self.held = self.system.constraints
         try:
             with one_thread():
-                self.factor = self.system.factor()
+                self.factor = self.system.factor(at_once)
         except np.linalg.LinAlgError:
             raise ill_conditioned(case) from None
         self.round_off = self._round_off()
 
-    def solve(self, case: Case) -> ElementSolution:
-        space = self._space_of(case)
-        if all(isinstance(load, PointLoad) for load in case.loads):
-            return self.response(space, point_load_vector(space, self.locator))
-        return self.response(space, all_loads(space))
+    def solve(self, cases: Sequence[Case]) -> Iterator[ElementSolution]:
+        step = max(1, _MOST_ENTRIES // self.space.size)
+        for first in range(0, len(cases), step):
+            spaces = [self._space_of(case) for case in cases[first : first + step]]
+            loads = np.array([self._loads(space) for space in spaces])
+            if self.round_off > _UNREFINED:
+                yield from map(self.response, spaces, loads)
+                continue
+            with one_thread():
+                answers = np.ascontiguousarray(self._unrefined(np.ascontiguousarray(loads.T)).T)
+            for space, unknowns in zip(spaces, answers, strict=True):
+                yield ElementSolution(space, unknowns, self.round_off, self.locator)
+
+    def _loads(self, space: Space) -> Array:
+        if all(isinstance(load, PointLoad) for load in space.case.loads):
+            return point_load_vector(space, self.locator)
+        return all_loads(space)
 
     def response(self, space: Space, loads: Array) -> ElementSolution:
         if self.round_off <= _UNREFINED:

@@ -60,8 +60,8 @@ class System:
         """The stiffness on the free unknowns."""
         return self.constraints.numbered([*self.turned, *self.constraints.turned(self.rings)])
 
-    def factor(self) -> Factor:
-        return factorise(self.space, self.restricted(), int(self.constraints.free.sum()))
+    def factor(self, for_columns: bool = False) -> Factor:
+        return factorise(self.space, self.restricted(), int(self.constraints.free.sum()), for_columns)
 
     def bending_energies(self, columns: Array) -> Array:
         """Twice the energy (cell, column) of fields (unknown, column), as if no rings stood in for any cell."""

@@ -10,7 +10,7 @@ from platebench.cases.geometry import cross
 from platebench.meshes.mesh import NEXT, PREVIOUS, PlateMesh
 
 _ON_SIDE = 1e-8  # barycentric: above the round-off of small cells, and too little to pick a wrong cell
-_FEW_PAIRS = 3000  # of a point and a cell; trying them all is quicker than building a tree
+_FEW_PAIRS = 20_000  # of a point and a cell; trying them all is quicker than building a tree
 
 
 def barycentric(corners: Array, points: Array) -> Array:
@@ -35,6 +35,13 @@ class Locator:
     def _tree(self) -> tuple[cKDTree, Array]:
         metric = whitening(self.mesh)
         return cKDTree(self.mesh.corners.mean(axis=1) @ metric), metric
+
+    @cached_property
+    def _boxes(self) -> tuple[Array, Array]:
+        """The lowest and highest x and y (2, cell) that count as in a cell."""
+        a, b, c = self.mesh.corners.transpose(1, 2, 0)
+        low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+        return low - (slack := 3 * _ON_SIDE * (high - low)), high + slack
 
     @cached_property
     def _stars(self) -> tuple[Array, Array]:
@@ -62,10 +69,12 @@ class Locator:
     def all_cells(self, points: Array) -> tuple[Array, Array]:
         """Pairs (point, cell) of every cell that holds a point: several where it lies on a side or at a vertex."""
         if len(points) * len(self.bulges) <= _FEW_PAIRS and not self.bulges.any():
-            holds = barycentric(self.mesh.corners, points[:, None]).min(axis=2) > -_ON_SIDE
-            if holds.any(axis=1).all():
-                which, cells = np.nonzero(holds)
-                return which, cells
+            low, high = self._boxes
+            x, y = points.T[..., None]
+            which, cells = np.nonzero((low[0] <= x) & (x <= high[0]) & (low[1] <= y) & (y <= high[1]))
+            holds = barycentric(self.mesh.corners[cells], points[which]).min(axis=1) > -_ON_SIDE
+            if np.bincount(which[holds], minlength=len(points)).all():
+                return which[holds], cells[holds]
         cells, (star_cells, star_starts) = self.cells(points), self._stars
         weights = barycentric(self.mesh.corners[cells], points)
         shared = np.flatnonzero(np.abs(weights).min(axis=1) < _ON_SIDE)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from platebench.fem.factorised import FactorisedPlate
     from platebench.fem.influence import InfluenceSurface
 
+_FEW = 20  # loadings: for more, a slower factorisation pays if it takes them all at once
+
 
 class LoadSharing:
     """Solves cases that differ in their loads alone, with one factorisation where their mesh is one and the same."""
@@ -31,21 +33,27 @@ class LoadSharing:
         self._plate: FactorisedPlate | None = None
 
     def solve(self, case: Case) -> Solution:
-        if not self.shares or not case.is_static or case.manufactured:
-            return solve(case, self.method, **self.options)
-        with located(file=case.label):
-            if any(type(load) is not PointLoad for load in case.loads):
-                require_method(case, self.method)
-            if self._plate is None:
-                from platebench.fem.elements.triangles import element_of
-                from platebench.fem.factorised import FactorisedPlate
-                from platebench.fem.families import fixed_mesh
+        return self.solve_all([case])[0]
 
-                divisions = count(self.options["divisions"], "divisions")
-                raised = degree_option(require_method(case, self.method), self.options.get("degree"), divisions)
-                mesh = fixed_mesh(case, self.method, divisions)
-                self._plate = FactorisedPlate(case, mesh, element_of(self.method, **raised))
-            return self._plate.solve(case)
+    def solve_all(self, cases: Sequence[Case]) -> list[Solution]:
+        if not (self.shares and cases and cases[0].is_static) or cases[0].manufactured:
+            return [solve(case, self.method, **self.options) for case in cases]
+        with located(file=cases[0].label):
+            for case in cases:
+                if any(type(load) is not PointLoad for load in case.loads):
+                    require_method(case, self.method)
+            self._plate = self._plate or self._factorised(cases[0], at_once=len(cases) > _FEW)
+            return list(self._plate.solve(cases))
+
+    def _factorised(self, case: Case, at_once: bool) -> "FactorisedPlate":
+        from platebench.fem.elements.triangles import element_of
+        from platebench.fem.factorised import FactorisedPlate
+        from platebench.fem.families import fixed_mesh
+
+        divisions = count(self.options["divisions"], "divisions")
+        raised = degree_option(require_method(case, self.method), self.options.get("degree"), divisions)
+        mesh = fixed_mesh(case, self.method, divisions)
+        return FactorisedPlate(case, mesh, element_of(self.method, **raised), at_once)
 
 
 def solve_loads(
@@ -56,12 +64,11 @@ def solve_loads(
     The options are `solve`'s. With `divisions` and no `layers`, Morley and Argyris factorise the plate only once.
     """
     case = load_case(case, theory=options.pop("theory", None), slenderness=options.pop("slenderness", None))
-    sharing, solutions = LoadSharing(method, options), []
+    cases = []
     for number, loads in enumerate(loadings, 1):
         with located(file=case.label, table=f"loadings[{number}]"):
-            loaded = replace(case, loads=[loads] if isinstance(loads, Load) else loads, published=())
-        solutions.append(sharing.solve(loaded))
-    return solutions
+            cases.append(case._with_loads(loads))
+    return LoadSharing(method, options).solve_all(cases)
 
 
 def influence(case: CaseLike, at: Sequence[float], quantity: str = "w", *, tol: float = 1e-4) -> "InfluenceSurface":

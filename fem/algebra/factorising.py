@@ -71,7 +71,7 @@ def _cholmod(space: Space, blocks: list[Block], size: int) -> Factor:
     def solve(forces: Array) -> Array:
         vector = cvxopt.matrix(forces)
         cholmod.solve(factor, vector)
-        return np.array(vector).ravel()
+        return np.array(vector).reshape(forces.shape)
 
     return solve
 
@@ -83,7 +83,7 @@ class _Pardiso:
         self.solver.factorize(self.upper)
 
     def __call__(self, forces: Array) -> Array:
-        return self.solver.solve(self.upper, forces)
+        return self.solver.solve(self.upper, forces).reshape(forces.shape)
 
     def __del__(self) -> None:
         if hasattr(self, "solver"):
@@ -107,6 +107,8 @@ SOLVERS: dict[str, Callable[[Space, list[Block], int], Factor]] = {
 }
 
 
-def factorise(space: Space, blocks: list[Block], size: int) -> Factor:
+def factorise(space: Space, blocks: list[Block], size: int, for_columns: bool = False) -> Factor:
     name = choose(os.environ.get("PLATEBENCH_SOLVER") or "default", SOLVERS, "PLATEBENCH_SOLVER")
+    if name == "default":
+        return cholesky(space, blocks, size, for_columns)
     return SOLVERS[name](space, blocks, size) if size else np.zeros_like

@@ -36,6 +36,17 @@ def test_loadings_share_one_factorisation_and_equal_single_solves(method, unrefi
         assert shared.reactions().edges == pytest.approx(alone.reactions().edges, rel=1e-8, abs=1e-9)
 
 
+@pytest.mark.parametrize("solver", ["default", "superlu"])
+def test_many_loadings_in_batches_equal_single_solves(solver, monkeypatch):
+    monkeypatch.setenv("PLATEBENCH_SOLVER", solver)
+    monkeypatch.setattr(factorised, "_MOST_ENTRIES", 2000)
+    loadings = [pb.PointLoad(k + 1, (0.3 + k / 40, 0.4)) for k in range(25)] + [pb.ThermalLoad(1e-5, 30)]
+    solutions = pb.solve_loads(DECK, loadings, divisions=4)
+    for k in (0, 13, 24, 25):
+        alone = pb.solve(replace(DECK, loads=[loadings[k]]), "argyris", divisions=4)
+        assert solutions[k].moments(0.6, 0.2) == pytest.approx(alone.moments(0.6, 0.2), rel=1e-9)
+
+
 def test_other_methods_solve_each_loading_and_a_bad_one_is_named():
     first, second = pb.solve_loads(DECK, [pb.UniformLoad(1), pb.UniformLoad(3)], "reference")
     assert second.deflection(0.7, 0) == pytest.approx(3 * first.deflection(0.7, 0))
