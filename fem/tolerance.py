@@ -4,6 +4,7 @@ from itertools import islice
 
 from platebench.cases.case import Case
 from platebench.fem.adapting import halving
+from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.checked import ROUND_OFF, CheckedSolution, Limit
 from platebench.fem.modes.solution import ElementModes
 from platebench.fem.raised import improving
@@ -30,7 +31,7 @@ def solve_to_tolerance(
                 raise Limit.lasting(solution.space)
     except Limit as reached:
         limit = str(reached)
-    except IllConditioned:
+    except (IllConditioned, TooFewModes):
         if best is None:
             raise
         limit = "round-off swamps the equations on finer meshes"

@@ -19,7 +19,6 @@ Operator = Callable[[Array], Array]
 
 _DENSE = 120  # unknowns, below which a full decomposition is quicker than Lanczos
 _SPARE = 3  # values beyond those asked for, at least: more cost time, fewer may leave no gap in which to count
-_LANCZOS_TOLERANCE = 1e-8  # of a residual; a value's error is its square
 _RESTARTS = 300  # a well-shifted problem needs under ten
 _BLOCK_STEPS = 16  # most spectra need under ten; ARPACK does better on those that need more
 _ROUGH = 1e-3  # the error of the spare values, which only have to show a gap
@@ -72,7 +71,7 @@ def lowest_eigenpairs(pencil: Pencil, count: int, accuracy: float = 1e-14) -> Ei
     if pencil.size <= max(_DENSE, 4 * wanted):
         return _enough(_polished(pencil, _all_vectors(pencil)[:wanted]), count)
     rough = _block_lanczos(pencil, count, wanted, accuracy, rng) if pencil.takes_columns else None
-    pairs = _polished(pencil, _lanczos(pencil, wanted, rng) if rough is None else rough, count + 1, accuracy)
+    pairs = _polished(pencil, _lanczos(pencil, wanted, accuracy, rng) if rough is None else rough, count + 1, accuracy)
     pairs = _enough(pairs, count)
     for attempt in range(_ATTEMPTS):
         values = pairs.values
@@ -82,7 +81,7 @@ def lowest_eigenpairs(pencil: Pencil, count: int, accuracy: float = 1e-14) -> Ei
         clear = not gaps.size or gaps.max() > _CLEAR_GAP
         if clear and pencil.count_below and pencil.count_below(limit) == below:
             return pairs
-        more = _lanczos(pencil, min(_SPARE << attempt, pencil.size // 4), rng, pairs)
+        more = _lanczos(pencil, min(_SPARE << attempt, pencil.size // 4), accuracy, rng, pairs)
         pairs = _polished(pencil, np.vstack([pairs.vectors, more]))
         if not pencil.count_below and np.allclose(pairs.values[:count], values[:count], rtol=_CLEAR_GAP, atol=0):
             return pairs
@@ -135,7 +134,9 @@ def _block_lanczos(pencil: Pencil, count: int, wanted: int, accuracy: float, rng
     return None
 
 
-def _lanczos(pencil: Pencil, count: int, rng: np.random.Generator, found: Eigenpairs | None = None) -> Array:
+def _lanczos(
+    pencil: Pencil, count: int, accuracy: float, rng: np.random.Generator, found: Eigenpairs | None = None
+) -> Array:
     """Rough vectors of the largest μ, with those already found moved to μ = 0."""
     known = found.vectors if found else np.zeros((0, pencil.size))
     loads = pencil.each(pencil.weight, known) * (found.values[:, None] if found else 1)  # A x
@@ -152,8 +153,8 @@ def _lanczos(pencil: Pencil, count: int, rng: np.random.Generator, found: Eigenp
     else:
         problem = {"A": operator(lambda x: pencil.weight(without_known(x))), "M": A, "Minv": operator(pencil.solve)}
     start = solve @ pencil.weight(pencil.solve(rng.standard_normal(pencil.size)))
-    try:
-        vectors = eigsh(**problem, k=count, which="LA", v0=start, tol=_LANCZOS_TOLERANCE, maxiter=_RESTARTS)[1]
+    try:  # a value's error is the square of its residual
+        vectors = eigsh(**problem, k=count, which="LA", v0=start, tol=accuracy**0.5 / 10, maxiter=_RESTARTS)[1]
     except ArpackNoConvergence as partial:  # as when fewer μ are positive, and the rest crowd at zero
         vectors = partial.eigenvectors
     return vectors.T

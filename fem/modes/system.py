@@ -17,6 +17,9 @@ from platebench.fem.modes.forms import arc_pull_block, mass_block, membrane_bloc
 from platebench.fem.modes.shifts import shift_below
 from platebench.fem.system import System, assemble
 
+_MOST_CORRECTIONS = 6  # of a solve that round-off spoils; each costs as much again
+_SOLVED = 1e-8  # the work of a residual, over that of the forces; about its square is left in the estimate
+
 
 @dataclass(frozen=True)
 class ModalSystem:
@@ -89,8 +92,13 @@ class ModalSystem:
         lower, shift, held = ModalSystem(plate.lowered(element), self.weights), self.shifted[0], self.plate.constraints
         columns, work = np.ascontiguousarray(pairs.vectors.T), pairs.values - shift
         forces = (self.weighed(columns) * work)[lower.plate.constraints.free[held.free]]
-        moved = lower._factor(shift)(forces)
-        borne = (moved * (2 * forces - lower.forces(moved) + shift * lower.weighed(moved))).sum(axis=0)
+        solve, moved, left = lower._factor(shift), 0 * forces, forces
+        for _ in range(_MOST_CORRECTIONS):
+            moved = moved + solve(left)
+            left = forces - lower.forces(moved) + (shift * lower.weighed(moved) if shift else 0)
+            if (np.abs((moved * left).sum(axis=0)) < _SOLVED * work).all():
+                break
+        borne = (moved * (forces + left)).sum(axis=0)
         gaps = np.abs(work - borne) * work / np.maximum(borne, 1e-3 * work)
         return held.expand(columns) - lower.plate.constraints.expand(moved), gaps
 

@@ -31,13 +31,11 @@ def attempts(case: Case, aim: float, accuracy: float, most: int) -> Iterator[Att
     while True:
         try:
             found = measure(plan, accuracy)
-        except TooFewModes:
-            plan = plan.bisected(np.full(len(plan.coarse.triangles), 2))
-            if not _fits(plan, most):
-                raise
-            continue
-        except IllConditioned:
-            if (eased := plan.with_higher_floors()) is None:
+        except (TooFewModes, IllConditioned) as fault:  # round-off can hide modes too
+            eased = plan.with_higher_floors()
+            if eased is None and isinstance(fault, TooFewModes):
+                eased = plan.bisected(np.full(len(plan.coarse.triangles), 2))
+            if eased is None or not _fits(eased, most):
                 raise
             plan = eased
             continue

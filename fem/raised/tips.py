@@ -16,6 +16,7 @@ from platebench.meshes.mesh import PlateMesh
 FELT = 3.9  # below this exponent the cells beside a tip feel it too, and its own need narrow angles
 _STRONG = 1.9  # a higher exponent is resolved by layers alone, well before round-off stops them
 _WIDEST_RINGS = 1e-3  # of the plate's size and of an arc's radius: rings are straight and unloaded
+_FOR_MODES = 5  # times the smallest cell: modes need it less, and Lanczos stalls on a factor that round-off spoils
 _CLOSEST = 1e-9  # of the size: in a smaller patch round-off would show in the corner's angle
 
 
@@ -36,7 +37,9 @@ class Tips:
         for point in singularities(case):
             vertex = mesh.vertex_at(point.at)
             if vertex not in rows:
-                floor = max(smallest_cell(case, point), _CLOSEST * case.geometry.size)
+                floor = max(
+                    smallest_cell(case, point) * (1 if case.is_static else _FOR_MODES), _CLOSEST * case.geometry.size
+                )
                 rows[vertex] = [point.exponent, math.inf, floor, *_rings(case, point)]
             rows[vertex][1] = min(rows[vertex][1], 2 * point.order(math.inf))
         return cls(np.array(list(rows), int), *np.reshape(list(rows.values()), (-1, 5)).T)

@@ -26,8 +26,10 @@ def pencil(signs=1.0):
 def test_a_value_that_lanczos_misses_is_found(monkeypatch, counted):
     lanczos = eigen._lanczos
 
-    def forgetful(pencil, count, rng, found=None):
-        return lanczos(pencil, count, rng, found) if found else np.eye(pencil.size)[np.r_[0, 1, 3 : count + 1]]
+    def forgetful(pencil, count, accuracy, rng, found=None):
+        return (
+            lanczos(pencil, count, accuracy, rng, found) if found else np.eye(pencil.size)[np.r_[0, 1, 3 : count + 1]]
+        )
 
     monkeypatch.setattr(eigen, "_lanczos", forgetful)
     problem = pencil() if counted else replace(pencil(), count_below=None)
