@@ -12,13 +12,24 @@ from platebench.base.arrays import Array
 from platebench.fem.elements.polynomials import powers, rising_powers
 
 
-def bernstein(degree: int, X: Array, order: int) -> Array:
-    """The derivatives (..., order + 1, polynomial) of one order at reference points X (..., 2)."""
+def bernstein(degree: int, X: Array, order: int, matrix: Array | None = None) -> Array:
+    """The derivatives (..., order + 1, polynomial) of one order at reference points X (..., 2).
+
+    With a `matrix` from `differentiation`, those of its combinations instead.
+    """
     i, j, k, counts = _exponents(degree - order)
     flat = X.reshape(-1, 2).T
     rising = rising_powers(np.array([*flat, 1 - flat[0] - flat[1]]), degree - order)
     values = (rising[i, 0] * rising[j, 1] * rising[k, 2]).T * counts
-    return (values @ _differentiation(degree, order) if order else values).reshape(*X.shape[:-1], order + 1, -1)
+    return (values @ (_differentiation(degree, order) if matrix is None else matrix)).reshape(
+        *X.shape[:-1], order + 1, -1
+    )
+
+
+def differentiation(degree: int, order: int, basis: Array) -> Array:
+    """For the combinations `basis` (polynomial, function)."""
+    matrix = _differentiation(degree, order)
+    return (matrix.reshape(-1, len(basis)) @ basis).reshape(len(matrix), -1)
 
 
 @cache

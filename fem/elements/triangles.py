@@ -15,7 +15,7 @@ from skfem.element import DiscreteField
 from skfem.refdom import RefTri
 
 from platebench.base.arrays import Array
-from platebench.fem.elements.bernstein import bernstein
+from platebench.fem.elements.bernstein import bernstein, differentiation
 from platebench.fem.elements.hierarchy import MIDDLES, QUINTIC, SIDES, bernstein_basis, monomial_basis, polynomial_count
 from platebench.fem.elements.polynomials import VERTICES, chain_rule, inverse_axes, monomials
 from platebench.meshes.mesh import NEXT, PREVIOUS
@@ -53,10 +53,9 @@ class PlateElement(Element):
     def table(self, X: Array, order: int) -> Array:
         """Reference derivatives (..., order + 1, reference unknown) at points X (..., 2)."""
         if self.maxdeg > QUINTIC:
-            values, basis = bernstein(self.maxdeg, X, order), bernstein_basis(self.maxdeg)
-        else:
-            values, basis = monomials(self.maxdeg, X, order), self.basis
-        return (values.reshape(-1, self.size) @ basis).reshape(values.shape)
+            return bernstein(self.maxdeg, X, order, _differentiation(self.maxdeg, order))
+        values = monomials(self.maxdeg, X, order)
+        return (values.reshape(-1, self.size) @ self.basis).reshape(values.shape)
 
     def transformation(self, corners: Array, triangles: Array) -> Array:
         """Matrices (cell, reference unknown, physical unknown)."""
@@ -112,6 +111,11 @@ def argyris(degree: int) -> PlateElement:
     element = Argyris()
     element.maxdeg, element.order = degree, degree - 1
     return element
+
+
+@cache
+def _differentiation(degree: int, order: int) -> Array:
+    return differentiation(degree, order, bernstein_basis(degree))
 
 
 def _cell_numbers(corners: Array, triangles: Array) -> Array:

@@ -21,23 +21,24 @@ def plate_block(space: Space) -> Block:
     degree = 2 * element.maxdeg - 4 + (4 - space.fewer_degrees if varying is None else varying)
     every = np.arange(len(mesh.triangles))
 
-    def cell_matrices(rule: Rule) -> Array:
+    def reference(rule: Rule) -> Array:
         curvature = chain_rule(space.inverse_axes[rule.cells], 2)[:, _XX_YY_XY]
-        matrices = _reference_matrices(space, rule, curvature.mT @ case.rigidities.energy_matrix @ curvature, varying)
-        return space.on_unknowns(matrices, rule.cells)
+        return _reference_matrices(space, rule, curvature.mT @ case.rigidities.energy_matrix @ curvature, varying)
 
     if space.congruence and case.has_constant_thickness and not mesh.curves:
         first, kinds = space.congruence
-        return Block(every, space.cell_dofs, cell_matrices(Rule(first, *triangle_rule(degree)))[kinds], element.bubbles)
-    if len(every) <= BATCH and not mesh.curves:
-        return Block(every, space.cell_dofs, cell_matrices(next(cell_rules(mesh, degree))), element.bubbles)
-    matrices = np.empty((len(every), element.size, element.size))
-    matrices[mesh.is_curved.any(axis=1)] = 0
-    for rule in cell_rules(mesh, degree):
-        if rule.X.ndim == 2:
-            matrices[rule.cells] = cell_matrices(rule)
-        else:
-            matrices[rule.cells] += cell_matrices(rule)
+        matrices = space.on_unknowns(reference(Rule(first, *triangle_rule(degree))), first)[kinds]
+    elif len(every) <= BATCH and not mesh.curves:
+        matrices = space.on_unknowns(reference(next(cell_rules(mesh, degree))), every)
+    else:
+        matrices = np.empty((len(every), element.size, element.size))
+        matrices[mesh.is_curved.any(axis=1)] = 0
+        for rule in cell_rules(mesh, degree):
+            matrices[rule.cells] = reference(rule) if rule.X.ndim == 2 else matrices[rule.cells] + reference(rule)
+        for cells in space.batches():
+            part = matrices[cells]
+            if (changed := space.on_unknowns(part, every[cells])) is not part:
+                part[:] = changed
     return Block(every, space.cell_dofs, matrices, element.bubbles)
 
 
