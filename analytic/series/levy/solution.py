@@ -44,7 +44,7 @@ class LevySolution(Solution):
         return np.hstack(parts)[:: -1 if self.turned else 1]
 
     def own_error(self) -> float:
-        """Of the converged sum: the tolerance, round-off, and what edge moments or a force by a support leave over."""
+        """Of the converged sum: the tolerance, round-off, and what moments, specks or forces by a support leave."""
         strip, decay = self.strip, self.strip.decay
         alpha, waves, *_ = strip.harmonics(FIRST_TERMS)
         first = alpha[strip.long]
@@ -55,6 +55,11 @@ class LevySolution(Solution):
             largest += abs(stroke.across.level) * 2 / strip.a / strip.stiffness(first, stroke.lean)
         error = 8 * ROUND_OFF * largest * decay.cancellation
         terms = self.summation.longest
+        for along, across in strip.bands:  # under a speck of a patch the waves must cancel a beam that is summed whole
+            if 0 < across.end - across.start < strip.a / FIRST_TERMS:
+                m = terms / 4
+                sine = min(2 * (along.end - along.start) / strip.a, 4 / (np.pi * m)) * abs(along.level * across.level)
+                error += float(sine / strip.stiffness(np.array(np.pi / strip.a * m))) * m / 2
         gaps = [abs(force.y - y) for force in strip.forces for y in strip.stations]
         if strip.has_moments or min(gaps, default=np.inf) * decay.slowest * terms < 30 * strip.a:
             m = np.linspace(terms // 2, terms, SAMPLED // 2, endpoint=False).round()[:, None] + [0, 1]
