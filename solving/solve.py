@@ -35,7 +35,7 @@ def solve(
 
     `tol` bounds the error of w relative to the largest deflection, or that of each mode's value; check `converged` on
     the result. `divisions` fixes a uniform mesh instead, whose cells at singular points are halved `layers` times more.
-    With it, `degree` raises Argyris' polynomials above the quintic.
+    With it, `degree` sets that of the polynomials of `argyris` or `mindlin`.
     `terms` truncates a series, and `variant` picks among the forms that a paper offers. `theory` and `slenderness` are
     `load_case`'s. With `bounds`, each of a vibrating plate's `modes` also gets an interval that is proved to hold it.
     """
@@ -76,7 +76,7 @@ def degree_option(method: Method, degree: int | None, divisions: int | None) -> 
     if degree is None:
         return {}
     if not method.degrees:
-        raise InputError(f"belongs to argyris, not to {method.name}", "degree")
+        raise InputError(f"belongs to argyris and mindlin, not to {method.name}", "degree")
     if divisions is None:
         raise InputError("goes with a uniform mesh, so it needs divisions; tol chooses its own", "degree")
     if count(degree, "degree") not in method.degrees:

@@ -25,7 +25,7 @@ _SLACK = 1.5  # a ladder is left once it takes this many times the quickest succ
 _HEATS = ((3, 6), (21, 1))  # rounds, and settings kept; they take turns, so that a busy spell cannot hide the best
 _OUR_CHOICES: dict[str, dict[str, Iterable[int]]] = {  # the last is the ladder, one for each choice of the others
     "argyris": {"layers": (0, 1, 2, 3, 4, 8, 12, 13, 14, 16), "divisions": (1, 2, 3, 4, 6, 8), "degree": range(5, 15)},
-    "mindlin": {"layers": range(4), "divisions": range(1, 41)},
+    "mindlin": {"layers": (0, 1), "divisions": (1, 2, 3, 4), "degree": range(4, 13)},
 }
 
 

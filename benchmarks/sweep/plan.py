@@ -16,6 +16,7 @@ from platebench.solving.methods import ELEMENT_NAMES, NAMES
 from platebench.solving.varying import Variable
 
 OF_ELEMENTS, OF_SERIES = ("divisions", "layers", "degree", "family", "distortion"), ("terms", "variant")
+_OF_ANY_DEGREE = {"argyris", "mindlin"}
 SETTINGS = ("method", "element", "tol", *OF_ELEMENTS, *OF_SERIES)
 MOST_POINTS = 1_000_000  # all are listed in memory at the start
 DEFAULT_DIVISIONS = 8  # where a mesh setting is given without them: coarse enough to show its effect
@@ -53,7 +54,10 @@ class Plan:
     def points(self) -> Iterator[dict[str, Any]]:
         """Every combination. A setting that a method does not take is left out, and does not multiply its points."""
         for method in dict.fromkeys(self.values["method"]):
-            unused = (*(OF_SERIES if method in ELEMENT_NAMES else OF_ELEMENTS), *["degree"] * (method != "argyris"))
+            unused = (
+                *(OF_SERIES if method in ELEMENT_NAMES else OF_ELEMENTS),
+                *["degree"] * (method not in _OF_ANY_DEGREE),
+            )
             used = {key: values for key, values in self.values.items() if key not in unused} | {"method": [method]}
             for values in itertools.product(*used.values()):
                 point = dict(zip(used, values, strict=True))
@@ -64,7 +68,7 @@ class Plan:
     def _check_settings(self) -> None:
         elements = [method in ELEMENT_NAMES for method in self.values["method"]]
         for keys, usable, kind in (
-            (("degree",), "argyris" in self.values["method"], "Argyris' element"),
+            (("degree",), not _OF_ANY_DEGREE.isdisjoint(self.values["method"]), "argyris or mindlin"),
             (OF_ELEMENTS, any(elements), "an element"),
             (OF_SERIES, not all(elements), "a series"),
         ):

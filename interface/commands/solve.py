@@ -19,9 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     effort.add_argument("--divisions", type=int, metavar="N", help="a uniform mesh with N cells a side, or N rings")
     effort.add_argument("--terms", type=int, metavar="N", help="truncate a series")
     parser.add_argument("--layers", type=int, metavar="L", help="with --divisions: halve L times at singular points")
-    parser.add_argument(
-        "--degree", type=int, metavar="P", help="with --divisions: of Argyris' polynomials (default: 5)"
-    )
+    parser.add_argument("--degree", type=int, metavar="P", help="with --divisions: of argyris or mindlin")
     parser.add_argument("--variant", help="one of the forms that a paper offers")
     parser.add_argument(
         "--at", action="append", metavar="X,Y", help="a point (repeatable; default: centre and an edge)"

@@ -81,6 +81,12 @@ def test_the_degree_reaches_sweeps_and_shared_loads():
         assert w == pytest.approx(alone.deflection(0.5, 0.5), rel=1e-10)
 
 
+def test_a_sweep_raises_the_thick_degree_too():
+    frame = pb.sweep("thick-clamped", {"divisions": 1, "degree": [3, 6]}, errors=False, workers=1)
+    errors = np.abs(frame["w"] / pb.solve("thick-clamped", tol=1e-6).deflection(0.5, 0.5) - 1)
+    assert errors[1] < errors[0] / 10
+
+
 @pytest.mark.parametrize("solver", ["superlu", "superlu-dissected"])
 def test_other_solvers_and_a_pickled_copy_agree(solver, monkeypatch):
     usual = pb.solve("clamped-l-shape", "argyris", tol=1e-4)
@@ -162,3 +168,10 @@ def test_the_peak_and_the_picture_do_not_depend_on_the_few_large_cells(tmp_path)
     areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2] / 2
     assert 0 < areas.min() < areas.max() <= areas.sum() / 500
     assert solution.largest_deflection == pytest.approx(picture.point_data["w"].max(), rel=4e-3)
+
+
+@pytest.mark.parametrize("width", [1e-4, 1e-6])
+def test_levy_and_argyris_agree_under_a_speck_of_a_patch(width):
+    case = plate(edges="simply-supported", loads=[pb.PatchLoad(1, (0.3, 0.3 + width), (0.4, 0.4 + width))])
+    first, second, at = pb.solve(case, "levy"), pb.solve(case, "argyris", tol=1e-9), (0.3 + width / 2, 0.4 + width / 2)
+    assert abs(first.deflection(*at) / second.deflection(*at) - 1) < first.error_estimate + 1e-9 < 1e-5
