@@ -57,9 +57,9 @@ class LevySolution(Solution):
         terms = self.summation.longest
         for along, across in strip.bands:  # under a speck of a patch the waves must cancel a beam that is summed whole
             if 0 < across.end - across.start < strip.a / FIRST_TERMS:
-                m = terms / 4
-                sine = min(2 * (along.end - along.start) / strip.a, 4 / (np.pi * m)) * abs(along.level * across.level)
-                error += float(sine / strip.stiffness(np.array(np.pi / strip.a * m))) * m / 2
+                cut = terms / 4
+                sine = min(2 * (along.end - along.start) / strip.a, 4 / (np.pi * cut)) * abs(along.level * across.level)
+                error += float(sine / strip.stiffness(np.array(np.pi / strip.a * cut))) * cut / 2
         gaps = [abs(force.y - y) for force in strip.forces for y in strip.stations]
         if strip.has_moments or min(gaps, default=np.inf) * decay.slowest * terms < 30 * strip.a:
             m = np.linspace(terms // 2, terms, SAMPLED // 2, endpoint=False).round()[:, None] + [0, 1]
