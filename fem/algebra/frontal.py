@@ -25,7 +25,8 @@ class FrontalCholesky:
 
     def __init__(self, blocks: list[Block], order: Array, starts: Array) -> None:
         size, groups = len(order), len(starts) - 1
-        self.order, self.panels = order, []
+        self.order = order
+        self.panels: list[_Panel] = []
         rank = np.full(size + 1, size)  # the last entry stands for ignored rows
         rank[order] = np.arange(size)
         group_of = np.repeat(np.arange(groups + 1), np.diff(starts, append=size + 1))
@@ -51,15 +52,21 @@ class FrontalCholesky:
             while children:
                 child_rest, update = children.pop()
                 _extend_add(front, position[child_rest], update, own)
-            diagonal, failed = lapack.dpotrf(front[0], lower=1, overwrite_a=1, clean=0)
-            if failed:
-                raise np.linalg.LinAlgError("the stiffness matrix is not positive definite to working precision")
-            below = front[1]
+            update = self._eliminate(front, slice(first, last), rest)
             if len(rest):
-                below = blas.dtrsm(1.0, diagonal, below, side=1, lower=1, trans_a=1, overwrite_b=1)
-                update = blas.dsyrk(-1.0, below, beta=1.0, c=front[2], lower=1, overwrite_c=1)
                 updates[group_of[rest[0]]].append((rest, update))
-            self.panels.append(_Panel(slice(first, last), rest, diagonal, below))
+
+    def _eliminate(self, front: list[Array], own: slice, rest: Array) -> Array:
+        """Gives what the front adds to the rest."""
+        diagonal, failed = lapack.dpotrf(front[0], lower=1, overwrite_a=1, clean=0)
+        if failed:
+            raise np.linalg.LinAlgError("the stiffness matrix is not positive definite to working precision")
+        _, below, update = front
+        if len(rest):
+            below = blas.dtrsm(1.0, diagonal, below, side=1, lower=1, trans_a=1, overwrite_b=1)
+            update = blas.dsyrk(-1.0, below, beta=1.0, c=update, lower=1, overwrite_c=1)
+        self.panels.append(_Panel(own, rest, diagonal, below))
+        return update
 
     def __call__(self, forces: Array) -> Array:
         """One vector, or columns of them."""

@@ -3,41 +3,40 @@
 from contextlib import suppress
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import lapack
-from scipy.sparse.linalg import splu
 
 from platebench.base.arrays import Array
 from platebench.fem.algebra.condensing import Condensed
 from platebench.fem.algebra.dissection import dissect
-from platebench.fem.algebra.factorising import sparse_matrix
+from platebench.fem.algebra.frontal import FrontalCholesky
 from platebench.fem.elements.space import Block
 from platebench.meshes.mesh import PlateMesh
 
-_DENSE = 700  # unknowns, up to which a full matrix is quicker
+_LEAF_CELLS = 16  # smaller leaves save arithmetic, but cost more calls from Python
 
 
 def negative_count(mesh: PlateMesh, blocks: list[Block], size: int) -> int:
     with suppress(np.linalg.LinAlgError):  # bubbles that are not positive stay in
         left = Condensed(blocks, size)
         blocks, size = left.blocks, left.size
-    if size > _DENSE:
-        return negative_pivots(sparse_matrix(blocks, size), dissect(mesh, blocks, size, 8)[0])
-    matrix = np.zeros((size + 1) ** 2)
-    for block in blocks:
-        dofs = block.dofs % (size + 1)
-        np.add.at(matrix, (dofs[:, :, None] * (size + 1) + dofs[:, None, :]).ravel(), block.matrices.ravel())
-    matrix = matrix.reshape(size + 1, -1)[:-1, :-1]
-    scale = np.maximum(np.abs(matrix.diagonal()), 1e-300) ** -0.5
-    factor, exchanges, _ = lapack.dsytrf((matrix * scale * scale[:, None]).T, lower=1, lwork=64 * size, overwrite_a=1)
-    # Bunch and Kaufman's pivots of two rows have one value of each sign.
-    return int(np.count_nonzero(factor.diagonal()[exchanges > 0] < 0) + np.count_nonzero(exchanges < 0) // 2)
+    return _Counting(blocks, *dissect(mesh, blocks, size, _LEAF_CELLS)).negatives if size else 0
 
 
-def negative_pivots(matrix: sparse.spmatrix, order: Array) -> int:
-    """Of a symmetric matrix, eliminated in this order without exchanging rows."""
-    ordered = sparse.csc_matrix(matrix.tocsr()[order][:, order])
-    factor = splu(ordered, permc_spec="NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    if (factor.perm_r != factor.perm_c).any():
-        raise np.linalg.LinAlgError("a pivot is exactly zero")
-    return int(np.count_nonzero(factor.U.diagonal() < 0))
+class _Counting(FrontalCholesky):
+    """Most fronts belong to small parts of the plate, and are positive. The others take Bunch and Kaufman's pivots."""
+
+    negatives = 0
+
+    def _eliminate(self, front: list[Array], own: slice, rest: Array) -> Array:
+        self.panels.clear()
+        with suppress(np.linalg.LinAlgError):
+            return super()._eliminate([front[0].copy("F"), *front[1:]], own, rest)
+        scale = np.maximum(np.abs(front[0].diagonal()), 1e-300) ** -0.5
+        below = np.vstack([front[1], np.zeros(len(scale))]) * scale  # LAPACK wants at least one right-hand side
+        scaled = front[0] * scale * scale[:, None]
+        factor, exchanges, solved, singular = lapack.dsysv(scaled, below.T, lwork=64 * len(scale), lower=1)
+        if singular:
+            raise np.linalg.LinAlgError("a pivot is exactly zero")
+        # A pivot of two rows has one value of each sign.
+        self.negatives += int((factor.diagonal()[exchanges > 0] < 0).sum() + (exchanges < 0).sum() // 2)
+        return front[2] - below[:-1] @ solved[:, :-1]

@@ -5,10 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.linalg import eigh
 
+import platebench as pb
 from platebench.fem.algebra import eigen
 from platebench.fem.algebra.eigen import Pencil, TooFewModes, lowest_eigenpairs
-from platebench.fem.algebra.inertia import negative_pivots
+from platebench.fem.algebra.inertia import negative_count
+from platebench.fem.elements.space import Space
+from platebench.fem.elements.triangles import argyris
+from platebench.fem.modes.system import ModalSystem
+from platebench.meshes.families import uniform_mesh
 
 VALUES = np.concatenate([[1, 2, 2, 2, 3, 3 + 1e-9], np.arange(4, 298)])
 
@@ -17,7 +23,7 @@ def pencil(signs=1.0):
     A, B = sparse.diags(VALUES), sparse.diags(signs * np.ones(len(VALUES)))
 
     def count_below(limit):
-        return negative_pivots(A - limit * B, np.arange(len(VALUES)))
+        return int(np.count_nonzero(limit * signs > VALUES))
 
     return Pencil(len(VALUES), A.dot, B.dot, lambda f: f / VALUES, np.all(signs > 0), count_below)
 
@@ -52,3 +58,14 @@ def test_negative_values_are_left_out():
     assert lowest_eigenpairs(pencil(signs), 5).values[:5] == pytest.approx(VALUES[1:10:2], rel=1e-12)
     with pytest.raises(TooFewModes, match="holds only 2"):
         lowest_eigenpairs(pencil(np.where(np.arange(len(VALUES)) < 2, 1.0, -1.0)), 5)
+
+
+@pytest.mark.parametrize("degree, divisions", [(5, 6), (8, 3)])
+def test_the_negative_pivots_count_the_values_below(degree, divisions):
+    case = pb.load_case("vibration-clamped")
+    system = ModalSystem.of(Space(case, uniform_mesh(case, divisions), argyris(degree)))
+    columns = np.eye(system.size)
+    values = eigh(system.forces(columns), system.weighed(columns), eigvals_only=True)
+    for below in np.flatnonzero(np.diff(values) > 1e-3 * values[1:])[[0, 3, 40, -1]] + 1:
+        blocks = system._less(values[below - 1 : below + 1].mean())
+        assert negative_count(system.plate.space.mesh, blocks, system.size) == below
