@@ -7,7 +7,7 @@ circumcentre, unless that would crowd a facet, which is then cut instead.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import Delaunay, cKDTree
+from scipy.spatial import Delaunay
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
@@ -50,17 +50,18 @@ def _triangulate(geometry: Geometry, skeleton: Skeleton) -> tuple[Skeleton, Arra
         sides = _find_sides(triangles, skeleton.facets)
         to_split = (sides < 0) | skeleton.hides(points)
         if not to_split.any():
-            bent = _crowded_arcs(skeleton, points[triangles], sides)
-            triangles = triangles[_inside(delaunay.neighbors, sides[skeleton.on_boundary])]
-            centres, cells = _poor_centres(points, triangles, skeleton)
-            if not (len(centres) or bent.any()) or rounds == _MOST_ROUNDS:
-                return skeleton, inner, triangles
-            rounds += 1
-            to_split, free = _crowded_facets(skeleton, centres, points[triangles[cells]].mean(axis=1))
-            free &= geometry.contains(*(skeleton.from_frame(centres) + skeleton.origin).T)
-            inner = np.vstack([inner, centres[free]])
-            to_split = to_split if len(centres) else bent  # only once the cells are good does cutting an arc help
-        skeleton = skeleton.split(to_split)
+            inside = triangles[_inside(delaunay.neighbors, sides[skeleton.on_boundary])]
+            centres, cells = _poor_centres(points, inside, skeleton)
+            if len(centres):
+                to_split, free = _crowded_facets(skeleton, centres, points[inside[cells]].mean(axis=1))
+                if free.any():
+                    free &= geometry.contains(*(skeleton.from_frame(centres) + skeleton.origin).T)
+            else:  # only once the cells are good does cutting an arc help
+                to_split, free = _crowded_arcs(skeleton, points[triangles], sides), np.zeros(0, bool)
+            if not (len(centres) or to_split.any()) or rounds == _MOST_ROUNDS:
+                return skeleton, inner, inside
+            inner, rounds = np.vstack([inner, centres[free]]), rounds + 1
+        skeleton = skeleton.split(to_split) if to_split.any() else skeleton
     raise InputError(f"is too intricate: meshing it takes more than {_MOST_POINTS:,} points", "geometry.points")
 
 
@@ -119,9 +120,9 @@ def _poor_centres(points: Array, triangles: Array, skeleton: Skeleton) -> tuple[
     shortest = np.take_along_axis(triangles, (lengths.argmin(axis=1)[:, None] + [0, 1]) % 3, axis=1)
     poor = np.flatnonzero((radius > _WORST_RADIUS * lengths.min(axis=1)) & ~skeleton.across_sharp_corner(shortest))
     centres, radius = (corners[:, 0] + offset)[poor], radius[poor]
-    keep, tree = np.ones(len(centres), bool), cKDTree(centres.reshape(-1, 2))
+    keep, z = np.ones(len(centres), bool), centres @ [1, 1j]
     for k in np.argsort(-radius, kind="stable"):
         if keep[k]:
-            keep[tree.query_ball_point(centres[k], radius[k])] = False
+            keep &= np.abs(z - z[k]) > radius[k]
             keep[k] = True
     return centres[keep], poor[keep]
