@@ -35,6 +35,7 @@ def test_the_answer_carries_the_patch_s_load_and_is_reciprocal():
 
 
 def test_it_is_the_guard_that_keeps_the_arcs_inside_their_cells(monkeypatch):
+    monkeypatch.setattr(families, "_NARROW", 1e-9)  # so that the sides are drawn right across
     assert np.abs(families.study_mesh(CASE).bulge_shares).max() < 0.5
     monkeypatch.setattr(fitting, "LARGEST_BULGE", np.inf)
     assert np.abs(families.study_mesh(CASE).bulge_shares).max() > 1
