@@ -7,7 +7,7 @@ import platebench
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parts = "meshes, accuracy, scale, references, loads or sweeps (default: all, about 15 minutes and 4 GB)"
+    parts = "meshes, accuracy, scale, references, loads or sweeps (default: all, about 20 minutes and 4 GB)"
     parser.add_argument("parts", nargs="*", metavar="PART", help=parts)
     parser.add_argument("--threads", type=int, default=1, metavar="N", help="for every contender (default: 1)")
     parser.add_argument("--repeats", type=int, default=3, metavar="N", help="runs behind each median (default: 3)")
