@@ -23,7 +23,7 @@ from platebench.cases.loads import UniformLoad
 from platebench.cases.thickness import ConstantThickness
 
 NU = 0.3
-TOL = 1e-4  # finer than any digit that he prints, and quick on sharp corners
+TOL = 1e-8  # of w; a formula's error of a tenth of a percent needs the edge moment to six digits
 _VARIANTS = {20: "cosine", 27: "polynomial"}
 RATIOS = (1.0, 1.2, 1.5, 2.0)  # mirrored, like the angles, to cover his ranges
 ANGLES = (30.0, 45.0, 60.0, 70.0, 80.0, 90.0)

@@ -13,7 +13,7 @@ from platebench.analytic.series.tapered.problem import TaperedProblem
 from platebench.base.arrays import Array
 from platebench.benchmarks.audit import favre_1942, lardy_1953, mesnager
 from platebench.benchmarks.audit.favre_schumann_1955 import field
-from platebench.benchmarks.audit.ways import Way, percent_off, solved
+from platebench.benchmarks.audit.ways import TOL, Way, percent_off, solved
 from platebench.solutions.static import Solution
 
 
@@ -86,7 +86,7 @@ def _lardy_1953() -> Iterator[ValidityMap]:
         def at(ratio: float, count: float) -> float:
             case = lardy_1953.structure("plate", ratio)
             series = LardySeries(case, (int(count), int(count)))
-            return percent_off(value(series, ratio), value(solved(case, tol=1e-5), ratio))
+            return percent_off(value(series, ratio), value(solved(case, tol=TOL), ratio))
 
         return at
 
@@ -100,7 +100,7 @@ def _mesnager() -> Iterator[ValidityMap]:
 
     def error(value: Callable[[Solution, float], Array]) -> Callable[[float, float], float]:
         def at(factor: float, a: float) -> float:
-            exact = solved(mesnager.panel(a, stiffer=factor), "ritz", tol=1e-4)
+            exact = solved(mesnager.panel(a, stiffer=factor), "ritz", tol=TOL)
             return percent_off(value(solved(mesnager.panel(a), "mesnager"), a), value(exact, a))
 
         return at
