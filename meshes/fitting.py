@@ -9,7 +9,7 @@ from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError
 from platebench.cases.expression import PlaneFunction
 from platebench.meshes.mesh import NEXT, PlateMesh, project
-from platebench.meshes.refinement import bisect, longest_side_first, split_facets
+from platebench.meshes.refinement import bisect, cut_facets, longest_side_first
 
 _FREE, _PINNED = -1, -2
 _FURTHEST_MOVE = 0.35  # of a side: moving further spares a thin split, but distorts the cells around
@@ -44,7 +44,7 @@ def follow(mesh: PlateMesh, kink: PlaneFunction) -> PlateMesh:
     split, fractions = np.zeros(moved.facets.max() + 1, bool), np.zeros(moved.facets.max() + 1)
     facets, pairs = moved.facets[cells, sides], moved.side_vertices(cells, sides)
     split[facets], fractions[facets] = True, np.where(pairs[:, 0] < pairs[:, 1], s, 1 - s)
-    cut, _ = split_facets(moved, split, fractions)
+    cut, _ = cut_facets(moved, split, fractions)
     return _tagged(cut, kink, np.pad(sign, (0, len(cut.points) - len(sign))))
 
 

@@ -156,9 +156,14 @@ class PlateMesh:
         return np.isin(self.tags, list(self.curves)) if self.curves else np.zeros(self.tags.shape, bool)
 
     @cached_property
+    def is_arc(self) -> Array:
+        """Curved, and on the boundary."""
+        return self.is_curved & (self.tags < len(self.pieces))
+
+    @cached_property
     def on_curved_kinks(self) -> Array:
         """Which cells have a side on one."""
-        return np.asarray((self.is_curved & (self.tags >= len(self.pieces))).any(axis=1))
+        return np.asarray((self.is_curved & ~self.is_arc).any(axis=1))
 
     def edge_facets(self) -> dict[str, Array]:
         """The vertex pairs (k, 2) of each named edge, with the plate on their left."""
@@ -197,11 +202,21 @@ class PlateMesh:
     @cached_property
     def bulge_shares(self) -> Array:
         """How far the arc of each side (m, 3) of the boundary stands out of its cell, over the cell's height."""
-        shares, (cells, sides) = np.zeros(self.tags.shape), np.nonzero(self.is_curved & (self.tags < len(self.pieces)))
+        shares, (cells, sides) = np.zeros(self.tags.shape), np.nonzero(self.is_arc)
         if cells.size:
             chords = np.diff(self.side_ends(cells, sides), axis=1)
             shares[cells, sides] = cross(self.bulge(cells, sides, np.array([0.5]))[0], chords)[:, 0]
         return shares / (2 * self.areas[:, None])
+
+    @cached_property
+    def crowding(self) -> Array:
+        """The largest part of an angle that each side's arc (m, 3) takes. From 1 on it crosses the next side."""
+        parts, (cells, sides) = np.zeros(self.tags.shape), np.nonzero(self.is_arc)
+        if cells.size:
+            chords, rates = np.diff(self.side_ends(cells, sides), axis=1), self.bulge(cells, sides, np.arange(2.0))[1]
+            inward = np.arctan(cross(chords, rates) / (chords**2).sum(axis=2)) * [1, -1]
+            parts[cells, sides] = (inward / self.angles[cells[:, None], (sides[:, None] + [0, 1]) % 3]).max(axis=1)
+        return parts
 
     @cached_property
     def longest_spokes(self) -> Array:

@@ -7,6 +7,9 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.meshes.mesh import NEXT, PlateMesh
 
+_MOST_CROWDING = 0.75  # the part of a new angle that an arc may take: less costs cells, and more leaves a cusp
+_MOST_EASINGS = 10  # each halves what an arc takes
+
 
 def subdivide_to(mesh: PlateMesh, cells: int) -> PlateMesh:
     """The even subdivision with about that many cells; the mesh itself if it has more."""
@@ -68,6 +71,37 @@ def bisect(mesh: PlateMesh, marked: Array, sides: int = 1) -> tuple[PlateMesh, A
 
 
 def split_facets(mesh: PlateMesh, split: Array, fractions: Array) -> tuple[PlateMesh, Array]:
+    """As `cut_facets`, but an arc that a new facet would cross or graze is split first."""
+    origins = np.arange(len(mesh.triangles))
+    finer, parents = cut_facets(mesh, split, fractions)
+    for _ in range(_MOST_EASINGS if mesh.curves else 0):
+        crowding = np.where(finer.areas > 0, finer.crowding.max(axis=1), np.inf)
+        crowded = crowding > _MOST_CROWDING
+        if crowded.any():  # a cusp of the outline is no fault of the cut
+            inherited = mesh.crowding.max(axis=1)[parents]
+            crowded &= (crowding > inherited + 1e-6) & (inherited < 1 - 1e-6)
+        arcs, cells = np.zeros(len(split), bool), parents[crowded]
+        arcs[mesh.facets[cells][mesh.is_arc[cells]]] = True
+        if not arcs.any():
+            break
+        eased, fathers = cut_facets(mesh, arcs, np.where(split, fractions, 0.5))
+        before = _facets_in(mesh, eased)
+        split, fractions = (split & ~arcs)[before] & (before >= 0), fractions[before]
+        mesh, origins = eased, origins[fathers]
+        finer, parents = cut_facets(mesh, split, fractions)
+    return finer, origins[parents]
+
+
+def _facets_in(mesh: PlateMesh, finer: PlateMesh) -> Array:
+    """For each facet of the finer mesh its number in the mesh, or -1 if it is new."""
+    old, new = (
+        np.unique(np.sort(np.dstack([each.triangles, each.triangles[:, NEXT]])) @ [len(finer.points), 1])
+        for each in (mesh, finer)
+    )
+    return np.where(np.isin(new, old), old.searchsorted(new), -1)
+
+
+def cut_facets(mesh: PlateMesh, split: Array, fractions: Array) -> tuple[PlateMesh, Array]:
     """Put a vertex on each marked facet, at a fraction of the way from its lower-numbered end."""
     owner = np.empty(split.size, np.int64)
     owner[mesh.facets.ravel()] = np.arange(mesh.facets.size)
