@@ -23,7 +23,7 @@ _ORDERS = np.array([0, 1, 1, 2, 2, 2])  # of the derivatives at a vertex
 
 
 def ring_block(space: Space, rings: Rings, element: PlateElement) -> Block:
-    """In place of the patch's own cells: the rings on its outer unknowns, and springs that make the others follow.
+    """In place of the patch's own cells: the rings on its outer unknowns, and its own stiffness to make the others follow.
 
     The `element` may be of a lower degree than the space.
     """
@@ -39,15 +39,11 @@ def ring_block(space: Space, rings: Rings, element: PlateElement) -> Block:
     rim, ends = np.delete(np.arange(len(points)), centre), local.side_vertices(np.arange(len(cells)), far).T
     outer = _rim_dofs(patch, rim, *ends)
 
-    inner, matrix, spring = (
-        np.delete(np.arange(patch.size), outer),
-        np.zeros((patch.size,) * 2),
-        space.case.rigidities.D11,
-    )
-    extension = _extension(patch, size, outer, centre, rays)[inner]
-    matrix[np.ix_(outer, outer)] = _rings(patch, rings, centre, rim, ends, rays) + spring * extension.T @ extension
-    matrix[np.ix_(inner, outer)], matrix[np.ix_(outer, inner)] = -spring * extension, -spring * extension.T
-    matrix[inner, inner] = spring
+    inner, matrix = np.delete(np.arange(patch.size), outer), _stiffness(patch, size)
+    extension = _extension(patch, matrix, outer, centre, rays)[inner]
+    pull = matrix[np.ix_(inner, inner)] @ extension
+    matrix[np.ix_(outer, outer)] = _rings(patch, rings, centre, rim, ends, rays) + extension.T @ pull
+    matrix[np.ix_(inner, outer)], matrix[np.ix_(outer, inner)] = -pull, -pull.T
     values, units = patch.numbering.nodal_dofs[0], _units(patch, size)
     for turned in (matrix, matrix.T):  # w is measured from the tip, so that the forces balance exactly
         turned[values[centre]] = -turned[values[rim]].sum(axis=0)
@@ -87,12 +83,12 @@ def _rings(patch: Space, rings: Rings, centre: int, rim: Array, ends: Array, ray
     return bent @ _eliminated(chain, n) @ bent.T
 
 
-def _extension(patch: Space, size: float, outer: Array, centre: int, rays: dict[int, Array]) -> Array:
+def _extension(patch: Space, stiffness: Array, outer: Array, centre: int, rays: dict[int, Array]) -> Array:
     """The unknowns that the patch's own cells would take, from the outer ones."""
     at_tip, spokes = patch.numbering.nodal_dofs[:, centre], np.array(list(rays), int)
     taken = np.concatenate([outer, at_tip, _held_on_spokes(patch, spokes, np.full(len(spokes), centre), rays)])
     others, allowed = np.delete(np.arange(patch.size), taken), _null_space(np.vstack([np.zeros(6), *rays.values()]))
-    stiffness, extension = _stiffness(patch, size), np.zeros((patch.size, len(outer)))
+    extension = np.zeros((patch.size, len(outer)))
     rows = np.vstack([allowed.T @ stiffness[at_tip], stiffness[others]])
     moved = -np.linalg.solve(np.hstack([rows[:, at_tip] @ allowed, rows[:, others]]), rows[:, outer])
     extension[at_tip], extension[others] = allowed @ moved[: allowed.shape[1]], moved[allowed.shape[1] :]

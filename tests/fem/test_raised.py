@@ -175,3 +175,12 @@ def test_levy_and_argyris_agree_under_a_speck_of_a_patch(width):
     case = plate(edges="simply-supported", loads=[pb.PatchLoad(1, (0.3, 0.3 + width), (0.4, 0.4 + width))])
     first, second, at = pb.solve(case, "levy"), pb.solve(case, "argyris", tol=1e-9), (0.3 + width / 2, 0.4 + width / 2)
     assert abs(first.deflection(*at) / second.deflection(*at) - 1) < first.error_estimate + 1e-9 < 1e-5
+
+
+def test_rings_bear_a_force_at_their_tip():
+    outline = pb.Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
+    edges = {f"edge{k}": "free" if k in (3, 4) else "clamped" for k in range(1, 7)}
+    solution = pb.solve(plate(outline, edges, loads=[pb.PointLoad(1, (1, 1))]), "argyris", tol=1e-8)
+    assert (
+        solution.space.rings and true_error(solution, np.array([[1, 0.5], [1, 0.5]])) < solution.error_estimate < 1e-8
+    )
