@@ -40,7 +40,7 @@ class Terms:
         if not self._mirrors:
             yield from self._of_beams()
             yield from self._of_arcs()
-        if not self.case.has_constant_thickness and self._conditions[2].solutions and self._resonates(3):
+        if not self.case.has_constant_thickness and self._is_bent and self._resonates(3):
             yield self._term(3, "the varying thickness", of_load=False)
 
     def of_loads(self) -> Iterator[Singularity]:
@@ -188,6 +188,15 @@ class Terms:
         if not square or wedge.walls or not self.case.rigidities.is_orthotropic:
             return set()
         return {border.edge for border in self.junction.borders if not border.curvature} & {SIMPLY_SUPPORTED, GUIDED}
+
+    @property
+    def _is_bent(self) -> bool:
+        """Whether there is a moment for a taper to act on. A spring's counts if the taper breaks a guide's symmetry."""
+        if self._conditions[2].solutions or GUIDED not in self._mirrors:
+            return self._conditions[2].solutions > 0
+        at = np.array(self.junction.at)
+        tapers = _frame(self.junction.start) @ self.case.h.gradient(*at) * self.case.geometry.size / self.case.h(*at)
+        return any(edge.spring and abs(taper) > _NO_DATA for edge, taper in zip(self._edges, tapers, strict=True))
 
     @property
     def _edges(self) -> list[Edge]:
