@@ -58,11 +58,16 @@ def strains(first: Solution, second: Solution) -> dict[str, float]:
         return {"a mode's value": float((np.abs(first.values - second.values) / np.maximum(allowed, 1e-300)).max())}
     case = first.case
     points = np.hstack([inner_points(np.random.default_rng(0), case.geometry, 150), case.geometry.sample(7)])
-    x, y = _clear_of(case, points, list(case.unbounded_deflections))
+    singular = [point.at for point in singularities(case)]
+    x, y = (
+        _clear_of(case, points, list(case.unbounded_deflections))
+        if case.is_thick
+        else np.column_stack([points, *singular])
+    )
     reach = case.geometry.size**4 / case.rigidities.D11 * _NOISE
     allowed = first.uncertainty(x, y).w + second.uncertainty(x, y).w + reach
     found = {"w": float((np.abs(first.deflection(x, y) - second.deflection(x, y)) / allowed).max())}
-    x, y = _clear_of(case, points, [point.at for point in singularities(case)])
+    x, y = _clear_of(case, points, singular)
     allowed = first.uncertainty(x, y).M + second.uncertainty(x, y).M + case.geometry.size**2 * _NOISE
     gaps = np.abs(np.subtract(first.moments(x, y), second.moments(x, y))).max(axis=0)
     return found | {"moments": float((gaps / allowed).max())}
