@@ -4,6 +4,7 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.corners.singularities import singularities
+from platebench.fem.elements.lenses import lenses
 from platebench.fem.elements.space import Space
 from platebench.fem.forms.constraints import constraints
 from platebench.fem.modes.solution import ElementModes
@@ -43,10 +44,11 @@ class CheckedSolution(ElementSolution):
         away |= not away.any()
         stiffening = self.case.stiffening(*centres[away].T)[:, None]
         own, change = (
-            np.abs(np.tensordot(self.case.rigidities.moment_matrix, second[[0, 2, 1]][:, away], 1) * stiffening).max()
+            np.abs(np.tensordot(self.case.rigidities.moment_matrix, second[[0, 2, 1]][:, away], 1) * stiffening)
             for second in self.changes(2)
         )
-        return max(float(change / (min(own, self.largest_moment) or 1.0)), 10 * ROUND_OFF)
+        error = (change + own * lenses(self.case, self.mesh).moments[away, None]).max()
+        return max(float(error / (min(own.max(), self.largest_moment) or 1.0)), 10 * ROUND_OFF)
 
 
 Attempt = tuple[CheckedSolution | ElementModes, float]  # with the part of its error that no refinement lowers

@@ -71,9 +71,18 @@ class System:
         return np.abs((forces * bent).sum(axis=1))
 
     def noise(self, unknowns: Array) -> Array:
-        """What the round-off of the cell matrices can add to twice the energy of columns. It is large on needles."""
-        diagonal = self.bending[0].matrices.diagonal(axis1=1, axis2=2)
-        return np.finfo(float).eps * np.tensordot(diagonal, self.space.bent_part(unknowns) ** 2, 2)
+        """What round-off can add to twice the energy of columns.
+
+        That of the cell matrices is large on needles. That of the vertices turns a tiny patch's sides, and the energy
+        of its rings goes as s - 1, which moves with the angle.
+        """
+        space, diagonal = self.space, self.bending[0].matrices.diagonal(axis1=1, axis2=2)
+        total = np.tensordot(diagonal, space.bent_part(unknowns) ** 2, 2)
+        for rings, block in zip(space.rings, self.rings, strict=True):
+            turn = np.abs(space.mesh.points[rings.vertex]).max() / space.mesh.longest_spokes[rings.vertex]
+            energy = (_without_translation(space, block, unknowns) * unknowns[block.dofs]).sum(axis=(0, 1))
+            total += turn * np.abs(energy) / (rings.exponent - 1)
+        return np.finfo(float).eps * total
 
     def forces(self, unknowns: Array) -> Array:
         """K w, of one vector or of columns. Taking each cell's plane out keeps the round-off from growing as h^-4."""

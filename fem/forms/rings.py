@@ -23,7 +23,7 @@ _ORDERS = np.array([0, 1, 1, 2, 2, 2])  # of the derivatives at a vertex
 
 
 def ring_block(space: Space, rings: Rings, element: PlateElement) -> Block:
-    """In place of the patch's own cells: the rings on its outer unknowns, and its own stiffness to make the others follow.
+    """In place of the patch's own cells: the rings on its outer unknowns, and its own stiffness on the others.
 
     The `element` may be of a lower degree than the space.
     """

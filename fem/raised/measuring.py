@@ -13,6 +13,7 @@ from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.fem.checked import ROUND_OFF, CheckedSolution, ordered_errors
 from platebench.fem.elements.hierarchy import unknown_degrees
+from platebench.fem.elements.lenses import lenses
 from platebench.fem.elements.sampling import on_lattice
 from platebench.fem.elements.triangles import PlateElement, argyris
 from platebench.fem.modes.solution import ElementModes
@@ -29,6 +30,7 @@ _SHARE, _MODAL_SHARE = 0.35, 0.25
 _MARGIN = 2.5  # on the share that a singular point's law gives
 _FORMULA_SHARE = 1.0  # a formula may hide a singular point of its own
 _KINK_SHARE = 1.5  # at a curved kink, which no degree follows well
+_IN_LENSES = 0.6  # of what a lens can hold; these degrees leave 0.2 to 0.3 of it, and more costs cells
 _UNBORNE = 0.5  # times the width of the rings' patch to its exponent; more stops short at a tip that deflects
 _ERROR_A_TURN = 1.5  # per radian: a supported corner that turns by θ resists a slope with a stiffness near θ D
 _PENALTY_NOISE = 3e-13  # the quintic's round-off from a penalty on manufactured edge values; it grows as p^6
@@ -73,7 +75,8 @@ def _static(plan: Plan, accuracy: float) -> Measured:
 
     work = abs(fine.unknowns @ system.loads) or 1.0
     spread = _energies(plan, system, change[:, None])[0] * (least + shares) / work + _unborne(plan)
-    error += spread[space.is_ringed].sum()
+    in_lenses = _in_lenses(system, fine.unknowns[:, None])[0] / work
+    error, spread = error + spread[space.is_ringed].sum() + in_lenses.sum(), spread + in_lenses
     lasting = _lasting(system) + fine.round_off + float(system.noise(fine.unknowns[:, None])[0] / work)
     solution = CheckedSolution(fine, coarse, np.arange(len(local)))
     solution.error_estimate = max(float(error + lasting), ROUND_OFF)
@@ -89,8 +92,10 @@ def _modal(plan: Plan, accuracy: float) -> Measured:
     changes, gaps = system.departures(modes.pairs, rougher.plate, _lower(plan))
     scale = modes.power * (modes.all_values > 0) / np.array([field.eigenvalue or 1.0 for field in modes.fields])
     energies = _energies(plan, system.plate, changes)
-    by_cell, slow = energies * (least + shares) * scale[:, None] + _unborne(plan), energies @ shares
-    noise = system.plate.noise(np.column_stack([field.unknowns for field in modes.fields]))
+    columns = np.column_stack([field.unknowns for field in modes.fields])
+    noise, in_lenses = system.plate.noise(columns), _in_lenses(system.plate, columns)
+    by_cell = (energies * (least + shares) + in_lenses) * scale[:, None] + _unborne(plan)
+    slow = energies @ shares + in_lenses.sum(axis=1)
     lasting = _lasting(system.plate) * (scale > 0) + modes.round_offs + noise * scale
     errors = (least * gaps + slow) * scale + _unborne(plan).sum() * (scale > 0)
     modes.errors = ordered_errors(modes.all_values, np.maximum(errors + lasting, ROUND_OFF))[: len(modes.values)]
@@ -134,6 +139,12 @@ def _energies(plan: Plan, system: System, changes: Array) -> Array:
         width = space.mesh.longest_spokes[rings.vertex] / plan.case.geometry.size
         energies[:, space.mesh.cells_at(rings.vertex)] *= width**neglect
     return energies
+
+
+def _in_lenses(system: System, fields: Array) -> Array:
+    """Twice the energy (field, cell) of the error beside curved kinks, which no change of degree shows."""
+    parts = _IN_LENSES * lenses(system.space.case, system.space.mesh).energy
+    return system.bending_energies(fields).T * parts if parts.any() else np.zeros((fields.shape[1], len(parts)))
 
 
 def _unborne(plan: Plan) -> Array:

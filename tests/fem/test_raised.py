@@ -8,7 +8,10 @@ import numpy as np
 import pytest
 
 import platebench as pb
+from platebench.benchmarks.crosscheck.comparing import strains
 from platebench.benchmarks.crosscheck.plates import random_plate
+from platebench.cases.corners.singularities import singularities
+from platebench.fem.elements import lenses
 from platebench.fem.elements.space import Space
 from platebench.fem.elements.triangles import argyris
 from platebench.fem.raised import measuring, tips
@@ -21,6 +24,7 @@ from platebench.meshes.shaping import well_shaped
 from plates import plate
 
 SKEW = plate(pb.Parallelogram(1.3, 1, 55))
+TURNS = np.linspace(0, 0.5, 40)[:, None]
 POINTS = np.random.default_rng(0).random((2, 400))
 
 
@@ -184,3 +188,35 @@ def test_rings_bear_a_force_at_their_tip():
     assert (
         solution.space.rings and true_error(solution, np.array([[1, 0.5], [1, 0.5]])) < solution.error_estimate < 1e-8
     )
+
+
+def test_round_off_in_the_angle_of_tiny_rings_is_owned_up_to():
+    solution = pb.solve(case := random_plate("outlines", 437), "argyris", tol=1e-8)
+    assert true_error(solution, case.geometry.sample(30)) < solution.error_estimate < 1e-7
+
+
+@pytest.mark.parametrize(("family", "seed", "tol"), [("classical", 423, 1e-4), ("modes", 317, 1e-6)])
+def test_the_error_between_a_curved_kink_and_its_chords_is_stated(family, seed, tol, monkeypatch):
+    def strain():
+        solution, exact = pb.solve(case, "argyris", tol=tol), pb.solve(case)
+        if not case.is_static:
+            return (np.abs(solution.values / exact.values - 1) / solution.errors).max()
+        x, y = case.thickness.flat_radius * np.linspace(0.99, 1, 9) * np.array([np.cos(TURNS), np.sin(TURNS)])
+        error = np.abs(np.subtract(solution.moments(x, y), exact.moments(x, y))).max()
+        return error / exact.largest_moment / solution.moment_error_estimate
+
+    case = random_plate(family, seed)
+    assert 0.05 < strain() < 1
+    monkeypatch.setattr(lenses, "_slope", lambda _, points: 0 * points.T)
+    assert strain() > 1
+
+
+def test_a_taper_along_a_spring_is_singular_at_a_guided_edge():
+    edges = {"bottom": "clamped", "left": "clamped", "right": "guided", "top": pb.Edge(B=np.inf, spring=3)}
+    along, across = (
+        plate(edges=edges, thickness=pb.LinearThickness(0.01, **{taper: 0.3})) for taper in ("taper_x", "taper_y")
+    )
+    at_corner = [[point.exponent for point in singularities(case) if point.at == (1, 1)] for case in (along, across)]
+    assert at_corner[0] == [3] and min(at_corner[1], default=4) > 3
+    solution, exact = pb.solve(along, "argyris", tol=1e-8), pb.solve(along)
+    assert strains(solution, exact)["moments"] < 1
