@@ -215,7 +215,8 @@ class PlateMesh:
         if cells.size:
             chords, rates = np.diff(self.side_ends(cells, sides), axis=1), self.bulge(cells, sides, np.arange(2.0))[1]
             inward = np.arctan(cross(chords, rates) / (chords**2).sum(axis=2)) * [1, -1]
-            parts[cells, sides] = (inward / self.angles[cells[:, None], (sides[:, None] + [0, 1]) % 3]).max(axis=1)
+            angles = np.column_stack([self.angles[cells, sides], self.angles[cells, (sides + 1) % 3]])
+            parts[cells, sides] = (inward / angles).max(axis=1)
         return parts
 
     @cached_property

@@ -71,9 +71,16 @@ def bisect(mesh: PlateMesh, marked: Array, sides: int = 1) -> tuple[PlateMesh, A
 
 
 def split_facets(mesh: PlateMesh, split: Array, fractions: Array) -> tuple[PlateMesh, Array]:
-    """As `cut_facets`, but an arc that a new facet would cross or graze is split first."""
+    """As `cut_facets`, but an arc that a new facet would cross or graze is split first.
+
+    A curved kink is no longer followed where a vertex on it would fold a cell.
+    """
     origins = np.arange(len(mesh.triangles))
     finer, parents = cut_facets(mesh, split, fractions)
+    if mesh.kinks and (cells := parents[finer.areas <= 0]).size:
+        on_kinks = mesh.facets[cells][(mesh.is_curved & ~mesh.is_arc)[cells]]
+        mesh = replace(mesh, tags=np.where(np.isin(mesh.facets, on_kinks), -1, mesh.tags))
+        finer, parents = cut_facets(mesh, split, fractions)
     for _ in range(_MOST_EASINGS if mesh.curves else 0):
         crowding = np.where(finer.areas > 0, finer.crowding.max(axis=1), np.inf)
         crowded = crowding > _MOST_CROWDING

@@ -54,3 +54,17 @@ def test_nor_do_the_layers_of_a_thick_plate(seed):
 
 def test_a_corner_that_faces_a_round_hole_is_solved():
     assert not compare_methods(random_plate("outlines", 175), 1e-6).faults
+
+
+def test_a_kink_is_let_go_where_following_it_would_fold_a_cell():
+    case = plate(
+        thickness=pb.ExpressionThickness("0.01 + 0.02 * abs((x - 0.342)**2 + (y - 0.681)**2 - 0.0309)"),
+        loads=[pb.PointLoad(1, (0.241, 0.544)), pb.PointLoad(1, (0.439, 0.756))],
+    )
+    mesh, folds = study_mesh(case), 0
+    for _ in range(3):
+        on_kink = np.bincount(mesh.facets.ravel(), mesh.is_curved.ravel()) > 0
+        plain, mesh = (cut(mesh, on_kink, np.full(len(on_kink), 0.5))[0] for cut in (cut_facets, split_facets))
+        folds += plain.areas.min() <= 0
+        assert mesh.areas.min() > 0
+    assert folds and mesh.is_curved.sum() > 0.9 * plain.is_curved.sum()
