@@ -1,9 +1,12 @@
 """Solving a case with the thick element: on a given mesh, or to a tolerance."""
 
+from functools import partial
+
 import numpy as np
 
 from platebench.cases.case import Case
 from platebench.fem.mindlin.analyses import analysis_of
+from platebench.fem.mindlin.comparing import StaticChange
 from platebench.fem.mindlin.families import DEGREE, fixed_space
 from platebench.fem.mindlin.modes.solution import MindlinModes
 from platebench.fem.mindlin.solution import NEAR_FORCE, MindlinSolution
@@ -44,8 +47,12 @@ def _to_tolerance(case: Case, tol: float, most: int) -> MindlinSolution | Mindli
         solution.errors = np.where(solution.values > 0, np.maximum(errors, ROUND_OFF), 0.0)
         return solution
     solution.companion, solution.error_estimate = checked.coarse, checked.estimate
-    solution.moment_error = lambda largest: max(checked.change.of_moments(largest) * checked.share, 100 * ROUND_OFF)
+    solution.moment_error = partial(_moment_error, checked.change, checked.share)
     if case.unbounded_deflections:
         reach = NEAR_FORCE * case.geometry.size
         solution.notes += (f"w is unbounded under a point force; the stated error holds from {reach:.3g} away.",)
     return solution
+
+
+def _moment_error(change: StaticChange, share: float, largest: float) -> float:
+    return max(change.of_moments(largest) * share, 100 * ROUND_OFF)

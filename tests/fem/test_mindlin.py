@@ -1,6 +1,7 @@
 """The thick element in statics."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -165,3 +166,9 @@ def test_points_beside_a_curved_kink_find_their_cells():
     z = np.outer(np.linspace(0.86, 0.99, 8), ring)
     w = solution.deflection(z.real, z.imag)
     assert np.ptp(w, axis=1).max() < 2 * solution.error_estimate * solution.largest_deflection
+
+
+def test_a_pickled_solution_keeps_its_stated_errors():
+    solution = pb.solve("thick-clamped", "mindlin", tol=1e-4)
+    copy = pickle.loads(pickle.dumps(solution))
+    assert copy.moment_error_estimate == pytest.approx(solution.moment_error_estimate) and copy.error_estimate > 0
