@@ -151,7 +151,7 @@ def test_a_truncation_with_too_few_modes_is_refused():
 @pytest.mark.parametrize("name", ["vibration-clamped", "buckling-clamped-biaxial"])
 def test_each_symmetric_mode_states_its_error_at_any_tolerance(name):
     """An even mode gains nothing from an odd function, so two levels one degree apart would agree on it."""
-    exact = pb.solve(name, "ritz", tol=1e-10).values
+    exact = pb.solve(name, "argyris", tol=1e-11).values
     for tol in (1e-3, 1e-4, 1e-5, 1e-6):
         solution = pb.solve(name, "ritz", tol=tol)
         assert (np.abs(solution.values / exact - 1) <= solution.errors).all()

@@ -64,6 +64,7 @@ def test_singular_plates_reach_1e_4_within_50_000_unknowns(name):
 @pytest.mark.parametrize(
     "name, method, tol",
     [
+        ("simply-supported-rhombus-30", "argyris", 1e-12),
         ("clamped-beam", "argyris", 1e-16),
         ("annulus", "reference", 1e-16),
     ],

@@ -39,6 +39,12 @@ def solving(monkeypatch, factor=1.0, **changes):
     monkeypatch.setattr(mesh_study, "solve_on", faulty)
 
 
+def quadratic_rule(monkeypatch):
+    values = loading._values
+    monkeypatch.setattr(loading, "cell_rules", lambda mesh, _: quadrature.cell_rules(mesh, 2))
+    monkeypatch.setattr(loading, "_values", lambda element, _: values(element, 2))
+
+
 def equal_weights(mesh, degree):
     for rule in quadrature.cell_rules(mesh, degree):
         yield replace(rule, weights=0 * rule.weights + rule.weights.mean(axis=1, keepdims=True))
@@ -55,7 +61,8 @@ FAULTS = {
     "a beam without torsion": lambda m: solving(m, edges=EDGES | {"bottom": pb.Edge(2)}),
     "a constant thickness": lambda m: solving(m, thickness=pb.ConstantThickness(0.01)),
     "swapped axes of the load": lambda m: solving(m, loads=[pb.LinearLoad(1, 1, 0)]),
-    "poor quadrature of the load": lambda m: m.setattr(loading, "cell_rules", equal_weights),
+    "poor quadrature of the load": quadratic_rule,
+    "equal weights in the load's quadrature": lambda m: m.setattr(loading, "cell_rules", equal_weights),
     "a crash": lambda m: m.setattr(stiffness, "cell_rules", None),
 }
 
