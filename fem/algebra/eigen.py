@@ -25,7 +25,7 @@ _ROUGH = 1e-3  # the error of the spare values, which only have to show a gap
 _POLISHINGS = 12  # each gains as many digits as the factorisation has right
 _ATTEMPTS = 5  # to find missed values, each with twice as many spare ones
 _NEAR_ZERO = 1e-11  # of the largest |μ|: a smaller one is the round-off of an infinite λ
-_CLEAR_GAP = 1e-6  # relative, between two values: round-off in the pivots cannot move one across its middle
+CLEAR_GAP = 1e-6  # relative, between two values: round-off in the pivots cannot move one across its middle
 
 
 class TooFewModes(InputError):
@@ -77,13 +77,13 @@ def lowest_eigenpairs(pencil: Pencil, count: int, accuracy: float = 1e-14) -> Ei
         values = pairs.values
         gaps = values[count:] / values[count - 1 : -1] - 1
         below = count + int(gaps.argmax()) if gaps.size else count
-        limit = float(values[below - 1 : below + 1].mean()) if gaps.size else values[-1] * (1 + _CLEAR_GAP)
-        clear = not gaps.size or gaps.max() > _CLEAR_GAP
+        limit = float(values[below - 1 : below + 1].mean()) if gaps.size else values[-1] * (1 + CLEAR_GAP)
+        clear = not gaps.size or gaps.max() > CLEAR_GAP
         if clear and pencil.count_below and pencil.count_below(limit) == below:
             return pairs
         more = _lanczos(pencil, min(_SPARE << attempt, pencil.size // 4), accuracy, rng, pairs)
         pairs = _polished(pencil, np.vstack([pairs.vectors, more]))
-        if not pencil.count_below and np.allclose(pairs.values[:count], values[:count], rtol=_CLEAR_GAP, atol=0):
+        if not pencil.count_below and np.allclose(pairs.values[:count], values[:count], rtol=CLEAR_GAP, atol=0):
             return pairs
     raise np.linalg.LinAlgError("the number of eigenvalues could not be verified")
 
@@ -167,7 +167,7 @@ def _polished(pencil: Pencil, vectors: Array, needed: int | None = None, accurac
     if not count:
         return Eigenpairs(np.zeros(0), vectors, np.zeros(0))
     for step in range(_POLISHINGS):
-        mu, mix = _ritz(vectors @ stiff.T, vectors @ weighted.T, count)
+        mu, mix = rayleigh_ritz(vectors @ stiff.T, vectors @ weighted.T, count)
         vectors, stiff, weighted = mix @ vectors, mix @ stiff, mix @ weighted
         residuals = weighted / mu[:, None] - stiff
         moves = pencil.each(pencil.solve, residuals)
@@ -182,7 +182,7 @@ def _polished(pencil: Pencil, vectors: Array, needed: int | None = None, accurac
     return Eigenpairs(1 / mu, vectors, (10 * errors + 1e-15 * mu[:1] / mu) / mu)
 
 
-def _ritz(A: Array, B: Array, count: int) -> tuple[Array, Array]:
+def rayleigh_ritz(A: Array, B: Array, count: int) -> tuple[Array, Array]:
     """Up to `count` of the largest positive μ of small matrices, on a basis that may be all but dependent."""
     basis = _orthonormal(A)
     mu, mix = np.linalg.eigh(basis @ (B + B.T) @ basis.T / 2)

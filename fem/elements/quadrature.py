@@ -114,7 +114,7 @@ def _curved_rules(mesh: PlateMesh, cells: Array, count: int) -> Iterator[Rule]:
     yield _fan(mesh, cells, sides, *gauss(count), ~kink | inward, count - 1)
     if (cut := kink & inward).any():
         yield sliver_rule(mesh, cells[cut], sides[cut], -1, count - 1)
-    further = mesh.is_curved[cells] & (mesh.tags[cells] < len(mesh.pieces))
+    further = mesh.is_arc[cells]
     further[np.arange(len(cells)), sides] = False
     for side in range(3):
         if (more := cells[further[:, side]]).size:

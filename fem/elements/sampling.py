@@ -14,7 +14,7 @@ def on_lattice(space: Space, coefficients: Array) -> Array:
     mesh, degree = space.mesh, space.element.maxdeg
     X, table = _lattice(degree)
     values = coefficients @ table
-    cells, sides = np.nonzero(mesh.is_curved & (mesh.tags < len(mesh.pieces)))
+    cells, sides = np.nonzero(mesh.is_arc)
     if cells.size:
         weights = np.column_stack([1 - X.sum(axis=1), X]).T
         near, far = weights[sides], weights[(sides + 1) % 3]

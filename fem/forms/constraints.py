@@ -46,10 +46,6 @@ class Constraints:
         turned[self.dofs] = np.linalg.solve(self.frames, unknowns[self.dofs, None])[..., 0]
         return unknowns - self.expand(turned[self.free])
 
-    def restrict(self, blocks: list[Block]) -> list[Block]:
-        """The blocks on the free unknowns, numbered from 0; -1 marks a row to ignore."""
-        return self.numbered(self.turned(blocks))
-
     def turned(self, blocks: list[Block]) -> list[Block]:
         """The blocks in the vertices' frames. A large one is not copied: its cells that turn are given again."""
         if not self.dofs.size:

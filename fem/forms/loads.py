@@ -41,7 +41,7 @@ def load_vector(space: Space) -> Array:
     for patch, (_, cut) in patches:
         if cut.size and (rule_inside := _clipped_rule(mesh, cut, patch, degree)):
             add(rule_inside, patch.p)
-        rows, sides = np.nonzero(mesh.is_curved[cut] & (mesh.tags[cut] < len(mesh.pieces)))
+        rows, sides = np.nonzero(mesh.is_arc[cut])
         if rows.size:
             slivers = sliver_rule(mesh, cut[rows], sides, degree=element.maxdeg)
             add(slivers, patch.pressure(*slivers.points(mesh)))

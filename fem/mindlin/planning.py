@@ -3,6 +3,7 @@
 from bisect import bisect_left
 
 from platebench.cases.case import Case
+from platebench.fem.checked import Limit
 from platebench.fem.mindlin.refining import Forecast
 from platebench.fem.mindlin.shapes import shapes_of
 from platebench.fem.mindlin.space import Space
@@ -13,10 +14,6 @@ _LOWEST, _USUAL, _STEADY, _HIGHEST = 4, 6, 8, 12  # degrees of the finer solve
 _STRIPS = 2  # one thin strip holds a whole boundary layer, except to the digits that the highest degree is for
 _FEW_KINDS = (12, 40)  # beyond each, the first degree is a step below the likely one: it may do, and else it steers
 _MOST_GROWTH = 2.2  # of the cells, beyond which two more degrees are the cheaper way
-
-
-class Stuck(Exception):
-    """No better space is to be had; says why."""
 
 
 def first_space(case: Case, mesh: PlateMesh, likely: int, most: int) -> Space:
@@ -51,9 +48,9 @@ def following_space(space: Space, forecast: Forecast, gain: float, likely: int, 
         if mesh is space.mesh and higher > degree:
             return space.of_degree(degree + STEP)
         if most_cells <= 1.1 * cells:
-            raise Stuck(f"it would take more than the limit of {most:,} unknowns")
+            raise Limit.of_unknowns(most)
         if mesh is space.mesh:
-            raise Stuck("a singular point would need cells too small for double precision")
+            raise Limit.at_a_point()
         if (found := Space(space.case, mesh, higher, _STRIPS + (higher == _HIGHEST))).free.sum() <= most:
             return found
         room, fitting = 0.8 * min(most_cells, len(mesh.triangles)) * found.shapes.size, []

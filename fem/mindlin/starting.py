@@ -10,7 +10,8 @@ from platebench.fem.mindlin.solution import NEAR_FORCE
 from platebench.fem.mindlin.tips import GRADINGS, Tips, narrowed, sizes_at
 from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import NEXT, PREVIOUS, PlateMesh
-from platebench.meshes.refinement import bisect, longest_side_first, split_facets
+from platebench.meshes.refinement import bisect, longest_side_first
+from platebench.meshes.shaping import split_sides
 
 _FIRST_CELLS = 12  # fewer seldom meet a tolerance, and give a forecast too rough to plan on
 _WIDEST = math.radians(70)
@@ -57,8 +58,7 @@ def _sharpened(mesh: PlateMesh, vertices: Array) -> PlateMesh:
         wide = at_vertex & (after**2 + before**2 - across**2 < 2 * math.cos(_WIDEST) * after * before)
         if not wide.any():
             break
-        split = np.zeros(mesh.facets.max() + 1, bool)
-        split[mesh.facets[:, NEXT][wide]] = True
-        mesh = split_facets(mesh, split, np.full(len(split), 0.5))[0]
+        cells, corners = np.nonzero(wide)
+        mesh = split_sides(mesh, cells, (corners + 1) % 3, np.full(len(cells), 0.5))[0]
         at_vertex = np.isin(mesh.triangles, vertices)
     return mesh

@@ -18,8 +18,9 @@ from platebench.base.errors import InputError
 from platebench.base.threads import one_thread
 from platebench.cases.case import Case
 from platebench.fem.algebra.eigen import TooFewModes
+from platebench.fem.checked import Limit
 from platebench.fem.mindlin.comparing import Change
-from platebench.fem.mindlin.planning import STEP, Stuck, first_space, following_space
+from platebench.fem.mindlin.planning import STEP, first_space, following_space
 from platebench.fem.mindlin.refining import Forecast
 from platebench.fem.mindlin.space import Space
 from platebench.fem.mindlin.starting import first_mesh
@@ -115,7 +116,7 @@ class Analysis(Generic[S]):
         """The best pair of solutions, and a note if it misses the tolerance."""
         aim, degree = max(tol, ROUND_OFF), next(degree for least, degree in self.degrees if tol >= least)
         best = latest = self._first(case, aim, degree, most)
-        limit, hoped = "further refinement does not lower the estimate", math.inf
+        limit, hoped = str(Limit()), math.inf
         for misses in range(1, _MOST_ROUNDS + 1):
             if best.estimate <= aim or (latest is not best and best.estimate < 1e3 * ROUND_OFF):
                 break
@@ -125,8 +126,8 @@ class Analysis(Generic[S]):
                 space = following_space(latest.fine.space, latest.forecast, gain, degree, most, stalled)
                 only_raised, before = space.cut is latest.fine.space.cut, latest.estimate
                 latest = self.checked(space, aim, latest.fine if only_raised else None)
-            except Stuck as stuck:
-                limit = str(stuck)
+            except Limit as reached:
+                limit = str(reached)
                 break
             except Unsolvable:
                 limit = "round-off swamps the equations on finer meshes"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.fem.algebra.eigen import Eigenpairs
+from platebench.fem.algebra.eigen import Eigenpairs, rayleigh_ritz
 
 Operator = Callable[[Array], Array]  # on vectors (state, unknown)
 
@@ -20,7 +20,7 @@ def improve(
     """As `lowest_eigenpairs`, but unverified. None if the first `count` do not settle."""
     vectors, stiff, weighted = guesses, stiffness(guesses), weight(guesses)
     for _ in range(_MOST_STEPS):
-        mu, mix = _ritz(vectors @ stiff.T, vectors @ weighted.T, len(guesses))
+        mu, mix = rayleigh_ritz(vectors @ stiff.T, vectors @ weighted.T, len(guesses))
         if len(mu) < count:
             break
         residuals = mix / mu[:, None] @ weighted - mix @ stiff
@@ -33,12 +33,3 @@ def improve(
             np.vstack, ((vectors, moves), (stiff, stiffness(moves)), (weighted, weight(moves)))
         )
     return None
-
-
-def _ritz(A: Array, B: Array, count: int) -> tuple[Array, Array]:
-    scale = np.maximum(np.diag(A), 1e-300) ** -0.5
-    energies, axes = np.linalg.eigh((A + A.T) / 2 * np.outer(scale, scale))
-    basis = (axes[:, energies > 1e-8] / np.sqrt(energies[energies > 1e-8])).T * scale
-    mu, mix = np.linalg.eigh(basis @ (B + B.T) @ basis.T / 2)
-    kept = np.flatnonzero(mu > 1e-11 * np.abs(mu).max(initial=0))[::-1][:count]
-    return mu[kept], mix[:, kept].T @ basis

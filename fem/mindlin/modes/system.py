@@ -13,7 +13,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.cases.analysis import VIBRATION
 from platebench.cases.case import Case
-from platebench.fem.algebra.eigen import Eigenpairs, Pencil, TooFewModes, lowest_eigenpairs
+from platebench.fem.algebra.eigen import CLEAR_GAP, Eigenpairs, Pencil, TooFewModes, lowest_eigenpairs
 from platebench.fem.mindlin.factor import Factor
 from platebench.fem.mindlin.modes.forms import mass_matrices, membrane_matrices, product, soil_matrices
 from platebench.fem.mindlin.modes.improving import improve
@@ -21,7 +21,6 @@ from platebench.fem.mindlin.stiffness import Stiffness, deflection_rows
 from platebench.fem.modes.shifts import shift_below
 from platebench.solutions.modal import buckled
 
-_CLEAR_GAP = 1e-6  # relative, between two values: round-off in the pivots cannot move one across its middle
 _CEILING = 0.99  # of the crimping limit: closer to it the factors crowd without end, and their waves are far below h
 
 
@@ -77,7 +76,7 @@ class ModalSystem:
             return None
         gaps = values[count:] / values[count - 1 : -1] - 1
         below = count + int(gaps.argmax())
-        if gaps.max() < _CLEAR_GAP or self._below(shift + values[below - 1 : below + 1].mean()) != below:
+        if gaps.max() < CLEAR_GAP or self._below(shift + values[below - 1 : below + 1].mean()) != below:
             return None
         if not self.vibrates and shift + values[count - 1] > _CEILING * crimping_factor(self.space.case):
             return None
