@@ -15,11 +15,23 @@ from platebench.cases.analysis import MINDLIN, STATIC, VIBRATION, Analysis
 from platebench.cases.edges import Edge, read_edge
 from platebench.cases.expression import Expression, PlaneFunction
 from platebench.cases.geometry import Geometry, Segment
-from platebench.cases.loads import EdgeLoad, ExpressionLoad, LineLoad, Load, PatchLoad, PointLoad, Pressure, ThermalLoad
+from platebench.cases.loads import EdgeLoad
 from platebench.cases.material import Isotropic, Material, Rigidities
+from platebench.cases.primitives import (
+    AreaDensity,
+    BoxDensity,
+    EdgeDensity,
+    FormulaDensity,
+    InitialStrain,
+    LinearDensity,
+    Load,
+    PointLoad,
+    Primitive,
+    SegmentDensity,
+)
 from platebench.cases.published import QUANTITIES, Target
 from platebench.cases.restraint import free_motions, null_rows
-from platebench.cases.supports import Foundation, Line, Spring, Support, Wall
+from platebench.cases.supports import Foundation, Spring, Support, Wall
 from platebench.cases.survey import Survey
 from platebench.cases.thickness import ExpressionThickness, LinearThickness, Thickness
 
@@ -158,8 +170,8 @@ class Case(Drawable):
 
     @cached_property
     def thermal_strain(self) -> float:
-        """alpha dT of all thermal loads. Without stress the plate would take w_xx = w_yy = -thermal_strain / h."""
-        return float(sum(load.alpha * load.dT for load in self.loads if isinstance(load, ThermalLoad)))
+        """The sum of the initial strains. Without stress the plate would take w_xx = w_yy = -thermal_strain / h."""
+        return float(sum(each.strain for each in self.primitives if isinstance(each, InitialStrain)))
 
     @property
     def written_supports(self) -> tuple[Support, ...]:
@@ -199,19 +211,28 @@ class Case(Drawable):
         with located(table="material"):
             return self.material.at_thickness(self.nominal_thickness)
 
-    def stiffening(self, x: Array, y: Array) -> Array:
+    def relative_thickness(self, x: Array, y: Array) -> Array:
         ratio = self.h(x, y) / self.nominal_thickness
         if not np.all((ratio > 0) & np.isfinite(ratio)):
             raise InputError("is not positive and finite everywhere on the plate", "thickness.h", self.label)
+        return ratio
+
+    def stiffening(self, x: Array, y: Array) -> Array:
+        ratio = self.relative_thickness(x, y)
         return ratio * ratio * ratio
 
     def stiffening_gradient(self, x: Array, y: Array) -> Array:
         return 3 * self.h(x, y) ** 2 * self.h.gradient(x, y) / self.nominal_thickness**3
 
-    def shear_stiffness(self, x: Array, y: Array) -> Array:
-        """κ G h, of a thick plate."""
+    @property
+    def shear_modulus(self) -> float:
+        """κ G, of a thick plate."""
         assert isinstance(self.material, Isotropic)
-        return self.analysis.shear_factor * self.material.E / (2 + 2 * self.material.nu) * self.h(x, y)
+        return self.analysis.shear_factor * self.material.E / (2 + 2 * self.material.nu)
+
+    def shear_stiffness(self, x: Array, y: Array) -> Array:
+        """κ G h."""
+        return self.shear_modulus * self.h(x, y)
 
     def mass(self, x: Array, y: Array) -> Array:
         """Per area, of a vibrating plate. A thick one also has the rotary inertia mass h² / 12."""
@@ -222,11 +243,11 @@ class Case(Drawable):
         """The sum of the distributed loads, or the pressure that gives the manufactured solution."""
         if self.manufactured:
             return import_module("platebench.cases.manufactured").derived_pressure(self, x, y)  # SymPy loads slowly
-        return sum((load.pressure(x, y) for load in self.loads if isinstance(load, Pressure)), np.zeros_like(x))
+        return sum((load.pressure(x, y) for load in self.area_loads), np.zeros_like(x))
 
     @property
     def has_formula_load(self) -> bool:
-        return self.manufactured is not None or any(isinstance(load, ExpressionLoad) for load in self.loads)
+        return self.manufactured is not None or bool(self.formula_loads)
 
     @cached_property
     def rough_thickness(self) -> Survey | None:
@@ -235,37 +256,60 @@ class Case(Drawable):
             return None
         return None if (survey := Survey(self.h, self.geometry, is_thickness=True)).is_smooth else survey
 
-    @cached_property
-    def rough_loads(self) -> dict[int, Survey]:
-        """The same of the loads, by their index."""
-        formulas = {i: load.function for i, load in enumerate(self.loads) if isinstance(load, ExpressionLoad)}
-        surveys = {i: Survey(function, self.geometry) for i, function in formulas.items() if not function.line()}
-        return {i: survey for i, survey in surveys.items() if not survey.is_smooth}
+    @property
+    def rough_loads(self) -> list[Survey]:
+        """The same of the loads."""
+        return [load.rough for load in self.formula_loads if load.rough]
 
     @property
-    def narrow_loads(self) -> dict[int, Survey]:
-        return {i: survey for i, survey in self.rough_loads.items() if survey.is_narrow}
+    def narrow_loads(self) -> list[Survey]:
+        return [survey for survey in self.rough_loads if survey.is_narrow]
 
     @cached_property
     def rough_formulas(self) -> list[Survey]:
         """The surveys of the thickness, of the loads and of a manufactured solution, where they are rough."""
-        surveys = [self.rough_thickness, *self.rough_loads.values()]
+        surveys = [self.rough_thickness, *self.rough_loads]
         if self.manufactured:
             surveys.append(Survey(PlaneFunction(Expression(self.manufactured).tree), self.geometry))
         return [survey for survey in surveys if survey and not survey.is_smooth]
 
-    @property
-    def point_loads(self) -> list[PointLoad]:
-        return [load for load in self.loads if isinstance(load, PointLoad)]
+    @cached_property
+    def primitives(self) -> list[Primitive]:
+        """What all the loads amount to. The properties below sort them."""
+        return [each for load in self.loads for each in load.primitives(self.geometry)]
 
     @property
-    def line_loads(self) -> list[LineLoad]:
-        return [load for load in self.loads if isinstance(load, LineLoad)]
+    def area_loads(self) -> list[AreaDensity]:
+        return [load for load in self.primitives if isinstance(load, AreaDensity)]
+
+    @property
+    def linear_loads(self) -> list[LinearDensity]:
+        return [load for load in self.primitives if isinstance(load, LinearDensity)]
+
+    @property
+    def patch_loads(self) -> list[BoxDensity]:
+        return [load for load in self.primitives if isinstance(load, BoxDensity)]
+
+    @property
+    def formula_loads(self) -> list[FormulaDensity]:
+        return [load for load in self.primitives if isinstance(load, FormulaDensity)]
+
+    @property
+    def point_loads(self) -> list[PointLoad]:
+        return [load for load in self.primitives if isinstance(load, PointLoad)]
+
+    @property
+    def line_loads(self) -> list[SegmentDensity]:
+        return [load for load in self.primitives if isinstance(load, SegmentDensity)]
+
+    @property
+    def edge_loads(self) -> list[EdgeDensity]:
+        return [load for load in self.primitives if isinstance(load, EdgeDensity)]
 
     def edge_load(self, edge: str) -> tuple[float, float]:
         """The force and the moment per length that all edge loads put on an edge."""
-        loads = [load for load in self.loads if isinstance(load, EdgeLoad) and load.edge == edge]
-        return float(sum(load.force for load in loads)), float(sum(load.moment for load in loads))
+        loads = [load for load in self.edge_loads if load.edge == edge]
+        return float(sum(load.p for load in loads)), float(sum(load.moment for load in loads))
 
     @cached_property
     def unbounded_deflections(self) -> tuple[Point, ...]:
@@ -301,7 +345,7 @@ class Case(Drawable):
             with located(table=f"supports[{i}]"):
                 given.append(item if isinstance(item, Wall | Spring) else pair(item, "at"))
                 if isinstance(item, Wall):
-                    self._check_line(item, "wall")
+                    self._check_line(item.segment, "wall")
                 else:
                     self._check_inside(item.at if isinstance(item, Spring) else pair(item, "at"), "at")
         given = [item for i, item in enumerate(given) if isinstance(item, Spring) or item not in given[:i]]
@@ -309,12 +353,12 @@ class Case(Drawable):
         settle(self, **{key: tuple(item for item in given if isinstance(item, kind)) for key, kind in kinds.items()})
         settle(self, _written_supports=tuple(given))
 
-    def _check_line(self, line: Line, noun: str) -> None:
+    def _check_line(self, line: Segment, noun: str) -> None:
         self._check_inside(line.start, "from")
         self._check_inside(line.end, "to")
-        if line.segment.length <= 1e-6 * self.geometry.size:
+        if line.length <= 1e-6 * self.geometry.size:
             raise InputError(f"is too close to `from`: the {noun} has next to no length", "to")
-        if point := self.geometry.point_outside(line.segment):
+        if point := self.geometry.point_outside(line):
             raise InputError(f"the {noun} runs outside the plate at ({point[0]:.6g}, {point[1]:.6g}); split it", "to")
 
     def _edge_named(self, name: str) -> str:
@@ -406,21 +450,25 @@ class Case(Drawable):
             with located(table=f"loads[{i}]"):
                 if not isinstance(load, Load):
                     raise InputError(f"{load!r} is not a load")
-                if isinstance(load, PointLoad):
-                    self._check_inside(load.at, "at")
-                elif isinstance(load, ExpressionLoad):
-                    load.pressure(*self.geometry.sample())
-                elif isinstance(load, PatchLoad):
-                    self._check_patch(load)
-                elif isinstance(load, LineLoad):
-                    self._check_line(load, "line load")
-                elif isinstance(load, EdgeLoad):
-                    named = replace(load, edge=self._edge_named(load.edge))
-                    settle(self, loads=(*self.loads[: i - 1], named, *self.loads[i:]))
-                elif isinstance(load, ThermalLoad) and self.thickness is None:
-                    raise InputError("a temperature difference needs the plate's [thickness]", "dT")
+                if isinstance(load, EdgeLoad):
+                    load = replace(load, edge=self._edge_named(load.edge))
+                    settle(self, loads=(*self.loads[: i - 1], load, *self.loads[i:]))
+                for primitive in load.primitives(self.geometry):
+                    self._check_primitive(primitive)
 
-    def _check_patch(self, load: PatchLoad) -> None:
+    def _check_primitive(self, load: Primitive) -> None:
+        if isinstance(load, PointLoad):
+            self._check_inside(load.at, "at")
+        elif isinstance(load, FormulaDensity):
+            load.pressure(*self.geometry.sample())
+        elif isinstance(load, BoxDensity):
+            self._check_patch(load)
+        elif isinstance(load, SegmentDensity):
+            self._check_line(load.segment, "line load")
+        elif isinstance(load, InitialStrain) and self.thickness is None:
+            raise InputError("a temperature difference needs the plate's [thickness]", "dT")
+
+    def _check_patch(self, load: BoxDensity) -> None:
         (low, high), slack = self.geometry.bounds, self.geometry.nearness
         for axis, (key, (start, end)) in enumerate((("x", load.x), ("y", load.y))):
             if start < low[axis] - slack or end > high[axis] + slack:

@@ -11,6 +11,8 @@ from enum import Flag, auto
 from typing import Any
 
 from platebench.cases.case import Case
+from platebench.cases.geometry import Geometry
+from platebench.cases.primitives import Load
 
 
 class Feature(Flag):
@@ -70,8 +72,7 @@ _PLAIN = {
     *("ConstantThickness", "RadialThickness", "ExpressionThickness"),
     *("LinearThickness", "LinearThickness.taper_x", "LinearThickness.taper_y"),
     *("Edge", "Edge.C", "Edge.spring", "Edge.soft"),
-    *("UniformLoad", "PointLoad", "PatchLoad", "ExpressionLoad"),
-    *("LinearLoad", "LinearLoad.p", "LinearLoad.dp_dx", "LinearLoad.dp_dy"),
+    *("LinearDensity", "BoxDensity", "FormulaDensity", "PointLoad"),
     *("Analysis", "Analysis.type", "Analysis.theory", "Analysis.shear_factor", "Analysis.modes"),
 }
 # These hold no physics of their own, so the walk does not enter them.
@@ -94,9 +95,9 @@ _FEATURES = {
     **dict.fromkeys(("Case.walls", "Wall"), Feature.WALLS),
     **dict.fromkeys(("Case.springs", "Spring"), Feature.SPRINGS),
     **dict.fromkeys(("Case.foundation", "Foundation"), Feature.FOUNDATION),
-    "LineLoad": Feature.LINE_LOADS,
-    **dict.fromkeys(("EdgeLoad", "EdgeLoad.force", "EdgeLoad.moment"), Feature.EDGE_LOADS),
-    "ThermalLoad": Feature.HEAT,
+    "SegmentDensity": Feature.LINE_LOADS,
+    "EdgeDensity": Feature.EDGE_LOADS,
+    "InitialStrain": Feature.HEAT,
     **dict.fromkeys(("Rigidities.D16", "Rigidities.D26"), Feature.ANISOTROPY),
 }
 _ANALYSES = {"static": Feature.STATICS, "vibration": Feature.VIBRATION, "buckling": Feature.BUCKLING}
@@ -111,7 +112,7 @@ def features(case: Case) -> dict[Feature, str]:
             _ANALYSES.get(case.analysis.type, Feature.UNDECLARED): "analysis.type",
             _THEORIES.get(case.analysis.theory, Feature.UNDECLARED): "analysis.theory",
         }
-        for name, key in _walk(case, ""):
+        for name, key in _walk(case, "", case.geometry):
             if name not in _PLAIN:
                 found.setdefault(_FEATURES.get(name, Feature.UNDECLARED), key.lstrip("."))
         found |= {feature: "supports" for feature in (Feature.WALLS, Feature.SPRINGS) if feature in found}
@@ -125,14 +126,16 @@ def features(case: Case) -> dict[Feature, str]:
     return _FOUND[case]
 
 
-def _walk(part: Any, key: str) -> Iterator[tuple[str, str]]:
-    """The class of every part and each optional field that is set, with their keys."""
-    if isinstance(part, Mapping):
+def _walk(part: Any, key: str, geometry: Geometry) -> Iterator[tuple[str, str]]:
+    """The class of every part and each optional field that is set, with their keys. A load counts as its primitives."""
+    if isinstance(part, Load):
+        yield from ((type(each).__name__, key) for each in part.primitives(geometry))
+    elif isinstance(part, Mapping):
         for name, item in part.items():
-            yield from _walk(item, f"{key}.{name}")
+            yield from _walk(item, f"{key}.{name}", geometry)
     elif isinstance(part, tuple):
         for index, item in enumerate(part, 1):
-            yield from _walk(item, f"{key}[{index}]")
+            yield from _walk(item, f"{key}[{index}]", geometry)
     elif dataclasses.is_dataclass(part) and (kind := type(part).__name__) not in _PASSED_OVER:
         yield kind, key
         for field in dataclasses.fields(part):
@@ -141,4 +144,4 @@ def _walk(part: Any, key: str) -> Iterator[tuple[str, str]]:
             if name not in _PASSED_OVER and not (optional and value == field.default):
                 if optional or field.default_factory is not dataclasses.MISSING:
                     yield name, f"{key}.{field.name}"
-                yield from _walk(value, f"{key}.{field.name}")
+                yield from _walk(value, f"{key}.{field.name}", geometry)

@@ -1,18 +1,30 @@
-"""Loads. Forces are positive in the direction of w."""
+"""The named kinds of load, each with the primitives to which it reduces. Forces are positive in the direction of w."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from platebench.base.arrays import Array, Point
+from platebench.base.arrays import Array
 from platebench.base.errors import InputError, located, number, pair, settle
 from platebench.cases.expression import Expression, PlaneFunction
+from platebench.cases.geometry import Geometry
+from platebench.cases.primitives import (
+    BoxDensity,
+    EdgeDensity,
+    FormulaDensity,
+    InitialStrain,
+    LinearDensity,
+    Load,
+    Primitive,
+    SegmentDensity,
+)
+from platebench.cases.primitives import PointLoad as PointLoad
 from platebench.cases.supports import Line
 
 
 @dataclass(frozen=True)
-class UniformLoad:
+class UniformLoad(Load):
     """The pressure p on the whole plate, positive in the direction of w."""
 
     p: float
@@ -23,9 +35,12 @@ class UniformLoad:
     def pressure(self, x: Array, y: Array) -> Array:
         return np.full(np.shape(x), self.p)
 
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return [LinearDensity(self.p)]
+
 
 @dataclass(frozen=True)
-class LinearLoad:
+class LinearLoad(Load):
     """The pressure p + dp_dx x + dp_dy y, as of water on a wall."""
 
     p: float = 0.0
@@ -38,9 +53,12 @@ class LinearLoad:
     def pressure(self, x: Array, y: Array) -> Array:
         return self.p + self.dp_dx * x + self.dp_dy * y
 
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return [LinearDensity(self.p, self.dp_dx, self.dp_dy)]
+
 
 @dataclass(frozen=True)
-class PatchLoad:
+class PatchLoad(Load):
     """The pressure p on the part of the plate inside the box x = [from, to], y = [from, to]."""
 
     p: float
@@ -56,9 +74,12 @@ class PatchLoad:
     def pressure(self, x: Array, y: Array) -> Array:
         return self.p * ((self.x[0] <= x) & (x <= self.x[1]) & (self.y[0] <= y) & (y <= self.y[1]))
 
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return [BoxDensity(self.p, self.x, self.y)]
+
 
 @dataclass(frozen=True)
-class ExpressionLoad:
+class ExpressionLoad(Load):
     """A pressure given as a formula in x, y and r."""
 
     p: str
@@ -80,20 +101,12 @@ class ExpressionLoad:
             raise InputError(f"the formula is not finite at ({np.ravel(x)[at]:g}, {np.ravel(y)[at]:g})", "p")
         return values
 
-
-@dataclass(frozen=True)
-class PointLoad:
-    """The force P at a point, positive in the direction of w."""
-
-    P: float
-    at: Point
-
-    def __post_init__(self) -> None:
-        settle(self, P=number(self.P, "P"), at=pair(self.at, "at"))
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return [FormulaDensity(self.function, geometry)]
 
 
 @dataclass(frozen=True)
-class LineLoad(Line):
+class LineLoad(Line, Load):
     """The force p per length along a straight line."""
 
     p: float
@@ -102,9 +115,12 @@ class LineLoad(Line):
         super().__post_init__()
         settle(self, p=number(self.p, "p"))
 
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return [SegmentDensity(self.start, self.end, self.p)]
+
 
 @dataclass(frozen=True)
-class EdgeLoad:
+class EdgeLoad(Load):
     """Per length along a whole edge: a force, and the value that the normal moment takes there."""
 
     edge: str
@@ -116,9 +132,12 @@ class EdgeLoad:
             raise InputError(f"must name an edge, in quotes, not {self.edge!r}", "edge")
         settle(self, force=number(self.force, "force"), moment=number(self.moment, "moment"))
 
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return [EdgeDensity(self.edge, self.force, self.moment)]
+
 
 @dataclass(frozen=True)
-class ThermalLoad:
+class ThermalLoad(Load):
     """dT is the far face's temperature less the loaded face's. Left free, w_xx = w_yy = -alpha dT / h."""
 
     alpha: float
@@ -127,6 +146,8 @@ class ThermalLoad:
     def __post_init__(self) -> None:
         settle(self, alpha=number(self.alpha, "alpha"), dT=number(self.dT, "dT"))
 
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return [InitialStrain(self.alpha * self.dT)]
+
 
 Pressure = UniformLoad | LinearLoad | PatchLoad | ExpressionLoad
-Load = Pressure | PointLoad | LineLoad | EdgeLoad | ThermalLoad

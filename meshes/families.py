@@ -140,7 +140,7 @@ def _following(case: Case, mesh: PlateMesh, kinks: tuple[PlaneFunction, ...], re
 
 def _optional_kinks(case: Case) -> set[PlaneFunction]:
     """A formula load's kink may cross the cells where following it would leave needles: panels integrate it anyway."""
-    return {kink for survey in case.rough_loads.values() for kink in survey.function.kinks()} - set(case.h.kinks())
+    return {kink for survey in case.rough_loads for kink in survey.function.kinks()} - set(case.h.kinks())
 
 
 def _is_plain(geometry: Geometry, spans: list[Span]) -> bool:

@@ -10,7 +10,7 @@ from platebench.base.quadrature import gauss_legendre
 from platebench.cases.case import Case
 from platebench.cases.cubature import load_moments
 from platebench.cases.enclosure import Cells
-from platebench.cases.loads import PatchLoad, Pressure
+from platebench.cases.primitives import BoxDensity, FormulaDensity
 from platebench.cases.survey import CONCENTRATION, Look, Survey
 
 _CLEARANCE = 1.4  # a cell is judged as this much wider, so that cells grow gently away from a feature
@@ -80,10 +80,10 @@ def pressure_on(
     """
     x, y = frame.to_plate(points[0][:, None], points[1])
     pressure, error = np.zeros(x.shape), 0.0
-    for index, load in enumerate(case.loads):
-        if isinstance(load, Pressure) and not isinstance(load, PatchLoad):
+    for load in case.area_loads:
+        if not isinstance(load, BoxDensity):
             values = load.pressure(x, y)
-            if survey := case.rough_loads.get(index):
+            if isinstance(load, FormulaDensity) and (survey := load.rough):
                 error += _project(values, survey, frame, nodes, points, degree)
             pressure += values
     return pressure, error

@@ -6,7 +6,7 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.geometry import cross
-from platebench.cases.loads import ExpressionLoad, LinearLoad, PatchLoad, UniformLoad
+from platebench.cases.loads import PatchLoad
 from platebench.fem.elements.polynomials import inverse_axes
 from platebench.fem.elements.quadrature import Rule, cell_rules, physical_rule, sliver_rule, triangle_rule
 from platebench.fem.elements.space import Space
@@ -21,10 +21,8 @@ from platebench.meshes.mesh import PlateMesh
 
 def load_vector(space: Space) -> Array:
     case, mesh, element = space.case, space.mesh, space.element
-    spread = {
-        i: load for i, load in enumerate(case.loads) if isinstance(load, UniformLoad | LinearLoad | ExpressionLoad)
-    }
-    rough = {i: rough_load(survey, mesh, element.maxdeg) for i, survey in case.rough_loads.items()}
+    spread = dict(enumerate([*case.formula_loads, *case.linear_loads]))
+    rough = {i: rough_load(f.rough, mesh, element.maxdeg) for i, f in enumerate(case.formula_loads) if f.rough}
     patches = [(load, _patch_cover(mesh, load)) for load in case.loads if isinstance(load, PatchLoad)]
     degree = element.maxdeg + (3 if case.has_formula_load else 1)
     if mesh.curves and element.bubbles:  # no rule is exact along an arc, and the highest shapes wave most there
@@ -69,7 +67,7 @@ def load_vector(space: Space) -> Array:
 
 def unresolved_error(space: Space) -> float:
     """The relative error of the formulas' integration that a second solve on these cells would not show."""
-    loads = (rough_load(survey, space.mesh, space.element.maxdeg) for survey in space.case.rough_loads.values())
+    loads = (rough_load(survey, space.mesh, space.element.maxdeg) for survey in space.case.rough_loads)
     return space.mesh.unresolved + sum(load.error for load in loads)
 
 

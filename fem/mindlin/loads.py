@@ -52,7 +52,7 @@ def _rough_loads(space: Space) -> list[tuple[Survey, Array, cubature.Moments]]:
         return at.x, at.y, at.determinant * space.areas[cells, None] * (1 - t) / 4
 
     found = []
-    for survey in space.case.rough_loads.values():
+    for survey in space.case.rough_loads:
         outlines = space.places(np.arange(space.count), on_sides(np.linspace(0, 1, 9)).reshape(-1, 2))
         look = survey.look(Cells.around(np.array([outlines.x, outlines.y])), space.areas)
         if (cells := np.flatnonzero(look.needs_panels)).size:

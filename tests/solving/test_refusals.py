@@ -9,6 +9,7 @@ import pytest
 
 import platebench as pb
 from platebench.cases.features import WORDS, Feature, features
+from platebench.cases.primitives import LinearDensity
 from platebench.solving.methods import ELEMENTS, REFERENCES, SERIES
 from plates import plate
 
@@ -145,7 +146,10 @@ class LaterCase(pb.Case):
 
 @dataclasses.dataclass(frozen=True)
 class LaterLoad(pb.UniformLoad):
-    follower: bool = False
+    """It reduces to a density that no method knows."""
+
+    def primitives(self, geometry):
+        return [type("RoundDensity", (LinearDensity,), {})(self.p)]
 
 
 def test_a_part_or_a_key_that_is_added_later_is_refused_by_all():

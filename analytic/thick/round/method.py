@@ -17,7 +17,7 @@ from platebench.analytic.thick.round.solution import RoundSolution
 from platebench.cases.case import Case
 from platebench.cases.features import THICK, Feature
 from platebench.cases.geometry import Annulus, Disc
-from platebench.cases.loads import PatchLoad, Pressure
+from platebench.cases.loads import PatchLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -39,7 +39,7 @@ def objection(case: Case) -> str | None:
         return "it takes a force off the centre only with a constant thickness and no foundation"
     if _closeness(case) > NEAREST_TO_EDGE + 1e-9:
         return "it takes no force nearer to an edge than a tenth of the radius there"
-    narrow = [survey.function for survey in case.narrow_loads.values()]
+    narrow = [survey.function for survey in case.narrow_loads]
     if _pressure_harmonics(case) > MOST_HARMONICS or not all(is_radial(case, each) for each in narrow):
         return "the pressure varies too abruptly with the angle"
     return line_objection(case, *radius_of(case))
@@ -66,7 +66,7 @@ def _closeness(case: Case) -> float:
 def _pressure_harmonics(case: Case) -> int:
     """Narrow loads must be radial, and are left out, since their round-off would pass for harmonics."""
     x, y = on_rings(np.linspace(*radii(case), 129), ANGLES)
-    wide = [load for i, load in enumerate(case.loads) if isinstance(load, Pressure) and i not in case.narrow_loads]
+    wide = [load for load in case.area_loads if getattr(load, "rough", None) not in case.narrow_loads]
     return harmonics_in(sum((load.pressure(x, y) for load in wide), 0 * x))
 
 
