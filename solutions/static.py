@@ -63,6 +63,7 @@ class Solution(Drawable, ABC):
     error_estimate: float | None = None  # largest error of w, over the largest deflection
     moment_error_estimate: float | None = None  # the same for moments, a twentieth of the size from singular points
     converged: bool = True  # False if a requested tolerance was not reached
+    limit: str = ""  # what kept a refinement from its tolerance
     notes: tuple[str, ...] = ()  # what the user should know before trusting the numbers
     companion: "Solution | None" = None  # a less resolved solution, whose distance from this one bounds the error
 

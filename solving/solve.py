@@ -7,6 +7,7 @@ from platebench.cases.case import Case
 from platebench.solutions.method import Method
 from platebench.solutions.modal import ModalSolution
 from platebench.solutions.static import Solution
+from platebench.solutions.tolerance import note_a_miss
 from platebench.solving.choosing import applicable, require_method
 from platebench.solving.loading import CaseLike, load_case
 from platebench.solving.methods import ELEMENT_NAMES, NAMES, REFERENCE
@@ -102,10 +103,9 @@ def solve_analytic(
     options = {} if variant is None else {"variant": choose(variant, method.variants, "variant")}
     with one_thread():
         solution = method.solve(case, tol=tol, terms=terms, **options)
-    if tol is not None and (solution.error_estimate is None or not solution.error_estimate <= tol):
-        solution.converged = False
-        solution.notes += (f"The tolerance {tol:g} was not reached (estimate {solution.error_estimate or 1:.1e}).",)
-    elif tol is None and terms is None and misses_formulas(solution):
+    if tol is not None:
+        note_a_miss(solution, tol)
+    elif terms is None and misses_formulas(solution):
         solution.converged = False
         solution.notes += (
             f"With these formulas the method reaches only {solution.error_estimate:.1e}; try the elements.",
