@@ -1,6 +1,9 @@
 """Where a case's solution is not smooth, and how strongly: w behaves there like r^exponent."""
 
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -12,14 +15,27 @@ from platebench.cases.corners.thick import thick_singularities
 from platebench.cases.corners.thin import thin_singularities
 
 _FOUND: "weakref.WeakKeyDictionary[Case, tuple[Singularity, ...]]" = weakref.WeakKeyDictionary()
+_HIDDEN = ContextVar("hidden", default=False)
 
 
 def singularities(case: Case) -> tuple[Singularity, ...]:
     """The singular points of a case, strongest first. A manufactured solution has none."""
+    if _HIDDEN.get():
+        return ()
     if case not in _FOUND:
         found = [] if case.manufactured else (thick_singularities if case.is_thick else thin_singularities)(case)
         _FOUND[case] = tuple(sorted(found, key=lambda singularity: singularity.exponent))
     return _FOUND[case]
+
+
+@contextmanager
+def hidden_singularities() -> Iterator[None]:
+    """Meanwhile every case seems to have none. A stated error must hold even so: the list may only save work."""
+    token = _HIDDEN.set(True)
+    try:
+        yield
+    finally:
+        _HIDDEN.reset(token)
 
 
 def singular_places(case: Case) -> list[Point]:
