@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from platebench.analytic.papers.favre_oblique import (
+from platebench.analytic.favre_oblique import (
     cartesian_derivatives,
     oblique_stresses,
     trial_integrals,

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from platebench.analytic.papers.favre_schumann.expansion import compared_plates, paper_constants
+from platebench.analytic.favre_schumann import compared_plates, paper_constants
 from platebench.analytic.series.tapered.problem import TaperedProblem
 from platebench.base.arrays import Array
 from platebench.benchmarks.audit.ways import Way, solved

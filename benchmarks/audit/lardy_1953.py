@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
+from platebench.analytic.lardy import LardySeries
 from platebench.analytic.numerics.beam_modes import held_modes
-from platebench.analytic.papers.lardy import LardySeries
 from platebench.base.arrays import Array
 from platebench.benchmarks.audit.ways import Way, percent_off, unit_rigidity
 from platebench.cases.case import Case

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from platebench.analytic.papers.mesnager import load_shares, required_stiffness
+from platebench.analytic.mesnager import load_shares, required_stiffness
 from platebench.benchmarks.audit.lardy_1953 import structure
 from platebench.benchmarks.audit.ways import Way, unit_rigidity
 from platebench.cases.case import Case

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from platebench.analytic.papers.favre_oblique import corrected_deflection
-from platebench.analytic.papers.favre_schumann.expansion import paper_plate
-from platebench.analytic.papers.lardy import LardySeries
+from platebench.analytic.favre_oblique import corrected_deflection
+from platebench.analytic.favre_schumann import paper_plate
+from platebench.analytic.lardy import LardySeries
 from platebench.analytic.series.tapered.harmonics import sum_harmonics
 from platebench.analytic.series.tapered.problem import TaperedProblem
 from platebench.base.arrays import Array

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import platebench as pb
+from platebench.analytic import favre_circular
 from platebench.analytic.numerics.accuracy import distance
-from platebench.analytic.papers import favre_circular
 from platebench.analytic.series import radial
 from plates import plate
 

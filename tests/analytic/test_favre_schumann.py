@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import platebench as pb
+from platebench.analytic import favre_schumann
 from platebench.analytic.numerics.accuracy import distance
-from platebench.analytic.papers.favre_schumann import expansion as favre_schumann
 from platebench.analytic.series.tapered import harmonics as tapered_harmonics
 from plates import independent_values, plate
 

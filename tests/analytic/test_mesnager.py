@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import platebench as pb
-from platebench.analytic.papers import mesnager
+from platebench.analytic import mesnager
 from plates import independent_values, plate
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import platebench as pb
+from platebench.analytic import favre_oblique
 from platebench.analytic.numerics.accuracy import distance
 from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.outline import supported_polygon
-from platebench.analytic.papers import favre_oblique
 from platebench.analytic.ritz.layout import Layout
 from plates import plate
 

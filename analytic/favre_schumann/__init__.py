@@ -13,9 +13,9 @@ The variant "printed" keeps that sign; its error estimate is its distance from t
 from collections.abc import Sequence
 from functools import lru_cache
 
+from platebench.analytic.favre_schumann import two_way as two_way_taper
+from platebench.analytic.favre_schumann.constants import constants
 from platebench.analytic.numerics.accuracy import bound_by, check_terms
-from platebench.analytic.papers.favre_schumann import two_way as two_way_taper
-from platebench.analytic.papers.favre_schumann.constants import constants
 from platebench.analytic.series.tapered import harmonics as tapered_harmonics
 from platebench.analytic.series.tapered.problem import TaperedProblem, plate_objection, tapers
 from platebench.base.errors import InputError, count

@@ -1,1 +1,0 @@
-"""The five papers' own methods, as their authors meant them."""

@@ -1,1 +1,0 @@
-"""Favre and Schumann (1955): tapered rectangles, in powers of the taper."""
