@@ -16,13 +16,12 @@ from scipy.optimize import brentq
 from scipy.special import exprel
 
 from platebench.analytic.numerics.axisymmetric import AxisymmetricSolution
-from platebench.analytic.numerics.coverage import has_props
+from platebench.analytic.numerics.coverage import has_props, has_uniform_pressure, plane_pressure
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Disc
-from platebench.cases.loads import PointLoad, UniformLoad
 from platebench.cases.thickness import RadialThickness
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
@@ -42,7 +41,7 @@ class FavreDisc(AxisymmetricSolution):
         self.a, self.D, rim = case.geometry.size / 2, case.rigidities.D11, case.edges["rim"]
         self.b = min(getattr(case.thickness, "flat_radius", self.a), self.a)
         self.nu = case.rigidities.D12 / self.D
-        self.p = sum(load.p for load in case.loads if isinstance(load, UniformLoad))
+        self.p = plane_pressure(case)[0]
         self.P = sum(load.P for load in case.point_loads if not case.is_held(load.at))
         # Unknowns: the amplitudes of s^α1 and s^α2, and u at the centre. The last column is the load's.
         edge, reach = np.zeros(1), np.log([self.a / self.b])
@@ -117,10 +116,9 @@ def objection(case: Case) -> str | None:
         return "it needs a constant thickness or the radial law"
     if not case.edges["rim"].holds_deflection or has_props(case):
         return "it needs a rim that does not deflect, and no other support"
-    for load in case.loads:
-        central = isinstance(load, PointLoad) and math.hypot(*load.at) <= case.geometry.nearness
-        if not (central or isinstance(load, UniformLoad)):
-            return "it takes a uniform load and a force at the centre"
+    forces_are_central = all(math.hypot(*load.at) <= case.geometry.nearness for load in case.point_loads)
+    if not has_uniform_pressure(case) or not forces_are_central:
+        return "it takes a uniform load and a force at the centre"
     return None
 
 

@@ -27,7 +27,6 @@ from platebench.cases.case import Case
 from platebench.cases.edges import GUIDED
 from platebench.cases.features import THIN, Feature
 from platebench.cases.geometry import Rectangle
-from platebench.cases.loads import ExpressionLoad, LinearLoad, PatchLoad, PointLoad, UniformLoad
 from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
@@ -97,7 +96,7 @@ class LardySeries(Solution):
 def objection(case: Case) -> str | None:
     if not isinstance(case.geometry, Rectangle) or not case.has_constant_thickness or case.supports:
         return "it needs a rectangle of constant thickness without point supports"
-    if any(isinstance(load, ExpressionLoad) for load in case.loads):
+    if case.formula_loads:
         return "it takes uniform, linear, patch and point loads"
     if (walls := _walls(case)) is None or max(map(len, walls)) > MOST_WALLS:
         return (
@@ -191,16 +190,17 @@ def _load_factors(case: Case, u: Modes, v: Modes) -> list[tuple[Array, Array]]:
     """Pairs whose outer products add up to p_mn, (27)."""
     a, b = case.geometry.bounds[1]
     factors = []
-    for load in case.loads:
-        if isinstance(load, UniformLoad | LinearLoad):
-            factors.append((load.p * u.integrals(), v.integrals()))
-        if isinstance(load, LinearLoad):
-            factors += [(load.dp_dx * a * u.first_moments(), v.integrals())] if load.dp_dx else []
-            factors += [(u.integrals(), load.dp_dy * b * v.first_moments())] if load.dp_dy else []
-        elif isinstance(load, PatchLoad):
-            factors.append((load.p * u.integrals(*np.divide(load.x, a)), v.integrals(*np.divide(load.y, b))))
-        elif isinstance(load, PointLoad):
-            factors.append((load.P / (a * b) * u(np.array([load.at[0] / a]))[0], v(np.array([load.at[1] / b]))[0]))
+    for load in case.linear_loads:
+        factors.append((load.p * u.integrals(), v.integrals()))
+        if load.dp_dx:
+            factors.append((load.dp_dx * a * u.first_moments(), v.integrals()))
+        if load.dp_dy:
+            factors.append((u.integrals(), load.dp_dy * b * v.first_moments()))
+    for patch in case.patch_loads:
+        factors.append((patch.p * u.integrals(*np.divide(patch.x, a)), v.integrals(*np.divide(patch.y, b))))
+    for force in case.point_loads:
+        x, y = force.at
+        factors.append((force.P / (a * b) * u(np.array([x / a]))[0], v(np.array([y / b]))[0]))
     return factors
 
 

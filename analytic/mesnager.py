@@ -12,11 +12,11 @@ import math
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from platebench.analytic.numerics.coverage import has_uniform_pressure, plane_pressure
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Rectangle
-from platebench.cases.loads import UniformLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -41,7 +41,7 @@ class MesnagerPanel(Solution):
     def __init__(self, case: Case) -> None:
         super().__init__(case, "mesnager")
         self.a, self.b = case.geometry.bounds[1].tolist()
-        self.p = float(case.pressure(np.zeros(1), np.zeros(1))[0])
+        self.p = plane_pressure(case)[0]
         self.shares = load_shares(self.a, self.b)
         shape = CLAMPED_LINE if case.edges["left"].holds_rotation else HINGED_LINE
         self._lines = [
@@ -74,7 +74,7 @@ def objection(case: Case) -> str | None:
     shape, edges = case.geometry, case.edges.values()
     if not isinstance(shape, Rectangle) or not case.has_constant_thickness or not case.rigidities.is_isotropic:
         return "it needs an isotropic rectangle of constant thickness"
-    if not all(isinstance(load, UniformLoad) for load in case.loads):
+    if not has_uniform_pressure(case) or case.point_loads:
         return "it needs a uniform load"
     if _mismatch(case) > LARGEST_MISMATCH:
         B = required_stiffness(shape.a, shape.b, case.rigidities.D11)

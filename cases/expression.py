@@ -110,6 +110,10 @@ class PlaneFunction:
             value, _ = _evaluate(self.tree, {"x": (x, None), "y": (y, None), "r": (r, None)})
         return value + np.zeros(np.broadcast(x, y).shape)
 
+    def __str__(self) -> str:
+        """The formula, with each constant part as a number of six digits."""
+        return ast.unparse(_syntax(self.tree)).replace(" ** ", "^").replace(" * ", "*").replace(" / ", "/")
+
     def gradient(self, x: Array, y: Array) -> Array:
         x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
         r, zero = np.hypot(x, y), np.zeros(x.shape)
@@ -173,6 +177,20 @@ def _convert(node: ast.expr, meaning: Callable[[str], Tree], depth: int) -> Tree
                 raise InputError(f"'{name}' takes {needed} argument(s), not {len(node.args)}")
             return apply(function, *node.args)
     raise InputError("a formula may hold only numbers, names, + - * / ^ and the functions " + ", ".join(_FUNCTIONS))
+
+
+def _syntax(tree: Tree) -> ast.expr:
+    """The inverse of `_convert`."""
+    if isinstance(tree, str):
+        return ast.Name(tree)
+    if not isinstance(tree, tuple):
+        digits = ast.Name(f"{abs(tree):g}")
+        return ast.UnaryOp(ast.USub(), digits) if tree < 0 else digits
+    operands = [_syntax(branch) for branch in tree[1:]]
+    for operator, symbol in _OPERATORS.items():
+        if symbol == tree[0]:
+            return ast.BinOp(operands[0], operator(), operands[1])
+    return ast.Call(ast.Name(tree[0]), operands, [])
 
 
 def _combine(operation: str, *operands: Tree) -> Tree:

@@ -6,6 +6,7 @@ from typing import Any
 from platebench.base.errors import InputError, located, positive
 from platebench.cases.case import Case
 from platebench.cases.loads import ThermalLoad
+from platebench.cases.primitives import InitialStrain, Load
 from platebench.cases.thickness import ConstantThickness
 
 
@@ -39,5 +40,16 @@ def _thickened(case: Case, factor: float) -> dict[str, Any]:
     thickness = replace(law, h=f"{factor!r} * ({law.h})" if isinstance(law.h, str) else factor * law.h)
     scaled: dict[str, Any] = {"density": case.material.density and case.material.density / factor}
     scaled |= {key: value / factor**3 for key, value in vars(case.material).items() if key in ("E", "E1", "E2", "G12")}
-    loads = [replace(load, dT=load.dT * factor) if isinstance(load, ThermalLoad) else load for load in case.loads]
-    return {"thickness": thickness, "loads": loads, "material": replace(case.material, **scaled)}
+    return {"thickness": thickness, "loads": _reheated(case, factor), "material": replace(case.material, **scaled)}
+
+
+def _reheated(case: Case, factor: float) -> list[Load]:
+    """The loads with every initial strain times the factor. One within another kind of load gets the rest added."""
+    loads: list[Load] = []
+    for load in case.loads:
+        if isinstance(load, ThermalLoad):
+            loads.append(replace(load, dT=load.dT * factor))
+        else:
+            strains = [each.strain for each in load.primitives(case.geometry) if isinstance(each, InitialStrain)]
+            loads += [load, *(ThermalLoad(strain, factor - 1) for strain in strains)]
+    return loads

@@ -14,7 +14,7 @@ from platebench.cases.corners.points import corners
 from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Annulus, Disc, Geometry
 from platebench.cases.geometry.meshed import Meshed
-from platebench.cases.loads import ExpressionLoad, PatchLoad
+from platebench.cases.primitives import BoxDensity, FormulaDensity
 from platebench.meshes.fitting import follow, hold, keeps_arcs
 from platebench.meshes.mesh import NEXT, PlateMesh
 from platebench.meshes.polygons import plan_mesh
@@ -60,7 +60,7 @@ def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
     `divisions` counts the cells across the plate's shorter side, or its rings.
     """
     mesh = _study_mesh(case, divisions, layout(case), (*case.h.kinks(), *_load_kinks(case)))
-    if not any(isinstance(load, PatchLoad) for load in case.loads):
+    if not case.patch_loads:
         return mesh
     # A patch's sides are drawn right across the plate, unless that leaves needles or loses a side.
     worst = math.inf if _has_narrow_strip(case) else _slenderness(mesh)
@@ -77,7 +77,7 @@ def _slenderness(mesh: PlateMesh) -> float:
 
 
 def _has_narrow_strip(case: Case) -> bool:
-    boxes = [np.transpose([load.x, load.y]) for load in case.loads if isinstance(load, PatchLoad)]
+    boxes = [np.transpose([load.x, load.y]) for load in case.patch_loads]
     bounds = case.geometry.bounds
     widths = np.diff(np.sort(np.clip(np.vstack([bounds, *boxes]), *bounds), axis=0), axis=0)
     return bool(((widths > case.geometry.nearness) & (widths < _NARROW * np.ptp(bounds, axis=0).min())).any())
@@ -183,9 +183,9 @@ def _coarse_mesh(geometry: Geometry, spans: list[Span]) -> PlateMesh:
 
 def _load_kinks(case: Case, of_patches: bool = True) -> list[PlaneFunction]:
     kinks = []
-    for load in case.loads:
-        if isinstance(load, PatchLoad) and of_patches:
+    for load in case.area_loads:
+        if isinstance(load, BoxDensity) and of_patches:
             kinks += [PlaneFunction(("-", axis, at)) for axis, span in (("x", load.x), ("y", load.y)) for at in span]
-        elif isinstance(load, ExpressionLoad):
+        elif isinstance(load, FormulaDensity):
             kinks += load.function.kinks()
     return kinks

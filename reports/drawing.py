@@ -9,21 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 
-from platebench.base.arrays import Array
+from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
 from platebench.cases.edges import Edge
 from platebench.cases.geometry import Geometry, Piece, Segment
-from platebench.cases.loads import (
-    EdgeLoad,
-    ExpressionLoad,
-    LinearLoad,
-    LineLoad,
-    PatchLoad,
-    PointLoad,
-    ThermalLoad,
-    UniformLoad,
-)
 from platebench.cases.material import Isotropic, Laminate
+from platebench.cases.primitives import EdgeDensity
 from platebench.reports.plots import plain
 
 _INK, LOAD, SUPPORT, PLATE = "#222222", "#c2410c", "#0b4fa0", "#eceff3"
@@ -83,9 +74,7 @@ def loops_of(geometry: Geometry) -> list[Array]:
     return loops
 
 
-def _label(
-    axes: Axes, text: str, point: Array | tuple[float, float], away: Array | tuple[float, float], colour: str
-) -> None:
+def _label(axes: Axes, text: str, point: Array | Point, away: Array | Point, colour: str) -> None:
     """Text beside a point, on the side that the unit vector `away` points to."""
     across, up = (int(np.sign(part)) * (abs(part) > 0.4) for part in away)
     alignment: dict[str, Any] = {"ha": ("center", "left", "right")[across], "va": ("center", "bottom", "top")[up]}
@@ -136,49 +125,44 @@ def _draw_supports(axes: Axes, case: Case) -> None:
 
 
 def _draw_loads(axes: Axes, case: Case, plate: PathPatch) -> None:
-    for load in case.loads:
-        away = np.array([0.8, 0.8])
-        if isinstance(load, PointLoad):
-            axes.plot(*load.at, "X", color=LOAD, ms=9, label="point force")
-            text, place = f"P = {load.P:g}", np.array(load.at)
-        elif isinstance(load, LineLoad):
-            axes.plot(*line_of(load.segment), color=LOAD, lw=2.5, label="line load")
-            text, place, away = f"p = {load.p:g}", np.add(load.start, load.end) / 2, load.segment.normal
-        elif isinstance(load, PatchLoad):
-            box = Rectangle(
-                (load.x[0], load.y[0]), *np.diff([load.x, load.y])[:, 0], color=LOAD, alpha=0.25, lw=0, label="patch"
-            )
-            axes.add_patch(box).set_clip_path(plate)
-            text, place = f"p = {load.p:g}", np.array([load.x[0], load.y[0]])
-        elif isinstance(load, EdgeLoad):
-            label = f"on {load.edge}: force {load.force:g}, moment {load.moment:g}"
-            for piece in (piece for piece in case.geometry.boundary if piece.name == load.edge):
-                points = line_of(piece)
-                axes.plot(
-                    *(points - 0.02 * case.geometry.size * piece.frame(*points)[0]),
-                    "--",
-                    color=LOAD,
-                    lw=2,
-                    label=label,
-                )
-            continue
-        else:
-            continue
-        if len(case.loads) <= _MOST_LABELS:
+    def label(text: str, place: Array | Point, away: Array | Point = (0.8, 0.8)) -> None:
+        if len(case.primitives) <= _MOST_LABELS:
             _label(axes, text, place, away, LOAD)
+
+    for patch in case.patch_loads:
+        (left, right), (bottom, top) = patch.x, patch.y
+        box = Rectangle((left, bottom), right - left, top - bottom, color=LOAD, alpha=0.25, lw=0, label="patch")
+        axes.add_patch(box).set_clip_path(plate)
+        label(f"p = {patch.p:g}", (left, bottom))
+    for line in case.line_loads:
+        axes.plot(*line_of(line.segment), color=LOAD, lw=2.5, label="line load")
+        label(f"p = {line.p:g}", np.add(line.start, line.end) / 2, line.segment.normal)
+    for load in case.edge_loads:
+        _draw_edge_load(axes, case.geometry, load)
+    for force in case.point_loads:
+        axes.plot(*force.at, "X", color=LOAD, ms=9, label="point force")
+        label(f"P = {force.P:g}", force.at)
+
+
+def _draw_edge_load(axes: Axes, geometry: Geometry, load: EdgeDensity) -> None:
+    """A dashed line just inside the edge."""
+    label = f"on {load.edge}: force {load.p:g}, moment {load.moment:g}"
+    for piece in geometry.boundary:
+        if piece.name == load.edge:
+            points = line_of(piece)
+            outward = piece.frame(*points)[0]
+            axes.plot(*(points - 0.02 * geometry.size * outward), "--", color=LOAD, lw=2, label=label)
 
 
 def _facts(case: Case) -> Iterator[str]:
     """What has no place of its own on the plan."""
-    for load in case.loads:
-        if isinstance(load, LinearLoad):
-            yield f"pressure {load.p:g} {load.dp_dx:+g} x {load.dp_dy:+g} y"
-        elif isinstance(load, ThermalLoad):
-            yield f"heat: dT = {load.dT:g}, alpha = {load.alpha:g}"
-        elif isinstance(load, ExpressionLoad):
-            yield f"pressure {load.p}"
-        elif isinstance(load, UniformLoad):
-            yield f"pressure {load.p:g}"
+    for load in case.linear_loads:
+        gradient = "" if load.is_uniform else f" {load.dp_dx:+g} x {load.dp_dy:+g} y"
+        yield f"pressure {load.p:g}{gradient}"
+    for formula in case.formula_loads:
+        yield f"pressure {formula.function}"
+    if case.thermal_strain:
+        yield f"heat: alpha dT = {case.thermal_strain:g}"
     if case.manufactured:
         yield f"manufactured: w = {case.manufactured}"
     if case.soil:

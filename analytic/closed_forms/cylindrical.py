@@ -14,7 +14,6 @@ from platebench.cases.case import Case
 from platebench.cases.edges import GUIDED
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Rectangle
-from platebench.cases.loads import LinearLoad, UniformLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -48,7 +47,7 @@ class CylindricalBending(Solution):
 def objection(case: Case) -> str | None:
     if not isinstance(case.geometry, Rectangle) or not case.has_constant_thickness or has_props(case):
         return "it needs a rectangle of constant thickness without point supports"
-    if not all(isinstance(load, UniformLoad | LinearLoad) for load in case.loads) or _span_axis(case) is None:
+    if case.primitives != case.linear_loads or _span_axis(case) is None:
         return "it needs two opposite edges guided, and a uniform or linear load that varies only along them"
     return None
 

@@ -16,7 +16,6 @@ from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.expression import PlaneFunction, Tree
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Rectangle
-from platebench.cases.loads import ExpressionLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -63,7 +62,9 @@ def _sine(wavenumber: float, x: Array, order: int) -> Array:
 
 
 def _load_waves(case: Case) -> list[Wave] | None:
-    parts = [_expand(load.function.tree) if isinstance(load, ExpressionLoad) else None for load in case.loads]
+    if case.primitives != case.formula_loads:
+        return None
+    parts = [_expand(load.function.tree) for load in case.formula_loads]
     waves = [wave for part in parts for wave in part or ()]
     counts = np.reshape([wave[1:] for wave in waves], (-1, 2)) * case.geometry.bounds[1] / math.pi
     fit = np.abs(counts - counts.round()) < LARGEST_MISFIT * counts

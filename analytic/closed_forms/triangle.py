@@ -8,14 +8,13 @@ import math
 
 import numpy as np
 
-from platebench.analytic.numerics.coverage import has_props, plane_pressure
+from platebench.analytic.numerics.coverage import has_props, has_uniform_pressure, plane_pressure
 from platebench.analytic.numerics.plane_polynomials import derivative_rows, multiply
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Polygon
-from platebench.cases.loads import UniformLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -44,7 +43,7 @@ def objection(case: Case) -> str | None:
         return "it needs an equilateral triangle"
     if set(case.edges.values()) != {SIMPLY_SUPPORTED} or has_props(case):
         return "it needs simply supported edges, and no other support"
-    uniform = all(isinstance(load, UniformLoad) for load in case.loads)
+    uniform = has_uniform_pressure(case) and not case.point_loads
     if not (uniform and case.has_constant_thickness and case.rigidities.is_isotropic):
         return "it needs an isotropic plate of constant thickness under a uniform load"
     return None

@@ -2,7 +2,6 @@
 
 from platebench.cases.case import Case
 from platebench.cases.features import THIN, features
-from platebench.cases.loads import LinearLoad, UniformLoad
 from platebench.cases.material import Rigidities
 
 ENDS = (("left", "right"), ("bottom", "top"))  # of a rectangle, along x and along y
@@ -31,6 +30,12 @@ def rigidities(case: Case, turned: bool) -> Rigidities:
 
 def plane_pressure(case: Case) -> tuple[float, float, float]:
     """(p, dp_dx, dp_dy) of the uniform and linear loads together."""
-    linear = [load for load in case.loads if isinstance(load, LinearLoad)]
-    level = sum(load.p for load in case.loads if isinstance(load, UniformLoad | LinearLoad))
-    return float(level), float(sum(load.dp_dx for load in linear)), float(sum(load.dp_dy for load in linear))
+    p = sum(load.p for load in case.linear_loads)
+    dp_dx = sum(load.dp_dx for load in case.linear_loads)
+    dp_dy = sum(load.dp_dy for load in case.linear_loads)
+    return float(p), float(dp_dx), float(dp_dy)
+
+
+def has_uniform_pressure(case: Case) -> bool:
+    """Whether all its loads on areas are uniform over the plate. It may have point forces too."""
+    return not case.patch_loads and not case.formula_loads and all(load.is_uniform for load in case.linear_loads)

@@ -22,7 +22,6 @@ from platebench.analytic.outline.solution import OutlineSolution
 from platebench.cases.case import Case
 from platebench.cases.corners.points import corners
 from platebench.cases.features import THIN, Feature
-from platebench.cases.loads import ExpressionLoad, PatchLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -39,7 +38,7 @@ def objection(case: Case) -> str | None:
         return "it needs an isotropic plate of constant thickness"
     if any(edge.is_beam for edge in case.edges.values()):
         return "it takes no edge beams"
-    if any(isinstance(load, PatchLoad | ExpressionLoad) for load in case.loads):
+    if case.patch_loads or case.formula_loads:
         return "it takes no patch or expression loads"
     if len(geometry.boundary) > MOST_SIDES or len(case.point_loads) + len(case.written_supports) > MOST_SPOTS:
         return f"it takes at most {MOST_SIDES} sides, and {MOST_SPOTS} point forces and supports"

@@ -23,7 +23,6 @@ from platebench.cases.corners.points import corners
 from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Parallelogram, Polygon, Rectangle
-from platebench.cases.loads import ExpressionLoad, PatchLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -140,7 +139,7 @@ def objection(case: Case) -> str | None:
         return "the plate is too slender"
     if not case.has_constant_thickness or not case.rigidities.is_isotropic:
         return "it needs an isotropic plate of constant thickness"
-    if any(isinstance(load, PatchLoad | ExpressionLoad) for load in case.loads):
+    if case.patch_loads or case.formula_loads:
         return "it takes uniform, linear and point loads"
     return None
 

@@ -12,7 +12,6 @@ from platebench.cases.case import Case
 from platebench.cases.geometry import Bow, Circle, Geometry, Piece, Segment, cross
 from platebench.cases.geometry.crossings import meetings
 from platebench.cases.geometry.pieces import tangent_at
-from platebench.cases.loads import PatchLoad
 
 SNAP = 2e-6  # of the size: a line typed to six digits still reaches its edge, and no finer gap could be meshed
 SAME_DIRECTION = 1e-5  # in radians, between lines that are typed to six digits
@@ -68,7 +67,7 @@ def patch_sides(case: Case) -> list[Segment]:
     """The parts of the patches' sides that lie inside the plate. A speck is widened, and a thread becomes a line."""
     geometry, gap, found = case.geometry, SNAP * case.geometry.size, []
     reach = geometry.bounds + [[-geometry.size], [geometry.size]]
-    for load in (load for load in case.loads if isinstance(load, PatchLoad)):
+    for load in case.patch_loads:
         box = np.clip(np.transpose([load.x, load.y]), *reach)
         widths = np.maximum(box[1] - box[0], 8 * gap)
         widths *= widths > _THINNEST_PATCH * widths.max()

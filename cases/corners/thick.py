@@ -20,7 +20,6 @@ from platebench.cases.corners.leaning import leaning_exponent
 from platebench.cases.corners.points import Singularity, shown
 from platebench.cases.corners.thin import thin_singularities
 from platebench.cases.edges import GUIDED, SIMPLY_SUPPORTED, SOFT_SUPPORTED, Edge
-from platebench.cases.loads import ExpressionLoad, LinearLoad, PatchLoad
 
 _SMOOTH = 4.5  # no study here notices a higher λ or μ
 _WALL = Border(SOFT_SUPPORTED, 0.0, 0.0, 0.0)  # as w sees it
@@ -73,11 +72,10 @@ def _point(at: Point, place: str, leaning: float, sinking: float, of_load: bool 
 def _of_loads(case: Case) -> Iterator[ThickSingularity]:
     for at in case.unbounded_deflections:
         yield _point(at, f"the point force at {shown(at)}", 1, 0, of_load=True)
-    for load in case.loads:
-        if isinstance(load, PatchLoad):
-            for x, y in product(load.x, load.y):
-                if case.geometry.contains(np.array(x), np.array(y)):
-                    yield _point((x, y), f"the patch's corner at {shown((x, y))}", 3, 2, of_load=True)
+    for patch in case.patch_loads:
+        for x, y in product(patch.x, patch.y):
+            if case.geometry.contains(np.array(x), np.array(y)):
+                yield _point((x, y), f"the patch's corner at {shown((x, y))}", 3, 2, of_load=True)
 
 
 def _at_junction(case: Case, junction: Junction) -> ThickSingularity | None:
@@ -91,7 +89,8 @@ def _at_junction(case: Case, junction: Junction) -> ThickSingularity | None:
     square = junction.angle == math.pi / 2 and not junction.rays and not any(border.curvature for border in borders)
     mirrors = {border.edge for border in borders if square and border not in layered}
     if GUIDED in mirrors:  # only a load that is not even about that edge leaves anything
-        rest = 3 if any(isinstance(load, LinearLoad | ExpressionLoad) for load in case.loads) else math.inf
+        pressure_varies = case.formula_loads or not all(load.is_uniform for load in case.linear_loads)
+        rest = 3 if pressure_varies else math.inf
         leaning, sinking = (power if power < 2 else rest for power in (leaning, sinking))
     elif mirrors and leaning >= 2:  # the load changes its sign in the mirror
         leaning = 3

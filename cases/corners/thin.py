@@ -7,7 +7,6 @@ from platebench.cases.case import Case
 from platebench.cases.corners.junctions import junctions
 from platebench.cases.corners.points import Singularity, corners, shown
 from platebench.cases.corners.terms import Terms
-from platebench.cases.loads import PatchLoad
 
 
 def thin_singularities(case: Case) -> list[Singularity]:
@@ -53,7 +52,6 @@ def _concentrated(case: Case) -> Iterator[Singularity]:
 
 
 def _patch_corners(case: Case) -> Iterator[Singularity]:
-    for load in case.loads:
-        if isinstance(load, PatchLoad):
-            at = (load.x[0], load.y[0])
-            yield Singularity(at, 4, f"the corners of the patch at {shown(at)} leave terms in r^4 log r", of_load=True)
+    for patch in case.patch_loads:
+        at = (patch.x[0], patch.y[0])
+        yield Singularity(at, 4, f"the corners of the patch at {shown(at)} leave terms in r^4 log r", of_load=True)

@@ -27,7 +27,7 @@ def test_each_part_is_drawn_where_it_lies():
     assert (colour(1.5, 0.5) == 255).all() and (colour(0.7, 0.5) < 250).all()
     assert colour(0.3, 0.7)[0] > colour(0.3, 0.7)[2] + 100 and colour(1, 0.5)[2] > colour(1, 0.5)[0] + 50
     legend = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert {"clamped", "free", "wall", "spring", "point force", "heat: dT = 20, alpha = 1e-05"} <= set(legend)
+    assert {"clamped", "free", "wall", "spring", "point force", "heat: alpha dT = 0.0002"} <= set(legend)
 
 
 @pytest.mark.parametrize("file, status", [("plan.svg", 0), ("plan.PNG", 0), ("plan.txt", 2)])

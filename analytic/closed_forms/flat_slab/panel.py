@@ -12,7 +12,7 @@ import numpy as np
 
 from platebench.analytic.closed_forms.flat_slab.mirrored_forces import FADED, MirroredForces
 from platebench.analytic.numerics.accuracy import ROUND_OFF, relative
-from platebench.analytic.numerics.coverage import length_ratio, plane_pressure, rigidities
+from platebench.analytic.numerics.coverage import has_uniform_pressure, length_ratio, plane_pressure, rigidities
 from platebench.analytic.numerics.decaying_series import Decay
 from platebench.analytic.numerics.span_loads import Force
 from platebench.base.arrays import Array, Point
@@ -20,7 +20,6 @@ from platebench.cases.case import Case
 from platebench.cases.edges import GUIDED
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Rectangle
-from platebench.cases.loads import PointLoad, UniformLoad
 from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
@@ -74,7 +73,7 @@ class FlatSlab(Solution):
 def objection(case: Case) -> str | None:
     if not isinstance(case.geometry, Rectangle) or set(case.edges.values()) != {GUIDED}:
         return "it needs a rectangle with all edges guided"
-    if not case.has_constant_thickness or not all(isinstance(load, UniformLoad | PointLoad) for load in case.loads):
+    if not case.has_constant_thickness or not has_uniform_pressure(case):
         return "it needs a constant thickness, and uniform and point loads only"
     if not 1 / LONGEST <= length_ratio(case) <= LONGEST:
         return "the plate is too slender"
