@@ -1,61 +1,141 @@
-"""`python -m platebench.benchmarks.crosscheck`: hundreds of random plates. Exits with 1 if any two methods disagree."""
+"""Solves many plates by independent methods. Exits with 1 if any method states an error that does not hold."""
 
 import argparse
 import statistics
 import sys
+from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import tomli_w
 
+from platebench.base.errors import InputError, count, positive
 from platebench.base.files import write_atomically
 from platebench.base.parallel import Failure, as_finished, local_workers
+from platebench.benchmarks.crosscheck import hidden
 from platebench.benchmarks.crosscheck.comparing import Agreement, compare_methods
 from platebench.benchmarks.crosscheck.plates import FAMILIES, random_plate
+from platebench.cases.case import Case
+from platebench.cases.catalogue.index import catalogue_files
 from platebench.cases.file.tables import to_tables
+from platebench.solving.loading import load_case
 
-_GOOD = 1e-6  # the stated error that a reference is counted as reaching
+_TOLERANCE = 1e-6  # asked of the elements; also the stated error that a reference is counted as reaching
+_NAMED = "cases"  # the group of the plates that are not drawn at random
+
+
+class Plate(NamedTuple):
+    group: str  # a family, or `_NAMED`
+    key: int | str  # a seed; or a file or a name in the catalogue
+
+    def load(self) -> Case:
+        return random_plate(self.group, self.key) if isinstance(self.key, int) else load_case(self.key)
+
+    def __str__(self) -> str:
+        return f"{self.group}-{self.key}" if isinstance(self.key, int) else self.key
 
 
 def main(words: list[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="python -m platebench.benchmarks.crosscheck", description=__doc__)
-    parser.add_argument("--family", action="append", choices=FAMILIES, help="repeatable (default: all)")
-    parser.add_argument("--count", type=int, default=200, help="plates of each family (default: %(default)s)")
-    parser.add_argument("--first", type=int, default=0, help="the first seed (default: %(default)s)")
-    parser.add_argument("--tol", type=float, default=1e-6, help="asked of the elements (default: %(default)s)")
-    parser.add_argument("--workers", type=int, help="processes (default: one a core)")
-    parser.add_argument("--out", default="platebench-crosscheck", help="gets the case file of each disagreement")
+    parser = _parser()
     options = parser.parse_args(words)
-    families, seeds = options.family or list(FAMILIES), range(options.first, options.first + options.count)
-    tasks = [(family, seed) for family in families for seed in seeds]
-    done: dict[str, list[Agreement]] = {family: [] for family in families}
-    for task, found in as_finished(partial(_compare, options.tol), tasks, local_workers(options.workers, len(tasks))):
-        found = Agreement(faults=[found.message]) if isinstance(found, Failure) else found
-        done[task[0]].append(found)
-        stated = ", ".join(f"{name} {error:.0e} in {found.seconds[name]:.1f} s" for name, error in found.errors.items())
-        print(f"{task[0]}-{task[1]}: {stated}", *found.faults, sep="\n  DISAGREE: ", flush=True)
+    try:
+        plates = _plates(options)
+        check = _chosen_check(options)
+        workers = local_workers(options.workers, len(plates))
+    except InputError as error:
+        parser.error(str(error))
+    results = defaultdict(list)
+    faulty = False
+    for plate, found in as_finished(partial(_check, check), plates, workers):
+        if isinstance(found, Failure):
+            found = (hidden.Claims if options.hidden else Agreement)(faults=[found.message])
+        results[plate.group].append(found)
+        print(f"{plate}: {found}", *found.faults, sep="\n  DISAGREE: ", flush=True)
         if found.faults:
-            case = random_plate(*task)
-            write_atomically(Path(options.out) / f"{case.name}.toml", tomli_w.dumps(to_tables(case)))
-    print(*(_summary(family, results) for family, results in done.items()), sep="\n")
-    return int(any(found.faults for results in done.values() for found in results))
+            faulty = True
+            if plate.group != _NAMED:
+                write_atomically(Path(options.out) / f"{plate}.toml", tomli_w.dumps(to_tables(plate.load())))
+    summary = _summary_of_claims if options.hidden else _summary_of_agreement
+    for group, found in results.items():
+        print(f"{group}: {len(found)} plates, {summary(found)}")
+    return 1 if faulty else 0
 
 
-def _compare(tol: float, task: tuple[str, int]) -> Agreement:
-    return compare_methods(random_plate(*task), tol)
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m platebench.benchmarks.crosscheck", description=__doc__)
+    add = parser.add_argument
+    add("--family", action="append", choices=FAMILIES, help="repeatable (default: all, unless cases are named)")
+    add("--count", type=int, default=200, help="plates of each family (default: %(default)s)")
+    add("--first", type=int, default=0, help="the first seed (default: %(default)s)")
+    add("--case", action="append", default=[], help="a case file, or a name in the catalogue; repeatable")
+    add("--catalogue", action="store_true", help="every case in the catalogue")
+    add(
+        "--hidden", action="store_true", help="hide the singular points, and print each stated error x true over stated"
+    )
+    add("--method", action="append", choices=hidden.METHODS, help="with --hidden; repeatable (default: all)")
+    tolerances = ", ".join(f"{tol:g}" for tol in hidden.TOLERANCES)
+    add(
+        "--tol",
+        action="append",
+        type=float,
+        help=f"default: {_TOLERANCE:g}; with --hidden repeatable, and {tolerances}",
+    )
+    add("--workers", type=int, help="processes (default: one a core)")
+    add("--out", default="platebench-crosscheck", help="gets the case file of each random plate that fails")
+    return parser
 
 
-def _summary(family: str, results: list[Agreement]) -> str:
-    judged = [(found.errors[found.reference], found.seconds[found.reference]) for found in results if found.reference]
-    faulty = sum(bool(found.faults) for found in results)
-    line = f"{family}: {len(results)} plates, {len(judged)} with a reference, {faulty} disagree"
-    if not judged:
+def _plates(options: argparse.Namespace) -> list[Plate]:
+    for name in options.case:
+        load_case(name)  # a bad one is bad input, and no disagreement
+    names = [*options.case, *(catalogue_files() if options.catalogue else ())]
+    families = options.family or ([] if names else list(FAMILIES))
+    first = count(options.first, "--first", least=0)
+    seeds = range(first, first + count(options.count, "--count"))
+    return [Plate(_NAMED, name) for name in names] + [Plate(family, seed) for family in families for seed in seeds]
+
+
+def _chosen_check(options: argparse.Namespace) -> Callable[[Case], Any]:
+    tolerances = [positive(tol, "--tol") for tol in options.tol or ()]
+    if options.hidden:
+        methods = options.method or hidden.METHODS
+        return partial(hidden.check_hidden, tolerances=tolerances or hidden.TOLERANCES, methods=methods)
+    if options.method:
+        raise InputError("goes with --hidden", "--method")
+    if len(tolerances) > 1:
+        raise InputError("can be repeated only with --hidden", "--tol")
+    return partial(compare_methods, tol=tolerances[0] if tolerances else _TOLERANCE)
+
+
+def _check(check: Callable[[Case], Any], plate: Plate) -> Any:
+    return check(plate.load())
+
+
+def _summary_of_agreement(results: list[Agreement]) -> str:
+    errors = [found.errors[found.reference] for found in results if found.reference]
+    seconds = [found.seconds[found.reference] for found in results if found.reference]
+    line = f"{len(errors)} with a reference, {sum(bool(found.faults) for found in results)} disagree"
+    if not errors:
         return line
-    errors, seconds = zip(*judged, strict=True)
     return (
-        f"{line}; {sum(error <= _GOOD for error in errors)} references reach {_GOOD:g}, with a median of "
+        f"{line}; {sum(error <= _TOLERANCE for error in errors)} references reach {_TOLERANCE:g}, with a median of "
         f"{statistics.median(errors):.0e} in {statistics.median(seconds):.1f} s"
     )
+
+
+def _summary_of_claims(results: list[hidden.Claims]) -> str:
+    lines = [f"{sum(bool(found.faults) for found in results)} disagree"]
+    for method in hidden.METHODS:
+        claims = [claim for found in results for claim in found.claims if claim.method == method]
+        ratios = [claim.true_over_stated for claim in claims if not claim.is_undecided]
+        if claims:
+            false = sum(claim.is_false for claim in claims)
+            lines.append(f"{method}: {len(claims)} claims, {false} false, {len(claims) - len(ratios)} undecided")
+        if ratios:
+            lines[-1] += f"; true over stated has the median {statistics.median(ratios):.2g}, at most {max(ratios):.2g}"
+    return "\n  ".join(lines)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,10 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.crosscheck import __main__ as command
+from platebench.benchmarks.crosscheck import hidden
 from platebench.benchmarks.crosscheck.comparing import compare_methods, strains
 from platebench.benchmarks.crosscheck.plates import FAMILIES, random_plate
+from platebench.cases.corners.singularities import singularities
 from platebench.cases.file.tables import case_hash
 from platebench.fem.forms import loads
 
@@ -32,3 +34,32 @@ def test_the_command_keeps_the_case_of_a_disagreement(tmp_path, monkeypatch, cap
     monkeypatch.setattr("platebench.fem.system.load_vector", lambda space: 1.01 * right(space))
     assert command.main(words) == 1 and "1 disagree" in capsys.readouterr().out
     assert case_hash(pb.load_case(tmp_path / "classical-0.toml")) == case_hash(random_plate("classical", 0))
+
+
+@pytest.mark.parametrize("name", ["clamped-square", "vibration-clamped"])
+def test_an_error_that_is_understated_only_with_the_singular_points_hidden_is_seen(name, monkeypatch, capsys):
+    words = ["--hidden", "--case", name, "--method", "ritz", "--tol", "1e-3", "--workers", "1"]
+    assert command.main(words) == 0 and "ritz: 1 claims, 0 false, 0 undecided" in capsys.readouterr().out
+    solve, singular = hidden.solve_analytic, pb.load_case("clamped-l-shape")
+
+    def boast(case, method, tol):
+        solution = solve(case, method, tol=tol)
+        if not singularities(singular):
+            if case.is_static:
+                solution.error_estimate /= 1e4
+            else:
+                solution.errors /= 1e4
+        return solution
+
+    monkeypatch.setattr(hidden, "solve_analytic", boast)
+    assert command.main(words) == 1 and "ritz: 1 claims, 1 false" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [("--case no-such-plate", "neither a file nor"), ("--method ritz", "--hidden"), ("--count 0", "--count")],
+)
+def test_bad_options_are_refused(words, cause, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        command.main(words.split())
+    assert cause in capsys.readouterr().err.splitlines()[-1]
