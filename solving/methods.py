@@ -5,8 +5,12 @@ from platebench.analytic.closed_forms import cylindrical, manufactured, sine_wav
 from platebench.analytic.closed_forms.flat_slab import panel as flat_slab
 from platebench.analytic.harmonic.methods import (
     DISC_MODES,
+    HARD_SUPPORTED,
+    LEVY,
     LEVY_MODES,
+    NAVIER,
     NAVIER_MODES,
+    RADIAL,
     TAPERED_HARMONICS,
     THICK_LEVY,
     THICK_NAVIER,
@@ -16,9 +20,6 @@ from platebench.analytic.modes.ritz import method as ritz_modes
 from platebench.analytic.outline import method as outline
 from platebench.analytic.outline import supported_polygon
 from platebench.analytic.ritz import method as ritz
-from platebench.analytic.series import navier, radial
-from platebench.analytic.series.levy import method as levy
-from platebench.analytic.thick import hard_supported
 from platebench.analytic.thick.ritz import method as thick_ritz
 from platebench.fem.methods import ARGYRIS, MORLEY
 from platebench.fem.mindlin import method as mindlin
@@ -31,15 +32,15 @@ REFERENCES = (
     cylindrical.METHOD,
     sine_waves.METHOD,
     favre_circular.METHOD,
-    radial.METHOD,
-    levy.METHOD,
+    RADIAL,
+    LEVY,
     flat_slab.METHOD,
     TAPERED_HARMONICS,
     supported_polygon.METHOD,
     outline.METHOD,
     ritz.METHOD,
     THICK_LEVY,
-    hard_supported.METHOD,
+    HARD_SUPPORTED,
     THICK_RADIAL,
     thick_ritz.METHOD,
     *DISC_MODES,
@@ -50,7 +51,7 @@ REFERENCES = (
 # The widest of them. Where no reference applies, their refusals tell the user what is in the way.
 WIDEST_REFERENCES = (
     ritz.METHOD,
-    radial.METHOD,
+    RADIAL,
     outline.METHOD,
     thick_ritz.METHOD,
     THICK_RADIAL,
@@ -60,8 +61,8 @@ WIDEST_REFERENCES = (
 
 # Those that users ask for by name.
 SERIES = (
-    navier.METHOD,
-    levy.METHOD,
+    NAVIER,
+    LEVY,
     ritz.METHOD,
     lardy.METHOD,
     favre_schumann.METHOD,

@@ -1,35 +1,6 @@
-"""Point supports and springs, seen as places that give under a force."""
+"""Moved to `point_supports.py`."""
 
-import math
-from dataclasses import replace
+from platebench.analytic.numerics.point_supports import point_compliances
+from platebench.analytic.numerics.point_supports import with_point_forces as with_props
 
-from platebench.base.arrays import Point
-from platebench.cases.case import Case
-from platebench.solutions.reactions import Reactions
-
-
-def point_compliances(case: Case) -> dict[Point, float]:
-    """How far each place gives under a unit force: zero if rigid. Those on a held line are left out."""
-    rigid = {at: 0.0 for at in case.supports if not case.is_held(at)}
-    stiffness: dict[Point, float] = {}
-    for spring in case.springs:
-        at = _same_place(case, spring.at, [*rigid, *stiffness])
-        if at not in rigid and not case.is_held(at):
-            stiffness[at] = stiffness.get(at, 0.0) + spring.stiffness
-    return rigid | {at: 1 / each for at, each in stiffness.items()}
-
-
-def with_props(case: Case, others: Reactions, forces: dict[Point, float]) -> Reactions:
-    """The other supports' reactions, and the `forces` at those places, which springs share by their stiffness."""
-    compliances = point_compliances(case)
-    places = [_same_place(case, spring.at, list(compliances)) for spring in case.springs]
-    springs = tuple(
-        spring.stiffness * compliances.get(at, 0.0) * forces.get(at, 0.0)
-        for spring, at in zip(case.springs, places, strict=True)
-    )
-    rigid = {at: forces[at] for at, compliance in compliances.items() if not compliance}
-    return replace(others, points=dict.fromkeys(case.supports, 0.0) | others.points | rigid, springs=springs)
-
-
-def _same_place(case: Case, point: Point, known: list[Point]) -> Point:
-    return next((at for at in known if math.dist(at, point) <= case.geometry.nearness), point)
+__all__ = ["point_compliances", "with_props"]

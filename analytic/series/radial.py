@@ -22,7 +22,7 @@ from platebench.analytic.numerics.axisymmetric import SMALLEST_RADIUS, Axisymmet
 from platebench.analytic.numerics.cells import cell_points, formulas, zeros
 from platebench.analytic.numerics.coverage import has_props
 from platebench.analytic.numerics.features import line_objection, resolving_line
-from platebench.analytic.numerics.props import point_compliances, with_props
+from platebench.analytic.numerics.point_supports import point_compliances, with_point_forces
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.features import THIN, Feature
@@ -82,7 +82,7 @@ class RadialSolution(AxisymmetricSolution):
         }
         soil = case.soil * 2 * math.pi * self.radius**4 * self._volume + 0.0
         forces = dict.fromkeys(point_compliances(case), _centre_force(case) - ends[0])
-        return with_props(case, Reactions(edges, {}, soil=soil), forces)
+        return with_point_forces(case, Reactions(edges, {}, soil=soil), forces)
 
     def _excess_heat(self, D: Array) -> Array:
         """(1 + ν) D κ, less its value at the nominal thickness."""

@@ -10,9 +10,9 @@ from scipy import special
 import platebench as pb
 from platebench.analytic.modes.ritz.pencil import Pencil
 from platebench.analytic.modes.ritz.thin import ThinLadder
-from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.eigenvalues import count_below, held_matrices
 from platebench.analytic.numerics.oblique import frame_of
+from platebench.analytic.numerics.waves import Waves
 from platebench.analytic.ritz.forms import gauge_rows
 
 DECK = {"all": "simply-supported", "bottom": "free", "top": pb.Edge(2, 0.5)}

@@ -13,9 +13,9 @@ from platebench.analytic.modes.ritz.thick_pencil import ThickPencil
 from platebench.analytic.modes.separated.discs import Ring
 from platebench.analytic.modes.separated.levy import Strip
 from platebench.analytic.modes.separated.thick import Thick
-from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.eigenvalues import dense_pairs
 from platebench.analytic.numerics.oblique import frame_of
+from platebench.analytic.numerics.waves import Waves
 
 HARD = "simply-supported"
 DECK = {"all": HARD, "bottom": "free", "top": pb.Edge(math.inf, spring=3, soft=True)}

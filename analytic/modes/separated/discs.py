@@ -11,7 +11,7 @@ import numpy as np
 
 from platebench.analytic.modes.separated.problem import Separable
 from platebench.analytic.modes.separated.spectrum import SeparatedModes, solve_separated
-from platebench.analytic.numerics.props import point_compliances
+from platebench.analytic.numerics.point_supports import point_compliances
 from platebench.analytic.series import radial
 from platebench.analytic.thick.accuracy import too_slender
 from platebench.base.arrays import Array

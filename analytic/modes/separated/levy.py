@@ -16,7 +16,7 @@ from platebench.analytic.numerics.coverage import ENDS, rigidities
 from platebench.analytic.numerics.features import line_objection
 from platebench.analytic.numerics.grid_lines import wall_runs
 from platebench.analytic.numerics.oblique import frame_of
-from platebench.analytic.numerics.props import point_compliances
+from platebench.analytic.numerics.point_supports import point_compliances
 from platebench.analytic.series.levy.method import LONGEST_SPAN, supported_spans
 from platebench.analytic.thick.accuracy import too_slender
 from platebench.base.arrays import Array

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.cells import zeros
+from platebench.analytic.numerics.waves import Waves
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import Edge

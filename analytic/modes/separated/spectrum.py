@@ -15,9 +15,9 @@ import numpy as np
 from platebench.analytic.modes.separated.problem import Across, Separable, Theory
 from platebench.analytic.modes.separated.thick import Thick
 from platebench.analytic.modes.separated.thin import Thin
-from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.eigenvalues import count_below, dense_pairs
 from platebench.analytic.numerics.features import resolving_line
+from platebench.analytic.numerics.waves import Waves
 from platebench.analytic.ritz.grading import resolving
 from platebench.base.arrays import Array
 from platebench.solutions.modal import ModalSolution

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import linalg
 
 from platebench.analytic.modes.separated.problem import Across, Pencil, Separable, Theory
-from platebench.analytic.modes.waves import Waves, deflection_of
 from platebench.analytic.numerics.eigenvalues import Operator, block_pairs
+from platebench.analytic.numerics.waves import Waves, deflection_of
 from platebench.analytic.thick.axis import Axis
 from platebench.analytic.thick.harmonic import ROWS, Form, Harmonic, Section
 from platebench.base.arrays import Array

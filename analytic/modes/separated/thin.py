@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from platebench.analytic.modes.separated.problem import Across, Pencil, Separable, Theory
-from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.eigenvalues import held_matrices
+from platebench.analytic.numerics.waves import Waves
 from platebench.analytic.ritz.axis import Axis
 from platebench.base.arrays import Array
 

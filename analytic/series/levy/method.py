@@ -15,8 +15,8 @@ from platebench.analytic.numerics.accuracy import bound_by, check_terms
 from platebench.analytic.numerics.coverage import ENDS, has_props, is_plain, length_ratio
 from platebench.analytic.numerics.grid_lines import through_walls
 from platebench.analytic.numerics.oblique import frame_of
-from platebench.analytic.numerics.props import point_compliances
-from platebench.analytic.series.levy.props import Propped
+from platebench.analytic.numerics.point_supports import point_compliances
+from platebench.analytic.series.levy.point_supports import Propped
 from platebench.analytic.series.levy.soil import OnSoil, SoilHarmonics, soil_terms, stiffness_ratio
 from platebench.analytic.series.levy.solution import MOST_SUMMED, LevySolution
 from platebench.cases.case import Case

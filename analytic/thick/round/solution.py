@@ -6,7 +6,7 @@ solution of an endless plate, and the harmonics only mend the edges. Complex amp
 
 import numpy as np
 
-from platebench.analytic.thick.hard_supported import forces_on_supports
+from platebench.analytic.numerics.point_supports import forces_on_supports
 from platebench.analytic.thick.harmonic import ROWS, SINES, Harmonic
 from platebench.analytic.thick.round.forces import endless_state, sorted_forces, turned
 from platebench.analytic.thick.round.radius import ANGLES, on_rings, radial_section, radii, spectrum

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from platebench.analytic.numerics.accuracy import probe_points, relative
-from platebench.analytic.numerics.props import point_compliances, with_props
+from platebench.analytic.numerics.point_supports import point_compliances, with_point_forces
 from platebench.analytic.numerics.superposition import Superposition
 from platebench.cases.case import Case
 from platebench.cases.loads import PointLoad
@@ -45,4 +45,4 @@ class Propped(Superposition):
         self.moment_error_estimate = (pushed.moment_error_estimate or 0) + effect(2)
 
     def reactions(self) -> Reactions:
-        return with_props(self.case, super().reactions(), self.forces)
+        return with_point_forces(self.case, super().reactions(), self.forces)

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from platebench.analytic.modes.waves import Waves
 from platebench.analytic.numerics.accuracy import check_terms
-from platebench.analytic.numerics.props import point_compliances
+from platebench.analytic.numerics.point_supports import point_compliances
+from platebench.analytic.numerics.waves import Waves
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED

@@ -4,11 +4,11 @@ Each term of the thin series has its deflection multiplied by 1 + D (α² + β²
 number, and the error is then taken from another truncation. Without it one index is summed, which gives Lévy's series.
 """
 
+from platebench.analytic.hard_supported import HardSupported
 from platebench.analytic.numerics.accuracy import check_terms
 from platebench.analytic.series import navier as thin_navier
+from platebench.analytic.series.thick import levy
 from platebench.analytic.thick.accuracy import bound_by
-from platebench.analytic.thick.hard_supported import HardSupported
-from platebench.analytic.thick.series import levy
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.features import THICK

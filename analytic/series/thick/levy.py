@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from platebench.analytic.hard_supported import HardSupported
 from platebench.analytic.numerics.accuracy import ROUND_OFF, check_terms
 from platebench.analytic.numerics.coverage import ENDS, length_ratio
 from platebench.analytic.series.levy import method as thin_levy
 from platebench.analytic.series.levy.solution import LevySolution
+from platebench.analytic.series.thick.release import Release
 from platebench.analytic.thick.accuracy import bound_by
-from platebench.analytic.thick.hard_supported import HardSupported
-from platebench.analytic.thick.series.release import Release
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED

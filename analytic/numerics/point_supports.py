@@ -1,0 +1,44 @@
+"""Point supports and springs, seen as places that give under a force."""
+
+import math
+from dataclasses import replace
+
+from platebench.base.arrays import Point
+from platebench.cases.case import Case
+from platebench.solutions.reactions import Reactions
+
+
+def point_compliances(case: Case) -> dict[Point, float]:
+    """How far each place gives under a unit force: zero if rigid. Those on a held line are left out."""
+    rigid = {at: 0.0 for at in case.supports if not case.is_held(at)}
+    stiffness: dict[Point, float] = {}
+    for spring in case.springs:
+        at = _same_place(case, spring.at, [*rigid, *stiffness])
+        if at not in rigid and not case.is_held(at):
+            stiffness[at] = stiffness.get(at, 0.0) + spring.stiffness
+    return rigid | {at: 1 / each for at, each in stiffness.items()}
+
+
+def with_point_forces(case: Case, others: Reactions, forces: dict[Point, float]) -> Reactions:
+    """The other supports' reactions, and the `forces` at those places, which springs share by their stiffness."""
+    compliances = point_compliances(case)
+    places = [_same_place(case, spring.at, list(compliances)) for spring in case.springs]
+    springs = tuple(
+        spring.stiffness * compliances.get(at, 0.0) * forces.get(at, 0.0)
+        for spring, at in zip(case.springs, places, strict=True)
+    )
+    rigid = {at: forces[at] for at, compliance in compliances.items() if not compliance}
+    return replace(others, points=dict.fromkeys(case.supports, 0.0) | others.points | rigid, springs=springs)
+
+
+def forces_on_supports(case: Case) -> dict[Point, float]:
+    """The point forces that go straight into a support. A thick plate has no other concentrated reaction."""
+    points = dict.fromkeys(case.supports, 0.0)
+    for load in case.point_loads:
+        if case.is_held(load.at):
+            points[load.at] = points.get(load.at, 0.0) + load.P
+    return points
+
+
+def _same_place(case: Case, point: Point, known: list[Point]) -> Point:
+    return next((at for at in known if math.dist(at, point) <= case.geometry.nearness), point)

@@ -1,0 +1,130 @@
+"""What the eigenvalue λ, which is ω² or the load factor, says about a mode before it is known, and the reverse.
+
+A wave cos(k · x) in an open plate, with q = |k|², t = k·N k / q and b = soil - λ mass, obeys
+
+    D (1 + t / S) q² + (D b / S + t - λ I (1 + t / S)) q + (1 - λ I / S) b = 0,
+
+where S = κGh and I = mass h² / 12 in Mindlin's theory; on a thin plate 1 / S and I vanish. In buckling λ multiplies N,
+and there is no mass. A thick plate also has waves that twist the fibres and leave w at rest: D66 q + S = λ I.
+"""
+
+import math
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.base.errors import InputError
+from platebench.cases.analysis import VIBRATION
+from platebench.cases.case import Case
+from platebench.solutions.modal import buckled, values_of
+
+ROUND_OFF = 2e-13  # of a value from matrices: it is a sum over thousands of products
+# Ever shorter waves buckle a thick plate ever closer to the compression S. At this share of it they are a third of the
+# thickness long. A larger one would admit more such modes, at a cost that grows without bound.
+CRIMPING = 0.99
+
+
+class Waves:
+    def __init__(self, case: Case) -> None:
+        self.case, self.vibrates, self.count = case, case.analysis.type == VIBRATION, case.analysis.mode_count
+        points, D = case.geometry.sample(17), case.rigidities
+        # Five places, from the thinnest to the thickest, stand for the plate.
+        x, y = points[:, np.argsort(case.h(*points))[np.linspace(0, points.shape[1] - 1, 5).astype(int)]]
+        self.stiffening = case.stiffening(x, y)
+        self.mass = case.mass(x, y) if self.vibrates else 0 * x
+        self.shear_compliance = 1 / case.shear_stiffness(x, y) if case.is_thick else 0 * x
+        self.rotary_mass = self.mass * case.h(x, y) ** 2 / 12 * case.is_thick
+        self.softest, self.heaviest = float(self.stiffening[0]), float(self.mass[-1])
+        self.weakest = self.softest * min(D.D11, D.D22)
+        # Near the lowest ω² of a supported plate. Added to them all, it lets a free plate's stiffness be inverted.
+        self.shift = 100 * self.weakest / (self.heaviest * case.geometry.size**4) if self.vibrates else 0.0
+        crimping = case.analysis.largest_compression * float(self.shear_compliance[0])
+        if self.vibrates and crimping >= 1:
+            raise buckled(case)
+        self.ceiling = CRIMPING / crimping if crimping and not self.vibrates else math.inf  # no higher λ is sought
+
+    def forces(self, value: float) -> tuple[Array, float]:
+        """The membrane forces at this eigenvalue, and the least of the soil's stiffness less the inertia."""
+        N = self.case.analysis.membrane_forces
+        return N if self.vibrates else value * N, self.case.soil - value * self.heaviest
+
+    def radians(self, value: float, sides: Array) -> Array:
+        """The most by which the phase of a mode below this value changes along each of these vectors."""
+        case, N = self.case, self.forces(value)[0]
+        turns = np.linspace(0, np.pi, 180, endpoint=False)
+        c, s = directions = np.hstack([[np.cos(turns), np.sin(turns)], np.linalg.eigh(N)[1]])
+        curvature, t = np.array([c * c, s * s, c * s]), (directions * (N @ directions)).sum(axis=0)
+        D = np.outer(self.stiffening, (curvature * (case.rigidities.energy_matrix @ curvature)).sum(axis=0))
+        give, inertia = self.shear_compliance[:, None], value * self.rotary_mass[:, None]
+        b = case.soil - value * self.mass[:, None]
+        first, second = D * (1 + t * give), D * b * give + t - inertia * (1 + t * give)
+        squares = (np.sqrt(np.maximum(second**2 - 4 * first * (1 - inertia * give) * b, 0)) - second) / (2 * first)
+        if case.is_thick:
+            squares = np.maximum(squares, (inertia - 1 / give) / (case.rigidities.D66 * self.stiffening[:, None]))
+        radians = np.abs(sides @ (directions * np.sqrt(np.maximum(squares.max(axis=0), 0)))).max(axis=1)
+        if not case.has_constant_thickness or case.analysis.largest_compression:
+            return radians
+        return np.minimum(radians, math.pi * (self.count + 2) * (1 + len(case.written_supports)))  # a half wave a mode
+
+    def layer(self, value: float) -> float:
+        """The width of the band along an edge in which tension or soil confine the bending."""
+        N, bedding = self.forces(value)
+        rate = math.sqrt(max(np.linalg.eigvalsh(N)[1], 0) / self.weakest) + (max(bedding, 0) / self.weakest) ** 0.25
+        rate += math.sqrt(max(bedding, 0) * self.shear_compliance[0])
+        return 1 / rate if rate else math.inf
+
+    def of_waves(self, bending: Array, square: Array, tension: Array) -> Array:
+        """The roots λ [branch, wave] on an even plate, from D q², q and t q. Those that do not exist are infinite."""
+        give, mass, rotary = self.shear_compliance[0], self.heaviest, self.rotary_mass[0]
+        softening, bedding = 1 + give * bending / square, tension + self.case.soil
+        with np.errstate(divide="ignore"):
+            if not self.vibrates:
+                return ((bending / softening + self.case.soil) / np.where(tension < 0, -tension, 0.0))[None]
+            sinking, leaning = mass * softening, rotary * (square + give * bedding)
+            half = (sinking + leaning + np.sqrt((sinking - leaning) ** 2 + 4 * mass * rotary * square)) / 2
+            return np.array([(softening * bedding + bending) / half, half / (mass * rotary * give)])
+
+    def twisting(self, square: Array) -> Array:
+        """λ of the waves that leave an even plate's w at rest; infinite unless it is thick and vibrates."""
+        if not self.rotary_mass[0]:
+            return np.full(square.shape, math.inf)
+        return (1 / self.shear_compliance[0] + self.case.rigidities.D66 * square) / self.rotary_mass[0]
+
+    def reported(self, eigenvalues: Array, doubts: Array, better: Array | None = None) -> tuple[Array, Array]:
+        """The modes' values and their relative errors, from eigenvalues and their absolute ones.
+
+        For a truncation, the doubts are those of the `better` eigenvalues.
+        """
+        values, better = values_of(self.case, eigenvalues), eigenvalues if better is None else better
+        doubts = doubts + ROUND_OFF * (np.abs(better) + self.shift) + 1.1 * np.abs(eigenvalues - better)
+        errors = np.where(values > 0, doubts / np.where(values > 0, better, 1), 0)
+        return values, errors / (1 + np.sqrt(1 + errors)) if self.vibrates else errors
+
+    def crimped(self, found: int) -> InputError:
+        limit = f"the factor {self.ceiling / CRIMPING:.6g}, at which the compression reaches the shear stiffness κGh"
+        cause = f"this thick plate crimps at {limit}, in waves shorter than its thickness"
+        modes = f"ask for the {found} below that" if found else "it has no mode below that"
+        return InputError(f"{cause}; {modes}", "analysis.modes", self.case.label)
+
+    def too_few(self, found: int, terms: int) -> InputError:
+        cause = f"with {terms} the series holds {found} of the {self.count} modes asked for"
+        return InputError(f"{cause}; take more", "terms")
+
+    def too_short(self, method: str) -> InputError:
+        advice = f"ask for fewer, or use {self._element}"
+        return InputError(f"the modes have too many waves for {method}; {advice}", "analysis.modes")
+
+    def indefinite(self, method: str) -> InputError:
+        """Why a stiffness has a negative pivot."""
+        if self.vibrates and self.case.analysis.largest_compression:
+            return buckled(self.case)
+        return InputError(f"{method} loses its digits on this plate; use {self._element}", file=self.case.label)
+
+    @property
+    def _element(self) -> str:
+        return "mindlin" if self.case.is_thick else "argyris"
+
+
+def deflection_of(case: Case, w: Array, rotations: Array) -> Array:
+    """The amplitudes of w, or zeros if they are but the error of a mode that twists a thick plate's fibres."""
+    return w * (np.abs(w).max() > 1e-4 * case.nominal_thickness * np.abs(rotations).max())
