@@ -27,6 +27,11 @@ def plate(geometry=None, edges="clamped", loads=None, nu=0.3, thickness=None, ma
     )
 
 
+def regression_plate(name):
+    """A case in regressions/: a plate that once showed a fault, kept as a file so that no new draw changes it."""
+    return pb.load_case(TESTS / "regressions" / f"{name}.toml")
+
+
 def independent_values(kind="values"):
     """Rows of answers that use none of platebench's methods, by catalogue case. None marks an unbounded value."""
     rows = {}
