@@ -49,8 +49,7 @@ def handbook_unit(case: Case, target: Target) -> float:
     D, origin = case.rigidities.D11, np.zeros(1)
     if target.quantity == "frequency":
         return math.sqrt(D / case.mass(origin, origin)[0]) / (math.tau * length**2)
-    load: Any = case.loads[0]
-    moment = load.P if case.point_loads else load.p * length**2
+    moment = case.point_loads[0].P if case.point_loads else case.linear_loads[0].p * length**2
     if target.quantity == "w":
         return float(moment * length**2 / D)
     return float(moment * (6 / case.nominal_thickness**2 if target.quantity.startswith("sigma") else 1))

@@ -7,7 +7,6 @@ from platebench.cases.corners.singularities import singularities
 from platebench.cases.corners.thick import ThickSingularity, has_layer
 from platebench.cases.corners.thin import corner_singularities
 from platebench.cases.geometry import Segment
-from platebench.cases.loads import ExpressionLoad
 from platebench.meshes.families import study_mesh
 
 WORST = "modes"  # the name of the largest error of any mode's value
@@ -117,9 +116,7 @@ def _thick_orders(case: Case, full: int, family: str) -> Expectation:
 
 
 def _line_limits(case: Case) -> list[tuple[float, str]]:
-    if not case.h.kinks() and not any(
-        isinstance(load, ExpressionLoad) and load.function.kinks() for load in case.loads
-    ):
+    if not case.h.kinks() and not any(load.function.kinks() for load in case.formula_loads):
         return []
     mesh, limits = study_mesh(case), []
     for tag, kink in enumerate(mesh.kinks, len(mesh.pieces)):

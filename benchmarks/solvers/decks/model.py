@@ -15,7 +15,6 @@ from platebench.benchmarks.solvers.decks.cells import integration_points, nodal_
 from platebench.cases.analysis import BUCKLING, VIBRATION
 from platebench.cases.case import Case
 from platebench.cases.features import THICK, THIN, WORDS, Feature, features
-from platebench.cases.loads import UniformLoad
 
 TAKES = THIN | THICK | Feature.VIBRATION | Feature.BUCKLING | Feature.HOLES | Feature.ARCS | Feature.ANISOTROPY
 TAKES |= Feature.WALLS | Feature.SPRINGS | Feature.FOUNDATION | Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT
@@ -125,7 +124,7 @@ class Model(Shell):
 
     @property
     def uniform_pressure(self) -> float:
-        return sum(load.p for load in self.case.loads if isinstance(load, UniformLoad))
+        return sum(load.p for load in self.case.linear_loads if load.is_uniform)
 
     @cached_property
     def loads(self) -> Array:

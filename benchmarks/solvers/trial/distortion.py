@@ -15,7 +15,6 @@ from scipy.spatial import KDTree
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.geometry import cross
-from platebench.cases.loads import PatchLoad
 from platebench.meshes.exchanged import Mesh
 
 SHARE = 0.25  # of a node's shortest side; it makes angles of about 60 to 120 degrees out of a square's
@@ -65,7 +64,7 @@ def _pinned(case: Case, mesh: Mesh) -> Array:
     pinned[[mesh.node_at(spot) for spot in spots]] = True
     for line in (*case.walls, *case.line_loads):
         pinned |= line.segment.distance(*mesh.points.T) < near
-    for patch in (load for load in case.loads if isinstance(load, PatchLoad)):
+    for patch in case.patch_loads:
         pinned |= (np.abs(mesh.points[:, :, None] - [patch.x, patch.y]) < near).any(axis=(1, 2))
     return pinned
 
