@@ -1,4 +1,4 @@
-"""What programs can see of platebench, as plain data. `python tests/released.py FILE` freezes it for a release."""
+"""What the manual shows of platebench, as plain data. `python tests/released.py FILE` freezes it for a release."""
 
 import argparse
 import contextlib
@@ -27,6 +27,14 @@ MANUAL = {
     "platebench.analytic.mesnager": ["required_stiffness"],
     "platebench.command_line": ["main"],
 }
+# The manual's page of Python names lists every member of an answer, but only the signature of a case's part or of an
+# element. So of those a program may read what it can give, and what the other pages name.
+BUILT = ("platebench.cases.", "platebench.fem.")
+NAMED_MEMBERS = {
+    "Case": {"h", "point_loads", "pressure", "soil"},
+    "Edge": {"holds_deflection", "holds_rotation", "name"},
+    "a solver's mesh": {"cells", "edges", "lines", "node_at", "nodes_on", "points", "size"},
+}
 STORED = Path(__file__).parent / "stored"
 JSON_CALLS = {
     "list": "list",
@@ -53,11 +61,15 @@ def signature(function):
     return rows
 
 
-def members(kind):
-    """A class's own public attributes, with the signatures of its methods."""
+def members(title, kind):
+    """The attributes of a class that the manual shows, with the signatures of its methods."""
     names = {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
     for base in kind.__mro__:
         names |= set(vars(base)) if base.__module__.startswith("platebench") else set()
+    if kind.__module__.startswith(BUILT):
+        names &= {*inspect.signature(kind).parameters, *NAMED_MEMBERS.get(title, ())}
+    elif title in NAMED_MEMBERS:
+        names &= NAMED_MEMBERS[title]
     found = {name: getattr(kind, name, None) for name in sorted(names) if not name.startswith("_")}
     return {name: signature(value) if inspect.isfunction(value) else None for name, value in found.items()}
 
@@ -85,7 +97,7 @@ def classes():
         "reactions()": solution.reactions(),
     }
     kinds = {name: getattr(pb, name) for name in pb.__all__ if inspect.isclass(getattr(pb, name))}
-    return {name: members(kind) for name, kind in (kinds | {k: type(v) for k, v in instances.items()}).items()}
+    return {name: members(name, kind) for name, kind in (kinds | {k: type(v) for k, v in instances.items()}).items()}
 
 
 def flags():

@@ -4,7 +4,7 @@ import lzma
 from typing import Any
 
 from platebench.base.errors import InputError
-from platebench.benchmarks.results.quantities import leading_error
+from platebench.benchmarks.results.quantities import leading_error, scales_of
 
 SUFFIX = ".json.xz"
 _MAGIC = b"\xfd7zXZ\x00"
@@ -44,13 +44,13 @@ def shortened(case: Record) -> Record:
 
 
 def _study(study: Record) -> Record:
-    scales = study.get("scales") or {"w": study.get("scale")}
+    scales = scales_of(study)
     short: Record = {"observed": _each(study["observed"], ".2f", 1e-3)}
     short["levels"] = [_level(level, scales, level is study["levels"][-1]) for level in study["levels"]]
     if limit := study.get("extrapolation"):
         short["extrapolation"] = _each(limit, ".2e") | {"limit": _cut(limit.get("limit"), ".7g")}
     if "scales" in study:
-        short |= {"scales": _each(scales, ".10g"), "scale": _cut(study.get("scale"), ".10g")}
+        short["scales"] = _each(study["scales"], ".10g")
     return study | short
 
 

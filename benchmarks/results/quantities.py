@@ -1,7 +1,6 @@
 """The named quantities of a stored study, so that the gate and the reports need not know which analysis made it.
 
-A study's `scales` name the values that each of its levels holds; one that has only a `scale`, as checks and older
-results do, tracks w. A level's `errors` go by name too.
+A study's `scales` name the values that each of its levels holds. A level's `errors` go by name too.
 """
 
 import re
@@ -16,12 +15,16 @@ def is_self_compared(study: Record) -> bool:
     return study.get("against") == NEXT_MESH
 
 
+def scales_of(study: Record) -> Record:
+    """What each tracked value is relative to. Files of release 0.1.0 may hold only that of w, as `scale`."""
+    return study.get("scales") or {"w": study.get("scale")}
+
+
 def relative_values(study: Record, level: Record) -> dict[str, float]:
     """The level's tracked values, each over its scale."""
-    scales = study.get("scales") or {"w": study.get("scale")}
     return {
         name: level[name] / scale
-        for name, scale in scales.items()
+        for name, scale in scales_of(study).items()
         if scale and isinstance(level.get(name), int | float)
     }
 

@@ -5,7 +5,6 @@ from typing import Any
 from platebench.base.timing import timed
 from platebench.benchmarks.results.quantities import leading_error
 from platebench.benchmarks.studies.judges import Judges
-from platebench.benchmarks.studies.norms import scale_keys
 from platebench.benchmarks.verdicts.orders import Level, add_orders, fitted_orders
 from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, PASSED
 from platebench.cases.case import Case
@@ -51,7 +50,7 @@ def series_study(case: Case, method: str, judges: Judges) -> dict[str, Any]:
         "against": reference.method,
         "verdict": verdict,
         "reason": reason,
-        **scale_keys(reference),
+        "scales": reference.tracked,
         "expected": {},
         "expected_reason": _WHY,
         "observed": fitted_orders(rows),

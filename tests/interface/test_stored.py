@@ -34,6 +34,17 @@ def test_a_history_of_version_1_opens_and_takes_new_runs(tmp_path):
     assert "a-solver" in (tmp_path / "site" / "index.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("name", ["results-1.json", "history-1/run.json"])
+def test_results_that_hold_one_scale_in_place_of_scales_still_show_a_drift(name):
+    now = read(STORED / name)
+    for case in now["cases"]:
+        for study in case["studies"]:
+            study["scales"] = {"w": study.pop("scale")}
+    assert pb.compare(STORED / name, pb.Results(now)).passed
+    study["levels"][-1]["w"] *= 1.001
+    assert [list(entry.regressions) for entry in pb.compare(STORED / name, pb.Results(now)).changes] == [["drift"]]
+
+
 def test_export_s_case_json_of_version_1_is_still_written_and_read(tmp_path):
     then = read(STORED / "export-case-1.json")
     pb.export("tapered-wall", tmp_path, levels=2)

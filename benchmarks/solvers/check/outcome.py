@@ -102,7 +102,7 @@ class Check:
             "expected": {"L2": self.expected_order} if self.expected_order else {},
             "expected_reason": "",
             "observed": {"L2": self.observed_order},
-            "scale": 1.0,
+            "scales": {"w": 1.0},
             "levels": levels,
         }
 
