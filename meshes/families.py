@@ -9,7 +9,7 @@ import numpy as np
 from platebench.base.arrays import Point
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
-from platebench.cases.corners.layout import Span, layout, patch_sides
+from platebench.cases.corners.layout import Span, patch_sides, planar_graph
 from platebench.cases.corners.points import corners
 from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Annulus, Disc, Geometry
@@ -36,7 +36,7 @@ def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> Pl
     It does not depend on the loads, so reciprocity and superposition hold on it to round-off. Only on a thick plate,
     whose deflection has a kink under a line load, does it follow those, and the patches.
     """
-    geometry, kinks, spans = case.geometry, case.h.kinks(), layout(case, with_loads=case.is_thick)
+    geometry, kinks, spans = case.geometry, case.h.kinks(), planar_graph(case, with_loads=case.is_thick)
     kinks += tuple(_load_kinks(case)) if case.is_thick else ()
     check_size(divisions**2, most_cells)
     if isinstance(geometry, Disc | Annulus) and _is_plain(geometry, spans):
@@ -59,7 +59,7 @@ def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
 
     `divisions` counts the cells across the plate's shorter side, or its rings.
     """
-    mesh = _study_mesh(case, divisions, layout(case), (*case.h.kinks(), *_load_kinks(case)))
+    mesh = _study_mesh(case, divisions, planar_graph(case), (*case.h.kinks(), *_load_kinks(case)))
     if not case.patch_loads:
         return mesh
     # A patch's sides are drawn right across the plate, unless that leaves needles or loses a side.
@@ -67,7 +67,7 @@ def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
     if worst > 1 / _NARROW:
         with suppress(InputError):  # sides that all but touch other lines
             kinks = (*case.h.kinks(), *_load_kinks(case, of_patches=False))
-            graded = _study_mesh(case, divisions, layout(case, also=patch_sides(case)), kinks)
+            graded = _study_mesh(case, divisions, planar_graph(case, also=patch_sides(case)), kinks)
             return graded if _slenderness(graded) < worst else mesh
     return mesh
 

@@ -1,4 +1,4 @@
-"""Corners at which two edges hold all but the same component of the rotation, as at a slight kink in a supported edge.
+"""Corners at which two edges constrain all but the same component of the rotation, as at a slight kink in a supported edge.
 
 If the two directions differ by δ, the whole rotation vanishes at the corner, but it does so as r^λ with λ ≈ δ / π. So
 the corner acts as a rotational spring with a stiffness near δ D, whose energy is spread over every scale, and the
@@ -6,6 +6,7 @@ moments are unbounded. No exponent so near zero can be computed, nor followed by
 """
 
 import weakref
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,8 @@ _FOUND: "weakref.WeakKeyDictionary[Case, list[FaintCorner]]" = weakref.WeakKeyDi
 def faint_corners(case: Case) -> list[FaintCorner]:
     """A corner whose angle counts as a right or a straight one is none."""
     if case not in _FOUND:
-        inexact = [] if case.manufactured else [(a, b) for a, b, angle in corners(case) if angle % (np.pi / 2)]
-        _FOUND[case] = _among(case, inexact)
+        oblique = [(before, after) for before, after, angle in corners(case) if angle % (np.pi / 2)]
+        _FOUND[case] = [] if case.manufactured else _among(case, oblique)
     return _FOUND[case]
 
 
@@ -47,11 +48,22 @@ def has_faint_turn(case: Case) -> bool:
 
 def _among(case: Case, pairs: list[tuple[Segment | Bow, Segment | Bow]]) -> list[FaintCorner]:
     found = []
-    for pair in pairs:
-        at, held = pair[1].start, []
-        for side in pair:
-            edge, (tx, ty) = case.edges[side.name], tangent_at(side, at).tolist()
-            held += [(tx, ty)] * edge.holds_twist + [(ty, -tx)] * edge.holds_rotation
-        if len(held) == 2 and 0 < (turn := abs(held[0][0] * held[1][1] - held[0][1] * held[1][0])) <= _FAINT:
-            found.append(FaintCorner(at, turn))
+    for before, after in pairs:
+        at = after.start
+        directions = [*_constrained_rotations(case, before, at), *_constrained_rotations(case, after, at)]
+        if len(directions) == 2:
+            (ax, ay), (bx, by) = directions
+            sine = abs(ax * by - ay * bx)
+            if 0 < sine <= _FAINT:
+                found.append(FaintCorner(at, sine))
     return found
+
+
+def _constrained_rotations(case: Case, side: Segment | Bow, at: Point) -> Iterator[Point]:
+    """The directions in which the side constrains the rotation at that end."""
+    edge = case.edges[side.name]
+    tx, ty = tangent_at(side, at).tolist()
+    if edge.holds_twist:
+        yield tx, ty
+    if edge.holds_rotation:
+        yield ty, -tx

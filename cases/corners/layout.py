@@ -1,4 +1,4 @@
-"""The plan of a plate: its boundary, walls and line loads, cut into spans that meet only at their ends."""
+"""The planar graph of a plate: its boundary, walls and line loads, cut into spans that meet only at their ends."""
 
 import math
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from platebench.cases.case import Case
 from platebench.cases.geometry import Bow, Circle, Geometry, Piece, Segment, cross
 from platebench.cases.geometry.crossings import meetings
 from platebench.cases.geometry.pieces import tangent_at
+from platebench.cases.primitives import BoxDensity
 
 SNAP = 2e-6  # of the size: a line typed to six digits still reaches its edge, and no finer gap could be meshed
 SAME_DIRECTION = 1e-5  # in radians, between lines that are typed to six digits
@@ -39,46 +40,68 @@ class Span:
         return tangent_at(self.piece, end) * (1 if end == self.piece.start else -1)
 
 
-def layout(case: Case, with_loads: bool = True, also: Sequence[Segment] = ()) -> list[Span]:
+def planar_graph(case: Case, with_loads: bool = True, also: Sequence[Segment] = ()) -> list[Span]:
     """The boundary's spans in its own order, then those inside. Spans that meet have exactly equal ends.
 
     `also` are lines in the plate that carry nothing.
     """
-    geometry, gap = case.geometry, SNAP * case.geometry.size
-    lines = [line.segment for line in (*case.walls, *(case.line_loads if with_loads else ()))]
-    carrying, lines = len(lines), [*lines, *also]
+    geometry = case.geometry
+    gap = SNAP * geometry.size
+    walls = [wall.segment for wall in case.walls]
+    loads = [load.segment for load in case.line_loads] if with_loads else []
     corners = [side.start for side in geometry.sides]
-    added = _added_nodes(geometry, lines, corners, gap)
+    added = _added_nodes(geometry, [*walls, *loads, *also], corners, gap)
+
+    # A straight span is filed under its two ends, so that a line which runs along it finds it.
     spans: dict[object, Span] = {}
     for edge, piece in enumerate(geometry.boundary):
-        for part in _parts(geometry, piece, [node for node in added if piece.distance(*np.array(node)) <= gap]):
-            spans[frozenset((part.start, part.end)) if isinstance(part, Segment) else part] = Span(part, edge)
+        on_piece = [node for node in added if piece.distance(*np.array(node)) <= gap]
+        for part in _parts(geometry, piece, on_piece):
+            key = frozenset((part.start, part.end)) if isinstance(part, Segment) else part
+            spans[key] = Span(part, edge)
+
     nodes = [*corners, *added]
-    for k, line in enumerate(lines):
+
+    def lay(line: Segment, wall: tuple[int, ...] = (), load: tuple[int, ...] = ()) -> None:
         on_line = [nodes[i] for i in np.flatnonzero(line.distance(*np.transpose(nodes)) <= 1.5 * gap)]
         for ends in pairwise(sorted(on_line, key=lambda node: line.tangent @ node)):
-            span, load = spans.get(frozenset(ends), Span(Segment("", *ends))), k - len(case.walls)
-            carried = replace(span, walls=(*span.walls, k)) if load < 0 else replace(span, loads=(*span.loads, load))
-            spans[frozenset(ends)] = carried if k < carrying else span
+            span = spans.get(frozenset(ends), Span(Segment("", *ends)))
+            spans[frozenset(ends)] = replace(span, walls=span.walls + wall, loads=span.loads + load)
+
+    for k, line in enumerate(walls):
+        lay(line, wall=(k,))
+    for k, line in enumerate(loads):
+        lay(line, load=(k,))
+    for line in also:
+        lay(line)
     return list(spans.values())
 
 
 def patch_sides(case: Case) -> list[Segment]:
-    """The parts of the patches' sides that lie inside the plate. A speck is widened, and a thread becomes a line."""
-    geometry, gap, found = case.geometry, SNAP * case.geometry.size, []
-    reach = geometry.bounds + [[-geometry.size], [geometry.size]]
-    for load in case.patch_loads:
-        box = np.clip(np.transpose([load.x, load.y]), *reach)
-        widths = np.maximum(box[1] - box[0], 8 * gap)
-        widths *= widths > _THINNEST_PATCH * widths.max()
-        (left, bottom), (right, top) = (box.mean(axis=0) + np.outer([-0.5, 0.5], widths)).tolist()
-        for ends in pairwise([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]):
+    """The parts of the patches' sides that lie inside the plate."""
+    geometry = case.geometry
+    gap = SNAP * geometry.size
+    parts = []
+    for patch in case.patch_loads:
+        for ends in pairwise(_patch_outline(patch, geometry, gap)):
             if math.dist(*ends) > 2 * gap:
                 cuts = [at for piece in geometry.boundary for at in meetings(Segment("", *ends), piece, gap)]
-                found += [each for each in pairwise(sorted([*ends, *cuts], key=sum)) if math.dist(*each) > 2 * gap]
-    x, y = np.reshape(found, (-1, 2, 2)).mean(axis=1).T
+                stations = sorted([*ends, *cuts], key=sum)  # the side runs along x or along y
+                parts += [part for part in pairwise(stations) if math.dist(*part) > 2 * gap]
+    x, y = np.reshape(parts, (-1, 2, 2)).mean(axis=1).T
     inside = geometry.contains(x, y) & (geometry.boundary_distance(x, y) > gap)
-    return [Segment("", *found[k]) for k in np.flatnonzero(inside)]
+    return [Segment("", *parts[k]) for k in np.flatnonzero(inside)]
+
+
+def _patch_outline(patch: BoxDensity, geometry: Geometry, gap: float) -> list[Point]:
+    """Its corners, and the first again. A tiny patch is widened, and a very thin one becomes a line."""
+    low, high = geometry.bounds
+    box = np.clip(np.transpose([patch.x, patch.y]), low - geometry.size, high + geometry.size)
+    widths = np.maximum(box[1] - box[0], 8 * gap)
+    widths[widths <= _THINNEST_PATCH * widths.max()] = 0
+    left, bottom = (box.mean(axis=0) - widths / 2).tolist()
+    right, top = (box.mean(axis=0) + widths / 2).tolist()
+    return [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
 
 
 def spans_by_node(spans: Sequence[Span]) -> dict[Point, list[int]]:
@@ -102,7 +125,7 @@ def _added_nodes(geometry: Geometry, lines: list[Segment], corners: list[Point],
         x, y = np.array(point)[:, None]
         carrier = next(piece for piece in (*geometry.boundary, *lines) if piece.distance(x, y)[0] <= 1.001 * gap)
         if carrier.distance(x, y)[0] > 1e-15 * geometry.size:
-            (x, y) = carrier.nearest(x, y)
+            x, y = carrier.nearest(x, y)
         node = (float(x[0]), float(y[0]))
         if all(math.dist(node, other) > gap for other in (*corners, *added)):
             added.append(node)
@@ -120,7 +143,8 @@ def _parts(geometry: Geometry, piece: Piece, nodes: list[Point]) -> list[Segment
 
 def _round_nodes(geometry: Geometry, circle: Circle, nodes: list[Point]) -> list[Point]:
     """The nodes in order round a circle and back to the first, with more so that no step exceeds a quarter turn."""
-    centre, sense = complex(*circle.centre), 1 if circle.outer else -1
+    centre = complex(*circle.centre)
+    sense = 1 if circle.outer else -1
 
     def at(turn: float) -> Point:
         z = centre + circle.radius * np.exp(1j * sense * turn)
@@ -130,8 +154,9 @@ def _round_nodes(geometry: Geometry, circle: Circle, nodes: list[Point]) -> list
         along = np.subtract(geometry.sides[0].end, geometry.sides[0].start) if geometry.sides else (1, 0)
         nodes = [at(sense * math.atan2(along[1], along[0]))]
     turns = sorted((float(sense * np.angle(complex(*node) - centre)), node) for node in nodes)
+    first_turn, first_node = turns[0]
     stations = []
-    for (start, node), (end, _) in pairwise([*turns, (turns[0][0] + 2 * math.pi, turns[0][1])]):
+    for (start, node), (end, _) in pairwise([*turns, (first_turn + 2 * math.pi, first_node)]):
         steps = math.ceil((end - start) / (math.pi / 2) - 1e-6)
         stations += [node, *(at(start + (end - start) * k / steps) for k in range(1, steps))]
     return [*stations, stations[0]]

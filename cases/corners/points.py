@@ -19,7 +19,7 @@ class Singularity:
     of_load: bool = False  # made by this load, where others belong to the plate under any load
     bounded: bool = False  # an integer exponent without a logarithm: that derivative jumps but stays finite
     at_beam_joint: bool = False  # the beams' own curvature or twist jumps here
-    oscillates: bool = False  # the exponent is complex, so the term also waves with log r
+    oscillates: bool = False  # the exponent is complex, so the term oscillates in log r
 
     def order(self, full_order: float) -> float:
         """The order in energy that uniform meshes reach, for an element of this order on smooth solutions."""
@@ -38,11 +38,17 @@ def corners(case: Case) -> Iterator[tuple[Segment | Bow, Segment | Bow, float]]:
 
 def interior_angle(before: Segment | Bow, after: Segment | Bow) -> float:
     """An arc whose centre was typed to six digits still joins smoothly, or squarely."""
-    (ax, ay), (dx, dy) = tangent_at(before, before.end).tolist(), tangent_at(after, after.start).tolist()
-    angle = math.pi - math.atan2(ax * dy - ay * dx, ax * dx + ay * dy)
-    right = round(angle / (math.pi / 2)) * math.pi / 2
-    slack = 1e-8 if isinstance(before, Segment) and isinstance(after, Segment) else SAME_DIRECTION
-    return right if abs(angle - right) < slack else angle
+    ax, ay = tangent_at(before, before.end).tolist()
+    dx, dy = tangent_at(after, after.start).tolist()
+    turn = math.atan2(ax * dy - ay * dx, ax * dx + ay * dy)
+    are_straight = isinstance(before, Segment) and isinstance(after, Segment)
+    return snapped_to_right_angles(math.pi - turn, 1e-8 if are_straight else SAME_DIRECTION)
+
+
+def snapped_to_right_angles(angle: float, tolerance: float) -> float:
+    """The nearest multiple of π / 2, if it is that near."""
+    nearest = round(angle / (math.pi / 2)) * math.pi / 2
+    return nearest if abs(angle - nearest) < tolerance else angle
 
 
 def shown(point: Point) -> str:

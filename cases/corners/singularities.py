@@ -45,10 +45,13 @@ def singular_places(case: Case) -> list[Point]:
 
 def unbounded_points(case: Case, x: Array, y: Array, order: int) -> Array:
     """Which points have unbounded derivatives of this order."""
-    hit, places = np.zeros(x.shape, bool), list(case.unbounded_deflections)
+    places = list(case.unbounded_deflections)
     if order > 1:
-        places += [p.at for p in singularities(case) if p.exponent < order or (p.exponent == order and not p.bounded)]
+        for point in singularities(case):
+            if point.exponent < order or (point.exponent == order and not point.bounded):
+                places.append(point.at)
         places += [corner.at for corner in faint_corners(case)]
+    hit = np.zeros(x.shape, bool)
     for at in places:
         hit |= np.hypot(x - at[0], y - at[1]) <= case.geometry.nearness
     return hit

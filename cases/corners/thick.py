@@ -1,7 +1,7 @@
 """The singular points of a thick plate. As on a thin one, the moments behave there like r^(exponent - 2).
 
-Closer to a point than the thickness, the equations part: θ ~ r^λ solves plane stress in the wedge, and w ~ r^μ
-Laplace's equation between the lines that hold it. The moments then go like r^min(λ - 1, μ), and the shear forces like
+Closer to a point than the thickness, the equations decouple: θ ~ r^λ solves plane stress in the wedge, and w ~ r^μ
+Laplace's equation between the lines that support it. The moments then go like r^min(λ - 1, μ), and the shear forces like
 r^(μ - 1). Further out the plate is thin, with a boundary layer along its edges.
 """
 
@@ -14,20 +14,20 @@ import numpy as np
 
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
-from platebench.cases.corners.junctions import Border, Junction, junctions
+from platebench.cases.corners.junctions import BoundarySide, Junction, junctions
 from platebench.cases.corners.layout import SNAP
-from platebench.cases.corners.leaning import leaning_exponent
+from platebench.cases.corners.plane_stress import rotation_exponent
 from platebench.cases.corners.points import Singularity, shown
 from platebench.cases.corners.thin import thin_singularities
 from platebench.cases.edges import GUIDED, SIMPLY_SUPPORTED, SOFT_SUPPORTED, Edge
 
 _SMOOTH = 4.5  # no study here notices a higher λ or μ
-_WALL = Border(SOFT_SUPPORTED, 0.0, 0.0, 0.0)  # as w sees it
+_WALL = BoundarySide(SOFT_SUPPORTED, 0.0, 0.0, 0.0)  # as w sees it
 
 
 @dataclass(frozen=True)
 class ThickSingularity(Singularity):
-    leaning: float = field(default=math.inf, kw_only=True)  # λ; a whole number stands for a logarithm
+    leaning: float = field(default=math.inf, kw_only=True)  # λ; an integer stands for a logarithm
     sinking: float = field(default=math.inf, kw_only=True)  # μ, likewise
     outer_order: float = field(default=math.inf, kw_only=True)  # in energy, of cells that are wider than the layer
 
@@ -51,57 +51,82 @@ def has_layer(case: Case, edge: Edge, curved: bool) -> bool:
 
 
 def thick_singularities(case: Case) -> list[Singularity]:
-    points = filter(None, [*_of_loads(case), *(_at_junction(case, junction) for junction in junctions(case))])
-    thin, gap, found = thin_singularities(case), SNAP * case.geometry.size, list[Singularity]()
-    for point in sorted(points, key=lambda point: (point.sinking > 0, point.inner_order)):
-        outer = min((p.exponent - 1 for p in thin if math.dist(p.at, point.at) <= gap), default=math.inf)
-        if outer < point.order(math.inf):
-            point = replace(point, cause=f"{point.cause}, and r^{outer + 1:.3f} in w further out than the thickness")
-        if all(math.dist(point.at, other.at) > case.geometry.nearness for other in found):
-            found.append(replace(point, outer_order=min(outer, point.outer_order)))
+    """The strongest at each place, with the order that the thin plate's singularity there allows farther out."""
+    geometry = case.geometry
+    at_junctions = filter(None, (_at_junction(case, junction) for junction in junctions(case)))
+    points = sorted([*_of_loads(case), *at_junctions], key=lambda point: (point.sinking > 0, point.inner_order))
+    thin = thin_singularities(case)
+    found: list[Singularity] = []
+    for point in points:
+        if any(math.dist(point.at, other.at) <= geometry.nearness for other in found):
+            continue
+        thin_here = [each for each in thin if math.dist(each.at, point.at) <= SNAP * geometry.size]
+        outer_order = min((each.exponent - 1 for each in thin_here), default=math.inf)
+        cause = point.cause
+        if outer_order < point.order(math.inf):
+            cause += f", and r^{outer_order + 1:.3f} in w further out than the thickness"
+        found.append(replace(point, cause=cause, outer_order=min(outer_order, point.outer_order)))
     return found
 
 
-def _point(at: Point, place: str, leaning: float, sinking: float, of_load: bool = False) -> ThickSingularity:
-    name, power = ("the rotations", leaning) if leaning <= sinking else ("w", sinking)
-    term = f"r^{power:.3f}" if power % 1 else f"r^{power:g} log r".replace("r^0 ", "").replace("^1", "")
-    cause = f"{place} leaves a term in {term} in {name}"
-    return ThickSingularity(at, min(leaning + 1, sinking + 2), cause, of_load, leaning=leaning, sinking=sinking)
+def _point(at: Point, place: str, of_rotation: float, of_w: float, of_load: bool = False) -> ThickSingularity:
+    """From the exponents λ of the rotation and μ of w."""
+    term = f"{_term(of_rotation)} in the rotations" if of_rotation <= of_w else f"{_term(of_w)} in w"
+    exponent = min(of_rotation + 1, of_w + 2)
+    cause = f"{place} leaves a term in {term}"
+    return ThickSingularity(at, exponent, cause, of_load, leaning=of_rotation, sinking=of_w)
+
+
+def _term(exponent: float) -> str:
+    if exponent % 1:
+        return f"r^{exponent:.3f}"
+    return {0: "log r", 1: "r log r"}.get(int(exponent), f"r^{exponent:g} log r")
 
 
 def _of_loads(case: Case) -> Iterator[ThickSingularity]:
     for at in case.unbounded_deflections:
-        yield _point(at, f"the point force at {shown(at)}", 1, 0, of_load=True)
+        yield _point(at, f"the point force at {shown(at)}", of_rotation=1, of_w=0, of_load=True)
     for patch in case.patch_loads:
         for x, y in product(patch.x, patch.y):
             if case.geometry.contains(np.array(x), np.array(y)):
-                yield _point((x, y), f"the patch's corner at {shown((x, y))}", 3, 2, of_load=True)
+                yield _point((x, y), f"the patch's corner at {shown((x, y))}", of_rotation=3, of_w=2, of_load=True)
 
 
 def _at_junction(case: Case, junction: Junction) -> ThickSingularity | None:
-    borders, sinking = junction.borders, _sinking(junction)
-    if not borders:
-        return (
-            _point(junction.at, str(junction), sinking + 1, sinking, not junction.walls) if sinking < _SMOOTH else None
-        )
-    leaning = leaning_exponent(case, junction)
-    layered = [border for border in borders if has_layer(case, border.edge, bool(border.curvature))]
-    square = junction.angle == math.pi / 2 and not junction.rays and not any(border.curvature for border in borders)
-    mirrors = {border.edge for border in borders if square and border not in layered}
-    if GUIDED in mirrors:  # only a load that is not even about that edge leaves anything
+    if junction.sides:
+        return _on_boundary(case, junction)
+    of_w = _deflection_exponent(junction)
+    if of_w >= _SMOOTH:
+        return None
+    return _point(junction.at, str(junction), of_w + 1, of_w, of_load=not junction.walls)
+
+
+def _on_boundary(case: Case, junction: Junction) -> ThickSingularity | None:
+    of_rotation, of_w = rotation_exponent(case, junction), _deflection_exponent(junction)
+    edges = [side.edge for side in junction.sides]
+    with_layers = [side.edge for side in junction.sides if has_layer(case, side.edge, bool(side.curvature))]
+    is_square = junction.angle == math.pi / 2 and not junction.rays and not junction.is_curved
+    symmetry_edges = set(edges) - set(with_layers) if is_square else set()
+
+    if GUIDED in symmetry_edges:  # only a load that is not even about that edge leaves anything
         pressure_varies = case.formula_loads or not all(load.is_uniform for load in case.linear_loads)
-        rest = 3 if pressure_varies else math.inf
-        leaning, sinking = (power if power < 2 else rest for power in (leaning, sinking))
-    elif mirrors and leaning >= 2:  # the load changes its sign in the mirror
-        leaning = 3
-    if square and _is_sheared(case, junction):  # w's own equation is then skew, and sees no right angle
-        sinking = min(sinking, 2 if borders[0].edge.holds_deflection == borders[1].edge.holds_deflection else 1)
-    elif mirrors and leaning >= 2 and not case.is_static:  # a mode continues into its mirror image, as no load can
+        of_pressure = 3 if pressure_varies else math.inf
+        of_rotation = of_rotation if of_rotation < 2 else of_pressure
+        of_w = of_w if of_w < 2 else of_pressure
+    elif symmetry_edges and of_rotation >= 2:  # the load changes its sign in the mirror image
+        of_rotation = 3
+
+    if is_square and _is_sheared(case, junction):  # w's own equation is then skew, and sees no right angle
+        is_mixed = edges[0].holds_deflection != edges[1].holds_deflection
+        of_w = min(of_w, 1 if is_mixed else 2)
+    elif symmetry_edges and of_rotation >= 2 and not case.is_static:  # a mode continues by reflection, as no load can
         return None
-    if min(leaning, sinking) > _SMOOTH:
+    if min(of_rotation, of_w) > _SMOOTH:
         return None
-    point = _point(junction.at, str(junction), leaning, sinking)
-    if not mirrors and point.inner_order > 0.5 and any(not border.edge.holds_twist for border in layered):
+
+    point = _point(junction.at, str(junction), of_rotation, of_w)
+    has_strong_layer = any(not edge.holds_twist for edge in with_layers)
+    if has_strong_layer and not symmetry_edges and point.inner_order > 0.5:
         cause = f"the boundary layer changes abruptly at {junction}, which cells wider than the thickness cannot follow"
         return replace(point, cause=cause, outer_order=0.5)
     return point
@@ -109,27 +134,35 @@ def _at_junction(case: Case, junction: Junction) -> ThickSingularity | None:
 
 def _is_sheared(case: Case, junction: Junction) -> bool:
     """Whether the membrane forces shear the plate along the junction's first edge."""
-    N, cos, sin = case.analysis.membrane_forces, math.cos(junction.start), math.sin(junction.start)
+    N = case.analysis.membrane_forces
+    cos, sin = math.cos(junction.start), math.sin(junction.start)
     return bool(abs([cos, sin] @ N @ [-sin, cos]) > 1e-9 * np.abs(N).max())
 
 
-def _sinking(junction: Junction) -> float:
+def _deflection_exponent(junction: Junction) -> float:
     """μ: the least of the sectors between walls and edges, and r log r where a line load ends or turns."""
     lines = [(angle, _WALL) for angle in junction.walls]
-    if junction.borders:
-        lines = [(0.0, junction.borders[0]), *lines, (junction.angle, junction.borders[1])]
+    if junction.sides:
+        lines = [(0.0, junction.sides[0]), *lines, (junction.angle, junction.sides[1])]
     elif lines:
-        lines.append((lines[0][0] + 2 * math.pi, _WALL))
-    powers = [_in_sector(end - start, first, second) for (start, first), (end, second) in pairwise(lines)]
-    return min([*powers, 1 if any(ray.force and not ray.is_wall for ray in junction.rays) else math.inf])
+        lines.append((junction.walls[0] + 2 * math.pi, _WALL))
+    exponents = [_in_sector(end - start, first, second) for (start, first), (end, second) in pairwise(lines)]
+    if any(ray.force and not ray.is_wall for ray in junction.rays):
+        exponents.append(1)
+    return min(exponents, default=math.inf)
 
 
-def _in_sector(angle: float, first: Border, second: Border) -> float:
-    """A linear w is smooth, unless the two lines disagree on its slope."""
-    held, loose = sorted((first, second), key=lambda border: not border.edge.holds_deflection)
-    mixed = held.edge.holds_deflection != loose.edge.holds_deflection
-    if (root := round(math.pi / max(angle, 1e-3) / (1 + mixed), 9)) != 1:
+def _in_sector(angle: float, first: BoundarySide, second: BoundarySide) -> float:
+    """Laplace's: π / angle, or half that between a Dirichlet and a Neumann side.
+
+    Where that is 1, w is linear, and so smooth unless the two sides disagree on its slope.
+    """
+    is_mixed = first.edge.holds_deflection != second.edge.holds_deflection
+    root = round(math.pi / max(angle, 1e-3) / (2 if is_mixed else 1), 9)
+    if root != 1:
         return root
-    if mixed:
-        return 3 if (held.edge.holds_twist or loose.edge.holds_rotation) and not loose.force else 1
-    return 2 if held.edge.holds_deflection or first.force == second.force else 1
+    if not is_mixed:
+        return 2 if first.edge.holds_deflection or first.force == second.force else 1
+    supported, unsupported = (first, second) if first.edge.holds_deflection else (second, first)
+    rotation_vanishes = supported.edge.holds_twist or unsupported.edge.holds_rotation
+    return 3 if rotation_vanishes and not unsupported.force else 1

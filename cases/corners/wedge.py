@@ -1,10 +1,14 @@
 """Corner exponents: the s for which w = r^s F(θ) solves the unloaded plate equation in a wedge.
 
-The weak form of the plate, tested with r^(2-s) G(θ), is a quartic eigenproblem in s. It is solved with Legendre
-polynomials in θ, so any edges, walls and anisotropy go the same way and no complex root is missed.
+With λ = s - 1, the polar curvatures (rr, θθ, rθ) of w are r^(λ - 1) times
+
+    κ(λ) F = ((λ² + λ) F, (λ + 1) F + F'', λ F').
+
+The weak form of the plate, tested with r^(1 - λ) G(θ), is then ∫ κ(-λ) G · D κ(λ) F dθ = 0: a quartic eigenproblem in λ.
+Galerkin's method with Legendre polynomials in θ solves it, so any edges, walls and anisotropy go the same way and no
+complex root is missed. For isotropic plates these are the roots of M. L. Williams' characteristic equations.
 """
 
-import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
@@ -14,15 +18,16 @@ from numpy.polynomial import legendre
 from scipy.linalg import block_diag
 
 from platebench.base.arrays import Array
+from platebench.cases.corners.eigenproblem import SHIFT, eigenvalues_near, snapped_to_integers
 
 LARGEST_EXPONENT = 5.5  # beyond 5 no element here notices
-_SHIFT = 0.0731  # no root, and near those that are wanted
+_RADIUS = 20  # about the shift; farther eigenvalues belong to the discretisation
 _ANISOTROPIC_TERMS = 2.5  # times as many: F varies quickly across the stiff direction, but the cost grows as the cube
 
 
 @dataclass(frozen=True)
 class Side:
-    """What one side of a wedge holds, seen from very near the corner."""
+    """What is constrained on one side of a wedge, seen from very near the corner."""
 
     deflection: bool
     rotation: bool
@@ -53,6 +58,7 @@ class Wedge:
 
     @property
     def energy_matrix(self) -> Array:
+        """The quadratic form of the bending energy in (w_xx, w_yy, w_xy)."""
         D11, D22, D12, D66, D16, D26 = (*self.rigidities, 0.0, 0.0)[:6]
         return np.array([[D11, D12, 2 * D16], [D12, D22, 2 * D26], [2 * D16, 2 * D26, 4 * D66]])
 
@@ -67,74 +73,89 @@ def exponents(wedge: Wedge) -> tuple[complex, ...]:
 
 @lru_cache(maxsize=1024)
 def _exponents(wedge: Wedge) -> tuple[complex, ...]:
-    theta, weights, (F, dF, ddF) = _angular_basis(wedge)
-
-    # With λ = s - 1 the polar curvatures are (λ² + λ) F, (λ + 1) F + F'' and λ F'.
-    n, polar = len(F), np.zeros((3, *F.shape, 3))
-    polar[0, ..., 1], polar[1, ..., 0], polar[1, ..., 1], polar[1, ..., 2], polar[2, ..., 0] = F + ddF, F, F, dF, F
-    c, s = np.cos(theta), np.sin(theta)
-    turn = np.array([[c * c, s * s, -2 * c * s], [s * s, c * c, 2 * c * s], [c * s, -c * s, c * c - s * s]]).T
-    law, curvature = turn @ wedge.energy_matrix @ turn.mT * weights[:, None, None], polar.reshape(3 * n, -1, 3)
-    moment = (curvature.swapaxes(0, 1) @ law).swapaxes(0, 1)
-    products = (curvature.reshape(3 * n, -1) @ moment.reshape(3 * n, -1).T).reshape(3, n, 3, n)
-    terms = np.zeros((5, n, n))
-    for p in range(3):
-        terms[p : p + 3] += (-1) ** p * products[p].swapaxes(0, 1)
-
-    if np.abs(terms[1::2]).max() < 1e-11 * np.abs(terms).max():  # as without a free edge: half the size will do
-        roots = 1 + np.sqrt(_polynomial_roots(terms[::2], -_SHIFT, 0.0025))
+    matrices = _quartic_matrices(wedge)
+    is_even = np.abs(matrices[1::2]).max() < 1e-11 * np.abs(matrices).max()
+    if is_even:  # as without a free edge: a quadratic in λ², of half the size
+        roots = 1 + np.sqrt(eigenvalues_near(-SHIFT, matrices[::2], _RADIUS**2))
     else:
-        roots = 1 + _polynomial_roots(terms, _SHIFT, 0.05)
-    roots = np.where(np.abs(roots - np.round(roots.real)) < 2e-4, np.round(roots.real), roots)
+        roots = 1 + eigenvalues_near(SHIFT, matrices, _RADIUS)
+    roots = snapped_to_integers(roots, 2e-4)
     wanted = (roots.real > 1.0003) & (roots.real < LARGEST_EXPONENT) & (roots.imag >= 0)
     return tuple(sorted((complex(root) for root in roots[wanted]), key=lambda root: root.real))
 
 
-def _polynomial_roots(terms: Array, shift: float, least: float) -> Array:
-    """Of det Σ terms[k] z^k, within 1 / `least` of a shift that is no root.
+def _quartic_matrices(wedge: Wedge) -> Array:
+    """The matrices of λ⁰ to λ⁴ in the weak form."""
+    theta, weights, (F, dF, ddF) = _angular_basis(wedge)
+    size = len(F)
+    zero = np.zeros_like(F)
+    by_power = [(zero, F + ddF, zero), (F, F, dF), (F, zero, zero)]  # κ's parts in λ⁰, λ¹ and λ²
+    curvatures = np.concatenate([np.stack(components, axis=-1) for components in by_power])  # [row, angle, component]
 
-    Expanding about the shift makes the largest eigenvalues, the accurate ones, those that are wanted.
-    """
-    count, n = len(terms), terms.shape[1]
-    taylor = [[math.comb(k, j) * shift ** (k - j) for k in range(count)] for j in range(count)]
-    about, companion = (taylor @ terms.reshape(count, -1)).reshape(terms.shape), np.eye((count - 1) * n, k=-n)
-    companion[:n] = -np.linalg.solve(about[0], np.hstack(list(about[1:])))
-    inverse = np.linalg.eigvals(companion).astype(complex)
-    return shift + 1 / inverse[np.abs(inverse) > least]
+    c, s = np.cos(theta), np.sin(theta)
+    to_polar = np.array([[c * c, s * s, -2 * c * s], [s * s, c * c, 2 * c * s], [c * s, -c * s, c * c - s * s]]).T
+    polar_law = to_polar @ wedge.energy_matrix @ to_polar.mT * weights[:, None, None]
+    moments = (curvatures.swapaxes(0, 1) @ polar_law).swapaxes(0, 1)
+
+    products = curvatures.reshape(3 * size, -1) @ moments.reshape(3 * size, -1).T
+    products = products.reshape(3, size, 3, size)  # [power, test function, power, trial function]
+    matrices = np.zeros((5, size, size))
+    for test_power in range(3):
+        matrices[test_power : test_power + 3] += (-1) ** test_power * products[test_power].swapaxes(0, 1)
+    return matrices
 
 
 def _angular_basis(wedge: Wedge) -> tuple[Array, Array, Array]:
-    """Quadrature angles and weights, and there the derivatives (3, function, angle) of C1 functions that fit."""
-    angles, weights, tables = [], [], []
+    """Quadrature angles and weights, and there the derivatives (3, function, angle) of the admissible functions."""
+    angles, weights, at_nodes, at_ends = [], [], [], []
     for low, high in pairwise(sorted({0.0, *wedge.walls, wedge.angle})):
-        size, half = int((14 + 4 * (high - low)) * (1 if wedge.is_isotropic else _ANISOTROPIC_TERMS)), (high - low) / 2
-        nodes, widths, values = _sector_shapes(size)
-        angles.append(wedge.start + low + half * (nodes + 1))
-        weights.append(half * widths)
-        tables.append(values * half ** np.array([1.5, 0.5, -0.5])[:, None, None])
-    table, ends = (_side_by_side([each[..., part] for each in tables]) for part in (slice(-2), slice(-2, None)))
-    value, slope, held = ends[0].T, ends[1].T, []  # rows: each sector's start and end
+        size = int((14 + 4 * (high - low)) * (1 if wedge.is_isotropic else _ANISOTROPIC_TERMS))
+        half_width = (high - low) / 2
+        nodes, unit_weights, unit_table = _reference_basis(size)
+        angles.append(wedge.start + low + half_width * (nodes + 1))
+        weights.append(half_width * unit_weights)
+        table = unit_table * half_width ** np.array([1.5, 0.5, -0.5])[:, None, None]  # every F'' keeps its norm
+        at_nodes.append(table[..., :-2])
+        at_ends.append(table[..., -2:])
+    basis = _block_diagonal(at_nodes)
+    constraints = _constraint_rows(wedge, _block_diagonal(at_ends))
+    if constraints:
+        null_space = np.linalg.svd(np.array(constraints))[2][len(constraints) :]
+        basis = null_space @ basis
+    return np.concatenate(angles), np.concatenate(weights), basis
+
+
+def _constraint_rows(wedge: Wedge, at_ends: Array) -> list[Array]:
+    """The sides' essential conditions; and at each wall F = 0 on both its sides, with a continuous F'."""
+    value, slope = at_ends[0].T, at_ends[1].T  # rows 2 k and 2 k + 1 are the start and the end of sector k
+    rows = []
     for end, side in zip((0, -1), wedge.sides, strict=False):
-        held += [value[end]] * side.deflection + [slope[end]] * side.rotation
-    for after in range(2 * bool(wedge.sides), len(value), 2):
-        held += [value[after - 1], value[after], slope[after] - slope[after - 1]]
-    table = np.linalg.svd(np.array(held))[2][len(held) :] @ table if held else table
-    return np.concatenate(angles), np.concatenate(weights), table
+        if side.deflection:
+            rows.append(value[end])
+        if side.rotation:
+            rows.append(slope[end])
+    first_wall = 2 if wedge.sides else 0  # on the whole plane, the last sector meets the first
+    for after in range(first_wall, len(value), 2):
+        rows += [value[after - 1], value[after], slope[after] - slope[after - 1]]
+    return rows
 
 
 @cache
-def _sector_shapes(size: int) -> tuple[Array, Array, Array]:
+def _reference_basis(size: int) -> tuple[Array, Array, Array]:
     """Gauss' nodes and weights on [-1, 1], and the derivatives (3, function, node) there and at both ends.
 
     Legendre polynomials integrated twice keep the matrices well conditioned.
     """
-    nodes, widths = legendre.leggauss(size + 16)
-    shapes = np.hstack([np.eye(size)[:, :2], legendre.legint(np.diag(np.sqrt(np.arange(size - 2) + 0.5)), 2)])
-    at = np.concatenate([nodes, [-1, 1]])
-    return nodes, widths, np.array([legendre.legval(at, legendre.legder(shapes, k)) for k in range(3)])
+    nodes, weights = legendre.leggauss(size + 16)
+    linear = np.eye(size)[:, :2]
+    orthonormal = np.diag(np.sqrt(np.arange(size - 2) + 0.5))
+    coefficients = np.hstack([linear, legendre.legint(orthonormal, 2)])
+    points = np.concatenate([nodes, [-1, 1]])
+    return nodes, weights, np.array([legendre.legval(points, legendre.legder(coefficients, k)) for k in range(3)])
 
 
-def _side_by_side(tables: list[Array]) -> Array:
+def _block_diagonal(tables: list[Array]) -> Array:
+    """One table for all sectors, in which a sector's functions vanish on the others."""
     if len(tables) == 1:
         return tables[0]
     return np.array([block_diag(*(each[k] for each in tables)) for k in range(3)])
