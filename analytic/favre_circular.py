@@ -38,28 +38,34 @@ class FavreDisc(AxisymmetricSolution):
 
     def __init__(self, case: Case) -> None:
         super().__init__(case, "favre-circular")
-        self.a, self.D, rim = case.geometry.size / 2, case.rigidities.D11, case.edges["rim"]
+        self.a = case.geometry.size / 2
         self.b = min(getattr(case.thickness, "flat_radius", self.a), self.a)
+        self.D = case.rigidities.D11
         self.nu = case.rigidities.D12 / self.D
         self.p = plane_pressure(case)[0]
         self.P = sum(load.P for load in case.point_loads if not case.is_held(load.at))
         # Unknowns: the amplitudes of s^α1 and s^α2, and u at the centre. The last column is the load's.
-        edge, reach = np.zeros(1), np.log([self.a / self.b])
-        rows = [self._ring(edge, order) - self._core(edge, order) for order in (1, 2)]
-        u, rate = (self._ring(reach, order) for order in (1, 2))
+        at_kink, at_rim = np.zeros(1), np.log([self.a / self.b])
+        rows = [self._ring(at_kink, order) - self._core(at_kink, order) for order in (1, 2)]
+        rim = case.edges["rim"]
+        u, du_dt = (self._ring(at_rim, order) for order in (1, 2))
         spring = rim.spring * self.a / (self.D * (self.a / self.b) ** 3)
-        rows.append(u if rim.holds_rotation else rate + (1 + self.nu + spring) * u)
+        rows.append(u if rim.holds_rotation else du_dt + (1 + self.nu + spring) * u)
         system = np.hstack(rows).T
         system /= np.abs(system[:, :3]).max(axis=1, keepdims=True)
         self._amplitudes = np.append(np.linalg.solve(system[:, :3], -system[:, 3]), 1)
-        self._rim, self._kink = self._amplitudes @ self._ring(np.array([reach[0], 0]), 0)
+        self._rim, self._kink = self._amplitudes @ self._ring(np.append(at_rim, at_kink), 0)
 
     def profile(self, r: Array, order: int) -> Array:
-        t, values = np.log(r / self.b), np.empty(r.size)
+        t = np.log(r / self.b)
+        values = np.empty(r.size)
         core = t <= 0 if self.b < self.a else np.ones(r.size, bool)
         values[core] = self._amplitudes @ self._core(t[core], order)
         values[~core] = self._amplitudes @ self._ring(t[~core], order)
-        return values if order else self.b**2 * (values + self._kink * core - self._rim)
+        if order:
+            return values
+        values[core] += self._kink
+        return self.b**2 * (values - self._rim)
 
     @property
     def kink_moment(self) -> float:
@@ -90,22 +96,22 @@ class FavreDisc(AxisymmetricSolution):
             load = pressure * (square**2 - 1) / 4 + force * (square * (2 * t - 1) + 1) / 4
             return np.array([zero, zero, (1 - square) / 2, load])
         load = -pressure * 2 ** (order - 1) * square - force * (t, 1, 0)[order - 1]
-        return np.array([zero, zero, zero + (order == 1), load])
+        return np.array([zero, zero, np.ones(t.size) if order == 1 else zero, load])
 
     def _ring(self, t: Array, order: int) -> Array:
         """The same outside the core; (9) and (30)."""
         first, second = exponents(self.nu)
         pressure = self.p * self.b**2 / (2 * self.D * second)
         force = self.P / (6 * math.pi * self.D * (1 - self.nu))
-        resonant, powers = t * exprel(first * t), np.array([[first], [second], [-2.0]]) - 1
+        resonant = t * exprel(first * t)  # (s^α1 - 1) / α1
+        powers = np.array([[first], [second], [-2.0]]) - 1  # of s in u: the two free solutions, and the force's
         if order == 0:
             one, two, three = -np.expm1((powers + 2) * t) / (powers + 2)
             resonant = (np.expm1(t) - np.exp(t) * resonant) / (first + 1)
         else:
             one, two, three = powers ** (order - 1) * np.exp(powers * t)
-            resonant = (-1) ** (order - 1) * np.exp(-t) * resonant + (0, 1, first - 2)[order - 1] * np.exp(
-                powers[0] * t
-            )
+            by_product_rule = (0, 1, first - 2)[order - 1] * np.exp(powers[0] * t)
+            resonant = (-1) ** (order - 1) * np.exp(-t) * resonant + by_product_rule
         return np.array([one, two, np.zeros(t.size), pressure * resonant + force * three])
 
 

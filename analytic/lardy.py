@@ -11,6 +11,7 @@ many antisymmetric ones. Between walls, each span has that many of both kinds.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
@@ -30,6 +31,7 @@ from platebench.cases.geometry import Rectangle
 from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
+from platebench.solutions.tolerance import Attempt, Limit, best_attempt
 
 VARIANTS = ("exact", "asymptotic")
 MOST_TERMS = 20_000  # of a beam: more would gain nothing over round-off
@@ -48,29 +50,32 @@ class LardySeries(Solution):
     def __init__(self, case: Case, wanted: tuple[int, int], asymptotic: bool = False) -> None:
         super().__init__(case, "lardy")
         self.sides = case.geometry.bounds[1]
-        most = [MOST_CONTINUOUS // (2 * len(walls) + 2) if walls else math.inf for walls in _walls(case) or ()]
-        share = min(1, most[0] / wanted[0], most[1] / wanted[1])
-        wanted = (max(1, round(share * wanted[0])), max(1, round(share * wanted[1])))
-        modes = [_loaded_modes(case, axis, wanted[axis], asymptotic) for axis in (0, 1)]
-        sizes = np.array([len(each) for each in modes])
-        kept = 1.0 if sizes.min() == 1 else min(1, math.sqrt(MOST_PRODUCTS / sizes.prod()), MOST_COUPLED / sizes.max())
-        self.u, self.v = (each[: max(1, round(kept * len(each)))] for each in modes)
-        self.counts = [max(1, round(kept * count)) for count in wanted]
-        self.is_capped = min(kept, share) < 1
-        self.terms, self.dofs = max(self.counts), len(self.u) * len(self.v)
+        most = [MOST_CONTINUOUS // (2 * len(walls) + 2) if walls else math.inf for walls in _walls(case)]
+        share_over_walls = min(1, most[0] / wanted[0], most[1] / wanted[1])
+        counts = [_part(share_over_walls, count) for count in wanted]
+        u, v = (_loaded_modes(case, axis, counts[axis], asymptotic) for axis in (0, 1))
+        share = _affordable_share(len(u), len(v))
+        self.u, self.v = u[: _part(share, len(u))], v[: _part(share, len(v))]
+        self.counts = (_part(share, counts[0]), _part(share, counts[1]))
+        self.is_capped = min(share, share_over_walls) < 1
+        self.terms = max(self.counts)
+        self.dofs = len(self.u) * len(self.v)
         self.load_coefficients = sum(np.outer(*factors) for factors in _load_factors(case, self.u, self.v))
         self.coefficients = self._coefficients()
         self.notes = ("the series converges slowly for moments on a clamped edge, and more slowly still for shears",)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
-        (a, b), rows = self.sides, np.empty((order + 1, x.size))
+        a, b = self.sides
+        rows = np.empty((order + 1, x.size))
         step = max(64, 2**16 // max(self.coefficients.shape))
         rank = np.argsort(x if len(self.u) >= len(self.v) else y)  # points of a grid then share their functions
         for start in range(0, x.size, step):
             part = rank[start : start + step]
-            (xi, i), (eta, j) = (np.unique(t, return_inverse=True) for t in (x[part] / a, y[part] / b))
+            xi, i = np.unique(x[part] / a, return_inverse=True)
+            eta, j = np.unique(y[part] / b, return_inverse=True)
             for k in range(order + 1):
-                along_x, along_y = self.u(xi, order - k) @ self.coefficients, self.v(eta, k)
+                along_x = self.u(xi, order - k) @ self.coefficients
+                along_y = self.v(eta, k)
                 rows[k, part] = np.einsum("pn,pn->p", along_x[i], along_y[j]) / (a ** (order - k) * b**k)
         return rows
 
@@ -78,7 +83,9 @@ class LardySeries(Solution):
         raise InputError("lardy's shears converge too slowly on the edges; use reference", file=self.case.label)
 
     def _coefficients(self) -> Array:
-        D, (a, b) = self.case.rigidities, self.sides
+        """Bending is diagonal in the modes. Scaled by it, the coupling by twist takes few conjugate gradients."""
+        D = self.case.rigidities
+        a, b = self.sides
         bending = np.add.outer(D.D11 * (self.u.roots / a) ** 4, D.D22 * (self.v.roots / b) ** 4)
         if D.H == 0 or not (self.u.roots.any() and self.v.roots.any()):
             return self.load_coefficients / bending
@@ -98,7 +105,8 @@ def objection(case: Case) -> str | None:
         return "it needs a rectangle of constant thickness without point supports"
     if case.formula_loads:
         return "it takes uniform, linear, patch and point loads"
-    if (walls := _walls(case)) is None or max(map(len, walls)) > MOST_WALLS:
+    walls = _walls(case)
+    if not walls or max(map(len, walls)) > MOST_WALLS:
         return (
             f"it needs walls that cross the plate from edge to edge, parallel to a side, at most {MOST_WALLS} each way"
         )
@@ -113,23 +121,20 @@ def objection(case: Case) -> str | None:
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None, variant: str = VARIANTS[0]) -> Solution:
     check_terms(terms, MOST_TERMS, "lardy")
-    if variant != "exact" and any(_walls(case) or ()):
+    if variant != "exact" and any(_walls(case)):
         raise InputError("his shortcuts are for a single span; over walls use the exact functions", "variant")
     if terms is None:
-        solution = _converged(case, tol or DEFAULT_TOL)
+        solution = best_attempt(_attempts(case), tol or DEFAULT_TOL)
         if variant == "exact":
             return solution
-        shortcut = LardySeries(case, (solution.counts[0], solution.counts[1]), asymptotic=True)
+        shortcut = LardySeries(case, solution.counts, asymptotic=True)
         bound_by(shortcut, solution, MARGIN)
         return shortcut
     solution = LardySeries(case, (terms, terms), variant == "asymptotic")
-    finer = [min(max(2 * terms, count), 2 * MOST_TERMS) for count in _in_proportion(case, 16)]
-    better = _estimated(case, (finer[0], finer[1]))
-    bound_by(solution, better, MARGIN)
+    along_x, along_y = (min(max(2 * terms, count), 2 * MOST_TERMS) for count in _in_proportion(case, 16))
+    bound_by(solution, _estimated(case, (along_x, along_y)), MARGIN)
     if solution.is_capped:
-        limit = f"a double series has at most {MOST_PRODUCTS:,}"
-        limit += f", and a side with walls {MOST_CONTINUOUS}" * bool(case.walls)
-        solution.notes += (f"{solution.terms:,} terms were used: {limit}",)
+        solution.notes += (f"{solution.terms:,} terms were used: {_cap(case)}",)
     return solution
 
 
@@ -137,13 +142,21 @@ def study_terms(case: Case) -> list[int]:
     return [1, 2, 4, 8, 16, 32]
 
 
-def _converged(case: Case, tol: float) -> LardySeries:
+def _attempts(case: Case) -> Iterator[Attempt[LardySeries]]:
     count = 4
     while True:
         solution = _estimated(case, _in_proportion(case, count))
-        if (solution.error_estimate or 0) <= tol or solution.is_capped or 2 * max(solution.counts) > MOST_TERMS:
-            return solution
+        yield Attempt(solution)
+        if solution.is_capped:
+            raise Limit(_cap(case))
+        if 2 * max(solution.counts) > MOST_TERMS:
+            raise Limit(f"a series has at most {MOST_TERMS:,} terms")
         count *= 2
+
+
+def _cap(case: Case) -> str:
+    with_walls = f", and a side with walls {MOST_CONTINUOUS}" if case.walls else ""
+    return f"a double series has at most {MOST_PRODUCTS:,} terms{with_walls}"
 
 
 def _estimated(case: Case, wanted: tuple[int, int]) -> LardySeries:
@@ -157,14 +170,26 @@ def _estimated(case: Case, wanted: tuple[int, int]) -> LardySeries:
 def _in_proportion(case: Case, count: int) -> tuple[int, int]:
     """`count` functions across the shorter side or span, and as many for each equal length of the longer."""
     lengths = case.geometry.bounds[1] / np.array([case.rigidities.D11, case.rigidities.D22]) ** 0.25
-    lengths *= [np.diff([0, *walls, 1]).max() for walls in _walls(case) or ()]
+    lengths *= [np.diff([0, *walls, 1]).max() for walls in _walls(case)]
     along_x, along_y = np.minimum(np.ceil(count * lengths / lengths.min() - 1e-9), MOST_TERMS)
     return int(along_x), int(along_y)
 
 
-def _walls(case: Case) -> list[list[float]] | None:
+def _affordable_share(along_x: int, along_y: int) -> float:
+    """Of the functions along each side. A single series keeps all."""
+    if min(along_x, along_y) == 1:
+        return 1.0
+    return min(1, math.sqrt(MOST_PRODUCTS / (along_x * along_y)), MOST_COUPLED / max(along_x, along_y))
+
+
+def _part(share: float, count: int) -> int:
+    return max(1, round(share * count))
+
+
+def _walls(case: Case) -> list[list[float]]:
+    """For each axis the fractions at which walls cross it; no lists at all unless every wall crosses the plate."""
     frame = frame_of(case.geometry)
-    return through_walls(case, frame) if frame else None
+    return (frame and through_walls(case, frame)) or []
 
 
 def _loaded_modes(case: Case, axis: int, count: int, asymptotic: bool) -> Modes:
@@ -173,7 +198,7 @@ def _loaded_modes(case: Case, axis: int, count: int, asymptotic: bool) -> Modes:
     span = case.geometry.bounds[1, axis]
     rigidity = (case.rigidities.D11, case.rigidities.D22)[axis]
     near, far = (math.inf if edge.holds_rotation else edge.spring * span / rigidity for edge in (first, second))
-    if walls := (_walls(case) or [[], []])[axis]:
+    if walls := _walls(case)[axis]:
         return ContinuousModes([0, *walls, 1], 2 * count, (near, far))
     if first != second:
         return held_modes(count, (near, far), asymptotic)
@@ -183,7 +208,8 @@ def _loaded_modes(case: Case, axis: int, count: int, asymptotic: bool) -> Modes:
     loaded = np.any([share > 1e-13 * share.max() for share in shares], axis=0)
     if first == GUIDED and not loaded[1:].any():
         return modes[:1]
-    return modes[: 2 * count : 1 if loaded[1::2].any() else 2]
+    is_symmetric = not loaded[1::2].any()
+    return modes[: 2 * count : 2] if is_symmetric else modes[: 2 * count]
 
 
 def _load_factors(case: Case, u: Modes, v: Modes) -> list[tuple[Array, Array]]:

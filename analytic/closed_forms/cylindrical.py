@@ -23,17 +23,19 @@ _POWERS = [polyder(np.eye(6), k) for k in range(4)]  # derivative k of each powe
 class CylindricalBending(Solution):
     def __init__(self, case: Case, axis: int) -> None:
         super().__init__(case, "cylindrical")
-        self.axis, self.span = axis, float(case.geometry.bounds[1, axis])
-        D, pressure = (case.rigidities.D11, case.rigidities.D22)[axis], plane_pressure(case)
+        self.axis = axis
+        self.span = float(case.geometry.bounds[1, axis])
+        D = (case.rigidities.D11, case.rigidities.D22)[axis]
+        p, *gradient = plane_pressure(case)
         rows = []
-        for end, name in enumerate(ENDS[axis]):
+        for end, outward, name in zip((0, 1), (-1, 1), ENDS[axis], strict=True):
             edge = case.edges[name]
             value, slope, curvature, third = (polyval(end, powers) for powers in _POWERS)
             fixity = edge.spring * self.span / D
             rows.append(value if edge.holds_deflection else third)
-            rows.append(slope if edge.holds_rotation else (curvature + (2 * end - 1) * fixity * slope) / (1 + fixity))
+            rows.append(slope if edge.holds_rotation else (curvature + outward * fixity * slope) / (1 + fixity))
         conditions = np.array(rows)
-        loaded = np.array([pressure[0] / 24, pressure[1 + axis] * self.span / 120]) * self.span**4 / D
+        loaded = np.array([p / 24, gradient[axis] * self.span / 120]) * self.span**4 / D
         self.coefficients = np.append(np.linalg.solve(conditions[:, :4], -conditions[:, 4:] @ loaded), loaded)
         self.error_estimate = self.moment_error_estimate = 1e-12 + ROUND_OFF * float(np.linalg.cond(conditions[:, :4]))
 
@@ -57,8 +59,9 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 
 def _span_axis(case: Case) -> int | None:
-    for axis in (0, 1):
-        if all(case.edges[name] == GUIDED for name in ENDS[1 - axis]) and not plane_pressure(case)[2 - axis]:
+    _, *gradient = plane_pressure(case)
+    for axis, across in ((0, 1), (1, 0)):
+        if all(case.edges[name] == GUIDED for name in ENDS[across]) and not gradient[across]:
             return axis
     return None
 

@@ -80,12 +80,13 @@ def held_modes(count: int, springs: tuple[float, float], asymptotic: bool = Fals
     shifts = np.zeros((2, count))
     for _ in range(40):  # each pass gains more than a digit
         roots = m * math.pi + shifts.sum(axis=0)
-        reach = _decay(roots)
-        near = (np.sin(shifts[0]) - reach * sign * np.sin(shifts[1])) / (1 - reach**2)
-        far = sign * np.sin(shifts[1]) - reach * near
+        decay = _decay(roots)
+        near = (np.sin(shifts[0]) - decay * sign * np.sin(shifts[1])) / (1 - decay**2)
+        far = sign * np.sin(shifts[1]) - decay * near
         for end, (spring, other) in enumerate(zip(springs, (far, sign * near), strict=True)):
-            grip = 1.0 if math.isinf(spring) else spring / (spring + 2 * roots)
-            shifts[end] = np.arctan(grip) + exact * np.arcsin(2 * grip * other * reach / np.hypot(1, grip))
+            fixity = 1.0 if math.isinf(spring) else spring / (spring + 2 * roots)
+            from_other_end = np.arcsin(2 * fixity * other * decay / np.hypot(1, fixity))
+            shifts[end] = np.arctan(fixity) + np.where(exact, from_other_end, 0)
     modes = BeamModes(roots, shifts[0], near, far, np.ones(count))
     return replace(modes, amplitudes=np.where(exact, modes.mean_squares() ** -0.5, math.sqrt(2)))
 

@@ -10,10 +10,11 @@ from platebench.cases.case import Case
 
 def pressure_polynomial(case: Case, origin: Array, along: complex) -> Array:
     """p n⁴ / 24 D in (x - origin) / size. With n across a slender plate, which runs `along`, it stays as small as w."""
-    (level, *slopes), size = plane_pressure(case), case.geometry.size
+    p, *gradient = plane_pressure(case)
+    size = case.geometry.size
     normal = np.array([-along.imag, along.real]) / abs(along)
-    gradient = (slopes - 0.8 * (normal @ slopes) * normal) * size  # Δ² takes n⁵ to 120 n, and n⁴ t to 24 t
-    across = np.array([[0, normal[1]], [normal[0], 0]])
-    square = multiply(across, across)
-    pressure = np.array([[level + origin @ slopes, gradient[1]], [gradient[0], 0]])
-    return multiply(multiply(square, square), pressure) * (size**4 / case.rigidities.D11 / 24)
+    scaled = (gradient - 0.8 * (normal @ gradient) * normal) * size  # Δ² takes n⁵ to 120 n, and n⁴ t to 24 t
+    pressure = np.array([[p + origin @ gradient, scaled[1]], [scaled[0], 0]])
+    n = np.array([[0, normal[1]], [normal[0], 0]])
+    n_squared = multiply(n, n)
+    return multiply(multiply(n_squared, n_squared), pressure) * (size**4 / case.rigidities.D11 / 24)

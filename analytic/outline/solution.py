@@ -6,8 +6,8 @@ from itertools import chain, pairwise
 import numpy as np
 
 from platebench.analytic.numerics.accuracy import deflection_gap, distance
-from platebench.analytic.outline.fit.ladder import sharper_systems
 from platebench.analytic.outline.fit.reactions import reactions, unsplit_edges
+from platebench.analytic.outline.fit.sequence import finer_systems
 from platebench.analytic.outline.fit.sides import Points
 from platebench.analytic.outline.fit.system import Fit
 from platebench.base.arrays import Array
@@ -18,50 +18,50 @@ from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
 
 MARGIN = 3  # on the difference of two fits, for its peaks between the points compared and for a slow gain
-MISFIT_SHARES = (0.5, 10)  # in the errors of w and moments; the true error of w has been seen at a tenth of the misfit
-PRUNED_CAUTION = 2  # more for both, where the blunter fit has the same samples and so may share an error
-LEAST_MISFIT = 1e-12  # round-off in summing the functions
+RESIDUAL_SHARES = (0.5, 10)  # in the errors of w and moments; w's true error has been seen at a tenth of the residual
+PRUNED_MARGIN = 2  # more for both, where the coarser fit has the same samples and so may share an error
+LEAST_RESIDUAL = 1e-12  # round-off in summing the functions
 AGREEMENT = 1e-4  # of two fits' reactions, over the forces that act
 
 
 class OutlineSolution(Solution):
     error_estimate: float
 
-    def __init__(self, fit: Fit, blunter: Fit | None = None) -> None:
-        """Two fits that lack the same function agree, and only the misfit shows it. So that counts in the error too."""
-        super().__init__(fit.field.plate.case, "outline")
+    def __init__(self, fit: Fit, coarser: Fit | None = None) -> None:
+        """Two fits that lack the same function agree, and only the residual shows it. So that counts too."""
+        super().__init__(fit.basis.plate.case, "outline")
         self.fit, self.dofs = fit, fit.unknowns
-        if blunter:
-            self.companion = OutlineSolution(blunter)
-            self.caution = PRUNED_CAUTION if blunter.sharpness == fit.sharpness else 1
+        if coarser:
+            self.companion = OutlineSolution(coarser)
+            self.margin = PRUNED_MARGIN if coarser.resolution == fit.resolution else 1
             gap, largest = deflection_gap(self.companion, self)
-            self.misfit = fit.misfit / (largest or 1.0) + LEAST_MISFIT
-            self.error_estimate = self.caution * (MARGIN * gap + MISFIT_SHARES[0] * self.misfit)
+            self.residual = fit.residual / (largest or 1.0) + LEAST_RESIDUAL
+            self.error_estimate = self.margin * (MARGIN * gap + RESIDUAL_SHARES[0] * self.residual)
 
     @cached_property
     def moment_error_estimate(self) -> float | None:  # type: ignore[override]
         if self.companion is None:
             return None
-        return self.caution * (MARGIN * distance(self.companion, self)[1] + MISFIT_SHARES[1] * self.misfit)
+        return self.margin * (MARGIN * distance(self.companion, self)[1] + RESIDUAL_SHARES[1] * self.residual)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
-        plate = self.fit.field.plate
+        plate = self.fit.basis.plate
         z = plate.place(x, y)
         for corner in plate.corners:  # round-off must not decide on which side of a branch cut a corner lies
             z[np.abs(z - corner.at) <= plate.nearness - NEARNESS + 1e-14] = corner.at
-        return self.fit.field.derivatives(Points(z, np.zeros(z.size)), order) / plate.size**order
+        return self.fit.field.derivatives(Points.at(z), order) / plate.size**order
 
     def reactions(self) -> Reactions:
-        """They rest on values at the very corners, which may need a sharper fit than w does."""
+        """They rest on values at the very corners, which may need a finer fit than w does."""
         fits = [self.fit]
-        if isinstance(self.companion, OutlineSolution) and self.companion.fit.sharpness < self.fit.sharpness:
+        if isinstance(self.companion, OutlineSolution) and self.companion.fit.resolution < self.fit.resolution:
             fits.insert(0, self.companion.fit)
-        sharper = (system.solve() for system in sharper_systems(self.fit.layout, self.fit.sharpness))
-        bending = self.largest_deflection * self.fit.field.plate.force_unit  # heat may leave no reaction at all
+        finer = (system.solve() for system in finer_systems(self.fit.basis, self.fit.resolution))
+        bending = self.largest_deflection * self.fit.basis.plate.force_unit  # heat may leave no reaction at all
         together = unsplit_edges(self.case)
         with one_thread():
-            for blunter, found in pairwise(map(reactions, chain(fits, sharper))):
-                forces, others = _forces(found, together), _forces(blunter, together)
+            for coarser, found in pairwise(map(reactions, chain(fits, finer))):
+                forces, others = _forces(found, together), _forces(coarser, together)
                 if np.abs(forces - others).sum() <= AGREEMENT * (np.abs(forces).sum() + bending):
                     return found
         raise InputError("the reference cannot separate the reactions at a corner; use argyris", file=self.case.label)

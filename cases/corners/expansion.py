@@ -1,7 +1,7 @@
 """The terms of w at one junction of a thin plate that are not polynomials.
 
-Near the junction w is a sum of terms r^s F(θ). The wedge's own exponents s come from `wedge`. Loads, beams, springs, arcs
-and a taper give data to the polynomials of an integer degree, and leave a singular term of that degree where
+Near the junction w is a sum of terms r^s F(θ). The wedge's own exponents s come from `wedge`. Loads, beams, springs,
+arcs and a taper give data to the polynomials of an integer degree, and leave a singular term of that degree where
 `polynomials` cannot meet them.
 """
 
@@ -75,7 +75,7 @@ class LocalExpansion:
         if any(self._cannot_meet(2, column) for column in data.T):
             yield self._term(2, "the change of curvature" if is_curved else "the spring", of_load=False)
         if is_curved:  # an arc turns any term into data for the next degree
-            has_lower_term = data.any()
+            has_lower_term = bool(data.any())
             for degree in (3, 4):
                 has_lower_term = has_lower_term or self._conditions(degree - 1).nullity > 0
                 if has_lower_term and self._resonates(degree):

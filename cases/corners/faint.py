@@ -1,4 +1,4 @@
-"""Corners at which two edges constrain all but the same component of the rotation, as at a slight kink in a supported edge.
+"""Corners whose edges constrain all but the same component of the rotation, as at a slight kink in a supported edge.
 
 If the two directions differ by δ, the whole rotation vanishes at the corner, but it does so as r^λ with λ ≈ δ / π. So
 the corner acts as a rotational spring with a stiffness near δ D, whose energy is spread over every scale, and the

@@ -1,8 +1,8 @@
 """The singular points of a thick plate. As on a thin one, the moments behave there like r^(exponent - 2).
 
 Closer to a point than the thickness, the equations decouple: θ ~ r^λ solves plane stress in the wedge, and w ~ r^μ
-Laplace's equation between the lines that support it. The moments then go like r^min(λ - 1, μ), and the shear forces like
-r^(μ - 1). Further out the plate is thin, with a boundary layer along its edges.
+Laplace's equation between the lines that support it. The moments then go like r^min(λ - 1, μ), and the shear forces
+like r^(μ - 1). Further out the plate is thin, with a boundary layer along its edges.
 """
 
 import math

@@ -4,8 +4,8 @@ With λ = s - 1, the polar curvatures (rr, θθ, rθ) of w are r^(λ - 1) times
 
     κ(λ) F = ((λ² + λ) F, (λ + 1) F + F'', λ F').
 
-The weak form of the plate, tested with r^(1 - λ) G(θ), is then ∫ κ(-λ) G · D κ(λ) F dθ = 0: a quartic eigenproblem in λ.
-Galerkin's method with Legendre polynomials in θ solves it, so any edges, walls and anisotropy go the same way and no
+The weak form of the plate, tested with r^(1 - λ) G(θ), is then ∫ κ(-λ) G · D κ(λ) F dθ = 0: a quartic eigenproblem in
+λ. Galerkin's method with Legendre polynomials in θ solves it, so any edges, walls and anisotropy go the same way and no
 complex root is missed. For isotropic plates these are the roots of M. L. Williams' characteristic equations.
 """
 

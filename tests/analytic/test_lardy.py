@@ -96,6 +96,8 @@ def test_limits():
     solution = pb.solve(plate(), "lardy", terms=10_000)
     assert solution.deflection(0.5, 0.5) == pytest.approx(0.0012653190875, rel=1e-9)
     assert "512 terms were used" in solution.notes[-1]
+    short = pb.solve(plate(), "lardy", tol=1e-14)
+    assert not short.converged and "a double series has at most 262,144 terms" in short.notes[-1]
     with pytest.raises(pb.InputError, match="at most 20,000"):
         pb.solve(plate(), "lardy", terms=10**9)
     with pytest.raises(pb.InputError, match="bottom and top must"):

@@ -11,9 +11,8 @@ from mesh_files import grid, mesh_case, write_vtu
 from platebench.analytic.numerics.accuracy import distance
 from platebench.analytic.outline import method as outline
 from platebench.benchmarks.crosscheck.comparing import compare_methods, strains
-from platebench.benchmarks.crosscheck.plates import random_plate
 from platebench.solving.choosing import find_method
-from plates import independent_values, plate
+from plates import independent_values, plate, regression_plate
 
 KINDS = {"c": "clamped", "s": "simply-supported", "f": "free", "g": "guided"}
 ELL = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
@@ -83,9 +82,9 @@ def test_a_supported_re_entrant_corner_is_not_that_of_two_poisson_problems():
     assert (Mx + My)[1] / (Mx + My)[0] == pytest.approx(100, rel=1e-2)
 
 
-@pytest.mark.parametrize("seed", [0, 4, 10, 12, 22, 42])
-def test_it_agrees_with_argyris_on_random_outlines(seed):
-    found = compare_methods(random_plate("outlines", seed), 1e-4, most_references=1)
+@pytest.mark.parametrize("number", range(1, 7))
+def test_it_agrees_with_argyris_on_irregular_outlines(number):
+    found = compare_methods(regression_plate(f"outline-{number}"), 1e-4, most_references=1)
     assert found.reference == "outline" and found.errors["outline"] < 1e-7 and found.faults == []
 
 

@@ -9,14 +9,14 @@ import pytest
 import platebench as pb
 from platebench.analytic.numerics.accuracy import distance
 from platebench.analytic.outline import method as outline
-from platebench.analytic.outline.fit import exponents, ladder
-from platebench.analytic.outline.fit.layout import Layout
+from platebench.analytic.outline.fit import exponents, sequence
+from platebench.analytic.outline.fit.basis import Basis
 from platebench.analytic.outline.fit.plate import Plate
 from platebench.analytic.outline.fit.system import System
 from platebench.analytic.outline.solution import OutlineSolution
 from platebench.cases.corners import wedge
 
-HOLDS = (exponents.CLAMPED, exponents.SUPPORTED, exponents.GUIDED, exponents.FREE)
+CONSTRAINTS = (exponents.CLAMPED, exponents.SUPPORTED, exponents.GUIDED, exponents.FREE)
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,7 @@ def true_errors(solution, exact):
     return w, M
 
 
-@pytest.mark.parametrize("first, second", list(itertools.combinations_with_replacement(HOLDS, 2)))
+@pytest.mark.parametrize("first, second", list(itertools.combinations_with_replacement(CONSTRAINTS, 2)))
 def test_the_exponents_are_those_of_the_weak_form(first, second):
     for angle in np.radians([55, 101, 163, 200, 283, 341]):
         found = np.array(exponents.exponents(angle, first, second, 0.3, 4))
@@ -55,38 +55,44 @@ def test_a_tolerance_is_met_and_saves_work(exact):
 
 def test_a_tolerance_out_of_reach_is_admitted():
     solution = pb.solve("outline-sector", tol=1e-15)
-    assert not solution.converged and solution.error_estimate < 1e-10
+    assert not solution.converged and solution.error_estimate < 1e-10 and "round-off" in solution.notes[-1]
 
 
-def test_the_error_holds_on_the_bluntest_fits(exact):
-    layout = Layout(Plate(exact.case))
-    solution = OutlineSolution(*(System(layout, sharpness).solve() for sharpness in ladder.SHARPNESSES[1::-1]))
+def test_a_tolerance_that_takes_too_many_unknowns_names_the_limit(exact, monkeypatch):
+    monkeypatch.setattr(sequence, "MOST_UNKNOWNS", System(Basis(Plate(exact.case)), 12).unknowns)
+    solution = pb.solve(exact.case, tol=1e-14)
+    assert not solution.converged and f"{sequence.MOST_UNKNOWNS:,} unknowns" in solution.notes[-1]
+
+
+def test_the_error_holds_on_the_coarsest_fits(exact):
+    basis = Basis(Plate(exact.case))
+    solution = OutlineSolution(*(System(basis, resolution).solve() for resolution in sequence.RESOLUTIONS[1::-1]))
     assert true_errors(solution, exact)[0] > 10 * exact.error_estimate
 
 
 def test_the_error_holds_without_the_singular_functions(exact, monkeypatch):
     """Every fit then lacks the same thing, and the user is told how little was reached."""
     monkeypatch.setattr(exponents, "exponents", lambda *_: ())
-    monkeypatch.setattr(ladder, "MOST_UNKNOWNS", 900)
-    outline._layout.cache_clear()
+    monkeypatch.setattr(sequence, "MOST_UNKNOWNS", 900)
+    outline._basis.cache_clear()
     solution = outline.solve(exact.case)
     assert true_errors(solution, exact)[0] > 1e-7 and "reached only" in solution.notes[0]
 
 
-def test_the_misfit_gives_away_two_fits_that_agree(exact, monkeypatch):
+def test_the_residual_gives_away_two_fits_that_agree(exact, monkeypatch):
     monkeypatch.setattr(exponents, "exponents", lambda *_: ())
-    fit = System(Layout(Plate(exact.case)), 8).solve()
+    fit = System(Basis(Plate(exact.case)), 8).solve()
     assert true_errors(OutlineSolution(fit, fit), exact)[0] > 1e-6
 
 
-def test_reactions_sharpen_the_fit_or_are_refused(monkeypatch):
+def test_reactions_refine_the_fit_or_are_refused(monkeypatch):
     """Heat leaves a force at a corner whose exponent is barely above 2."""
     points = [(0, 0), (1, 0), (1 + math.cos(0.98), math.sin(0.98)), (0, 1)]
     ell, edges = pb.load_case("clamped-l-shape"), {"edge1": "clamped", "edge2": "simply-supported", "all": "free"}
     case = pb.Case(pb.Polygon(points), ell.material, ell.thickness, edges, [pb.ThermalLoad(1e-5, 100)])
-    layout = Layout(Plate(case))
-    blunt = OutlineSolution(System(layout, 4).solve(), System(layout, 1).solve())
-    assert blunt.reactions().points == pytest.approx(pb.solve(case).reactions().points, abs=1e-4)
-    monkeypatch.setattr(ladder, "MOST_UNKNOWNS", blunt.dofs)
+    basis = Basis(Plate(case))
+    coarse = OutlineSolution(System(basis, 4).solve(), System(basis, 1).solve())
+    assert coarse.reactions().points == pytest.approx(pb.solve(case).reactions().points, abs=1e-4)
+    monkeypatch.setattr(sequence, "MOST_UNKNOWNS", coarse.dofs)
     with pytest.raises(pb.InputError, match="use argyris"):
-        blunt.reactions()
+        coarse.reactions()

@@ -18,15 +18,16 @@ from platebench.analytic.numerics.power_series import unit_circle
 from platebench.analytic.numerics.span_loads import Force
 from platebench.base.arrays import Array
 
-FADED = 46.0  # the exponent beyond which a wave is lost in round-off, even in the shears
+CUTOFF = 46.0  # the exponent beyond which a wave is lost in round-off, even in the shears
 _QUARTIC = [polyder([0, 0, -1 / 24, 1 / 12, -1 / 24], k) for k in range(4)]
 
 
 class MirroredForces:
-    """Waves are dropped where they have decayed by the exponent `faded`."""
+    """Waves are dropped where they have decayed by the exponent `cutoff`."""
 
-    def __init__(self, decay: Decay, a: float, b: float, forces: Sequence[Force], faded: float = FADED) -> None:
-        self.decay, self.a, self.b, self.faded, self.step = decay, a, b, faded, math.pi / a
+    def __init__(self, decay: Decay, a: float, b: float, forces: Sequence[Force], cutoff: float = CUTOFF) -> None:
+        self.decay, self.a, self.b, self.cutoff = decay, a, b, cutoff
+        self.step = math.pi / a  # between wavenumbers
         self.wave = self.decay.line_wave[:, None] * a**2 / math.pi**3
         self.forces: dict[float, dict[float, float]] = {}  # by y, then by x
         for P, x, y in forces:
@@ -41,20 +42,22 @@ class MirroredForces:
         self.beyond = [self._wave_beyond(edge) for edge in (0, b) if forces]
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
-        total, turn = np.zeros((order + 1, x.size)), unit_circle(self.step * x)
+        total = np.zeros((order + 1, x.size))
+        turn = unit_circle(self.step * x)
+        period = 2 * self.b
         for line, row in self.forces.items():
-            size, period = sum(row.values()) / (self.a * self.decay.D.D22), 2 * self.b
+            size = sum(row.values()) / (self.a * self.decay.D.D22) * period ** (3 - order)
             for image in (line, -line):
                 sign = np.where(self._above(image, y), 1, -1) if order % 2 else 1
-                total[order] += (
-                    size * period ** (3 - order) * sign * polyval(np.abs(y - image) / period, _QUARTIC[order])
-                )
+                total[order] += size * sign * polyval(np.abs(y - image) / period, _QUARTIC[order])
         for side, edge, wave in zip((1, 0), (0, self.b), self.beyond, strict=False):
-            nearest = self.faded / (self.decay.slowest * wave.shape[1])  # the wave has come so far already
+            nearest = self.cutoff / (self.decay.slowest * wave.shape[1])  # the wave has come so far already
             total += self._series(wave, side, order, turn, self.step * np.abs(y - edge), nearest)
         for line, row in self.rows.items():
-            above, t = self._above(line, y), self.step * np.abs(y - line)
-            close, wave = t < self.decay.close, self._harmonics(row, self.decay.close)
+            above = self._above(line, y)
+            t = self.step * np.abs(y - line)
+            close = t < self.decay.close
+            wave = self._harmonics(row, self.decay.close)
             for side in (0, 1):
                 if (at := np.flatnonzero((above == side) & close)).size:
                     total[:, at] += self._closed(row, side, order, x[at], t[at])
@@ -67,13 +70,14 @@ class MirroredForces:
 
     def _harmonics(self, row: dict[float, float], nearest: float) -> Array:
         """[(A, B), m] of a row of images: as many as are felt at t = `nearest`."""
-        m = np.arange(1.0, self.faded / (self.decay.slowest * nearest) + 2)
+        m = np.arange(1.0, self.cutoff / (self.decay.slowest * nearest) + 2)
         return self.wave * (2 * np.cos(np.outer(m, list(row)) * self.step) @ list(row.values()) / m**3)
 
     def _wave_beyond(self, edge: float) -> Array:
         """All images beyond an edge but those in `rows`, as one wave that starts there."""
-        width, waves = self.step * self.b, [np.zeros((2, 1))]
-        shifts = 2 * width * np.arange(1, self.faded / (2 * width * self.decay.slowest) + 2)
+        width = self.step * self.b
+        waves = [np.zeros((2, 1))]
+        shifts = 2 * width * np.arange(1, self.cutoff / (2 * width * self.decay.slowest) + 2)
         for y, row in self.forces.items():
             inside = self.step * abs(y - edge)
             first = [] if 2 * edge - y in self.rows else [inside]
@@ -90,7 +94,7 @@ class MirroredForces:
             return self.decay.truncated(amplitudes, turn, t)
         terms = 4 << np.arange(max((wave.shape[1] - 1).bit_length() - 2, 0))
         return self.decay.by_depth(
-            amplitudes, turn, t, np.append(self.faded / (self.decay.slowest * terms) - start, -1)
+            amplitudes, turn, t, np.append(self.cutoff / (self.decay.slowest * terms) - start, -1)
         )
 
     def _closed(self, row: dict[float, float], side: int, order: int, x: Array, t: Array) -> Array:

@@ -10,7 +10,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from platebench.analytic.closed_forms.flat_slab.mirrored_forces import FADED, MirroredForces
+from platebench.analytic.closed_forms.flat_slab.mirrored_forces import CUTOFF, MirroredForces
 from platebench.analytic.numerics.accuracy import ROUND_OFF, relative
 from platebench.analytic.numerics.coverage import has_uniform_pressure, length_ratio, plane_pressure, rigidities
 from platebench.analytic.numerics.decaying_series import Decay
@@ -23,6 +23,7 @@ from platebench.cases.geometry import Rectangle
 from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
+from platebench.solutions.tolerance import Attempt, best_attempt
 
 LONGEST = 10  # times the width, allowing for orthotropy; a longer panel loses digits to Ritz
 CLEARANCE = 0.01  # around a column, over the plate's size; nearer forces cancel
@@ -30,29 +31,37 @@ ROOT_RATIO = 100  # between the material's two rates of decay; a wider range tak
 
 
 class FlatSlab(Solution):
-    def __init__(self, case: Case, faded: float = FADED) -> None:
+    def __init__(self, case: Case, cutoff: float = CUTOFF) -> None:
         super().__init__(case, "flat-slab")
-        self.faded = faded
+        self.cutoff = cutoff
         self.sides = case.geometry.bounds[1]
         self.direction = -1 if length_ratio(case) > 1 else 1  # the cosines run along the short side
-        self.decay = decay = Decay(rigidities(case, turned=self.direction == -1))
+        self.decay = Decay(rigidities(case, turned=self.direction == -1))
         loads, on_columns = _point_loads(case)
-        columns, (x, y) = len(case.supports), np.hstack([np.transpose(case.supports), case.geometry.sample(9)])
+        columns = len(case.supports)
+        x, y = np.hstack([np.transpose(case.supports), case.geometry.sample(9)])  # the columns, and then probes
 
-        units = np.transpose([self._at(self._field([(1.0, at)]), x, y, 0)[0] for at in case.supports])
-        influence = np.column_stack([units, np.full(x.size, scale := np.abs(units).max())])
-        inverse = np.linalg.inv(np.vstack([influence[:columns], [*[scale] * columns, 0]]))
-        weight = plane_pressure(case)[0] * self.sides.prod() + sum(P for P, _ in loads)
-        sag = self._at(self._field(loads), x, y, 0)[0]
-        *pushes, level = found = -inverse @ [*sag[:columns], scale * weight]
-        self.level, self.field = scale * level, self._field([*loads, *zip(pushes, case.supports, strict=True)])
-        self.column_forces = {at: float(on_columns[at] - P) for at, P in zip(case.supports, pushes, strict=True)}
+        # The unknowns are the columns' forces, and the level over `scale`.
+        of_unit_forces = np.transpose([self._at(self._field([(1.0, at)]), x, y, 0)[0] for at in case.supports])
+        scale = np.abs(of_unit_forces).max()
+        influence = np.column_stack([of_unit_forces, np.full(x.size, scale)])
+        equilibrium = [*[scale] * columns, 0]
+        inverse = np.linalg.inv(np.vstack([influence[:columns], equilibrium]))
+        total_load = plane_pressure(case)[0] * self.sides.prod() + sum(P for P, _ in loads)
+        of_loads = self._at(self._field(loads), x, y, 0)[0]
+        unknowns = -inverse @ [*of_loads[:columns], scale * total_load]
+        forces = unknowns[:columns]
+        self.level = scale * unknowns[-1]
+        self.field = self._field([*loads, *zip(forces, case.supports, strict=True)])
+        self.column_forces = {at: float(on_columns[at] - P) for at, P in zip(case.supports, forces, strict=True)}
 
-        spread = np.abs(influence @ inverse).sum(axis=1).max()
-        lost = 300 * ROUND_OFF * decay.cancellation + math.exp(-faded)
-        size = scale * (np.abs(found).sum() + sum(abs(P) for P, _ in loads))
-        self.error_estimate = relative(lost * size * (1 + spread), sag + influence @ found) + decay.merging_error
-        self.moment_error_estimate = self.error_estimate * (10 if faded == FADED else 1000)
+        # Each term errs by a share of its size, and an error at the columns grows by Lebesgue's constant.
+        share = 300 * ROUND_OFF * self.decay.cancellation + math.exp(-cutoff)
+        size = scale * (np.abs(unknowns).sum() + sum(abs(P) for P, _ in loads))
+        lebesgue = np.abs(influence @ inverse).sum(axis=1).max()
+        w = of_loads + influence @ unknowns
+        self.error_estimate = relative(share * size * (1 + lebesgue), w) + self.decay.merging_error
+        self.moment_error_estimate = self.error_estimate * (10 if cutoff == CUTOFF else 1000)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         return self._at(self.field, x, y, order) + (0 if order else self.level)
@@ -63,7 +72,7 @@ class FlatSlab(Solution):
     def _field(self, loads: list[tuple[float, Point]]) -> MirroredForces:
         a, b = self.sides.tolist()[:: self.direction]
         forces = [Force(P, *np.clip(at, 0, self.sides).tolist()[:: self.direction]) for P, at in loads]
-        return MirroredForces(self.decay, a, b, forces, self.faded)
+        return MirroredForces(self.decay, a, b, forces, self.cutoff)
 
     def _at(self, field: MirroredForces, x: Array, y: Array, order: int) -> Array:
         along, across = np.clip([x, y], 0, self.sides[:, None])[:: self.direction]
@@ -87,9 +96,10 @@ def objection(case: Case) -> str | None:
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
-    if tol and ((quick := FlatSlab(case, min(6 - math.log(tol), FADED))).error_estimate or 0) <= tol:
-        return quick
-    return FlatSlab(case)
+    if not tol:
+        return FlatSlab(case)
+    cutoffs = (min(6 - math.log(tol), CUTOFF), CUTOFF)
+    return best_attempt((Attempt(FlatSlab(case, cutoff)) for cutoff in cutoffs), tol)
 
 
 def _point_loads(case: Case) -> tuple[list[tuple[float, Point]], dict[Point, float]]:

@@ -14,12 +14,12 @@ from platebench.analytic.numerics.plane_polynomials import falling, power_table
 from platebench.analytic.outline.fit.sides import Points
 from platebench.base.arrays import Array
 
-NEARLY_WHOLE = 2e-4  # an exponent closer than this to a whole number reaches its limit at no distance that matters
+NEARLY_INTEGER = 2e-4  # an exponent closer than this to an integer reaches its limit at no distance that matters
 PLAIN_POWER = 0.1  # δ times the cut, above which exp loses at most a digit to expm1, and is quicker
 PRUNING = 5  # a pruned fit lacks one function in so many: more would overstate the error, fewer understate it
 
 
-class Mix(NamedTuple):
+class Combination(NamedTuple):
     """Takes a factor for each function and a table [function, point]. With amplitudes, it sums the functions."""
 
     amplitudes: Array | None = None
@@ -35,127 +35,162 @@ class Family(ABC):
     is_real = False
 
     @abstractmethod
-    def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
+    def parts(self, at: Points, order: int, F: Combination, G: Combination) -> tuple[Array, Array, Array]:
         """The shares of F and of G in `main`, and `lower`, which at order 0 may be anything finite."""
 
     @property
     def unknowns(self) -> int:
         return sum(self.counts) * (1 if self.is_real else 2)
 
-    def spare(self, count: int) -> Array:
-        """Which of so many functions of F or of G a pruned fit goes without. In a series, they are the last."""
-        return np.zeros(count, bool) if self.is_real else np.arange(count) >= count - math.ceil(count / PRUNING)
+    def is_pruned(self, count: int) -> Array:
+        """Which of so many functions of F or of G a pruned fit goes without."""
+        return np.zeros(count, bool)
+
+    @property
+    def pruned_unknowns(self) -> Array:
+        functions = np.concatenate([self.is_pruned(count) for count in self.counts])
+        return functions if self.is_real else np.tile(functions, 2)
 
     def sums(self, at: Points, order: int, unknowns: Array) -> Array:
         """`main` and `lower` of the whole family."""
         count = sum(self.counts)
         amplitudes = unknowns if self.is_real else unknowns[:count] + 1j * unknowns[count:]
-        of_F, of_G, lower = self.parts(at, order, Mix(amplitudes[: self.counts[0]]), Mix(amplitudes[self.counts[0] :]))
+        F, G = Combination(amplitudes[: self.counts[0]]), Combination(amplitudes[self.counts[0] :])
+        of_F, of_G, lower = self.parts(at, order, F, G)
         return np.array([of_F + of_G, lower])
 
 
-class Powers(Family):
+class Series(Family):
+    """Functions of rising degree, of which a pruned fit lacks the last."""
+
+    def is_pruned(self, count: int) -> Array:
+        return np.arange(count) >= count - math.ceil(count / PRUNING)
+
+
+class Powers(Series):
     """((z - centre) / radius)^n: a polynomial, or with negative n the Laurent series of a round hole."""
 
     def __init__(self, centre: complex, radius: float, degrees: Array) -> None:
-        self.centre, self.radius, self.degrees, self.counts = centre, radius, degrees, (len(degrees), len(degrees))
+        self.centre, self.radius, self.degrees = centre, radius, degrees
+        self.counts = (len(degrees), len(degrees))
+        self.is_laurent = degrees[0] < 0
 
-    def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
-        gap, sign = at.seen_from(self.centre), -1 if self.degrees[0] < 0 else 1
-        powers = power_table(gap / self.radius if sign > 0 else self.radius / gap, len(self.degrees) + 4)
-        this, last = (
-            (falling(self.degrees, k) / self.radius**k, powers[(sign * (self.degrees - k)).clip(0)])
-            for k in (order, order - 1)
-        )
-        return gap.conj() * F(*this), G(*this), F(*last)
+    def parts(self, at: Points, order: int, F: Combination, G: Combination) -> tuple[Array, Array, Array]:
+        zeta = at.seen_from(self.centre)
+        powers = power_table(self.radius / zeta if self.is_laurent else zeta / self.radius, len(self.degrees) + 4)
+
+        def derivative(k: int) -> tuple[Array, Array]:
+            rows = k - self.degrees if self.is_laurent else self.degrees - k
+            return falling(self.degrees, k) / self.radius**k, powers[rows.clip(0)]
+
+        factors, table = derivative(order)
+        return zeta.conj() * F(factors, table), G(factors, table), F(*derivative(order - 1))
 
 
 class Poles(Family):
     """1 / (z - pole), each with its own pole as c."""
 
     def __init__(self, poles: Array) -> None:
-        self.poles, self.counts = poles[:, None], (len(poles), len(poles))
+        self.poles = poles[:, None]
+        self.counts = (len(poles), len(poles))
 
-    def spare(self, count: int) -> Array:
+    def is_pruned(self, count: int) -> Array:
         return np.arange(count) % PRUNING == PRUNING // 2
 
-    def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
-        gap = at.seen_from(self.poles)
-        inverse = last = power = np.reciprocal(gap)
+    def parts(self, at: Points, order: int, F: Combination, G: Combination) -> tuple[Array, Array, Array]:
+        zeta = at.seen_from(self.poles)
+        inverse = lower_power = power = np.reciprocal(zeta)
         for _ in range(order):
-            last, power = power, power * inverse
-        factor = np.full(len(gap), (-1.0) ** order * math.factorial(order))
-        main = F(factor, np.multiply(np.conjugate(gap, out=gap), power, out=gap))
-        return main, G(factor, power), F(-factor / order, last) if order else main
+            lower_power, power = power, power * inverse
+        factors = np.full(len(zeta), (-1.0) ** order * math.factorial(order))
+        np.conjugate(zeta, out=zeta)  # in place, since these are the largest tables
+        main = F(factors, np.multiply(zeta, power, out=zeta))
+        lower = F(-factors / order, lower_power) if order else main
+        return main, G(factors, power), lower
 
 
-class Branch(Family):
+class SingularPowers(Family):
     """Functions that behave as ζ^λ in G and ζ^(λ - 1) in F, with ζ measured from a corner along its inner bisector.
 
-    With m the whole number nearest to λ, δ = λ - m and v = ζ / (ζ + cut), G is ζ^m (v^δ - 1) / δ. Its branch cut is the
-    first `cut` of the outer bisector, so it fits into a hole or a notch, and a whole λ gives ζ^m log v. At the corner
-    itself v^δ counts as zero: that is the limit where there is one, and Hadamard's finite part elsewhere.
+    With m the integer nearest to λ, δ = λ - m and v = ζ / (ζ + cut), G is ζ^m q with q = (v^δ - 1) / δ. Its branch cut
+    is the first `cut` of the outer bisector, so it fits into a hole or a notch, and an integer λ gives ζ^m log v. At
+    the corner itself v^δ counts as zero: that is the limit where there is one, and Hadamard's finite part elsewhere.
     """
 
     def __init__(self, centre: complex, inward: complex, cut: float, in_F: Array, in_G: Array) -> None:
-        self.centre, self.inward, self.cut, self.counts = centre, inward, cut, (len(in_F), len(in_G))
+        self.centre, self.inward, self.cut = centre, inward, cut
+        self.counts = (len(in_F), len(in_G))
         exponents = np.append(in_F, in_G)
-        self.lowest = float(exponents.real.min())
-        self.nominal = whole = exponents.real.round()
-        _, first, self.which = np.unique((exponents - whole).round(12), return_index=True, return_inverse=True)
-        self.deltas, self.degrees = (exponents - whole)[first], whole.astype(int) - (np.arange(len(whole)) < len(in_F))
+        self.lowest_exponent = float(exponents.real.min())
+        self.integers = exponents.real.round()
+        self.degrees = self.integers.astype(int)  # of ζ in each function
+        self.degrees[: len(in_F)] -= 1
+        deltas = exponents - self.integers
+        _, first, self.delta_index = np.unique(deltas.round(12), return_index=True, return_inverse=True)
+        self.deltas = deltas[first]  # λ, λ + 1, ... share theirs
 
-    def spare(self, count: int) -> Array:
-        return np.zeros(count, bool)
-
-    def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
-        gap = at.seen_from(self.centre)
-        tip = np.abs(gap) < 1e-25
-        zeta = np.where(gap == 0, 1e-30, gap / self.inward)
+    def parts(self, at: Points, order: int, F: Combination, G: Combination) -> tuple[Array, Array, Array]:
+        offset = at.seen_from(self.centre)
+        at_corner = np.abs(offset) < 1e-25
+        zeta = np.where(offset == 0, 1e-30, offset / self.inward)
         near, far = 1 / zeta, 1 / (zeta + self.cut)
-        v = zeta * far
-        logarithm = np.where(tip, 0, np.log(np.abs(v))) + 1j * np.angle(v)
-        excess, quotient = self._excess(logarithm, tip)
-        powers, raised = power_table(zeta, self.degrees.max() + 1), 1 + excess if order else excess
-        # The j-th derivative of the quotient is v^δ times a polynomial in δ, with these coefficients.
-        q1, q2 = (self.cut * near * far, far * far - near * near) if order else (near, near)
-        chain = [(q1,), (q2, q1 * q1), (2 * (near**3 - far**3), 3 * q1 * q2, q1**3) if order > 2 else ()]
+        v_delta, q = self._v_delta_and_q(zeta * far, at_corner)
+        powers = power_table(zeta, self.degrees.max() + 1)
+        q_derivatives = self._q_derivatives(near, far, order)
 
-        def mixed(mix: Mix, rows: slice, weights: Array, by_delta: Array) -> Array:
-            which, m = self.which[rows], self.degrees[rows]
-            if mix.amplitudes is None or tip.any():
-                table = powers[m] * by_delta[which]
-                if by_delta is raised and tip.any():
-                    table[np.ix_(self.nominal[rows] < order, tip)] = 0
-                return mix(weights, table)
+        def times_powers(combine: Combination, rows: slice, factors: Array, by_delta: Array) -> Array:
+            """Each function's ζ^m, times q or v^δ."""
+            delta_index, m = self.delta_index[rows], self.degrees[rows]
+            if combine.amplitudes is None or at_corner.any():
+                table = powers[m] * by_delta[delta_index]
+                if by_delta is v_delta and at_corner.any():
+                    table[np.ix_(self.integers[rows] < order, at_corner)] = 0
+                return combine(factors, table)
             polynomials = np.zeros((len(by_delta), len(powers)), complex)  # one for each δ, so the tables stay small
-            np.add.at(polynomials, (which, m), weights * mix.amplitudes)
+            np.add.at(polynomials, (delta_index, m), factors * combine.amplitudes)
             return np.asarray(((polynomials @ powers) * by_delta).sum(axis=0))
 
-        def derivative(mix: Mix, rows: slice, k: int) -> Array:
-            m, delta = self.degrees[rows], self.deltas[self.which[rows]]
-            total = mixed(mix, rows, falling(m, k), quotient)
-            for j in range(1, k + 1):  # Horner's rule in 1 / ζ
+        def derivative(combine: Combination, rows: slice, k: int) -> Array:
+            """Of ζ^m q by Leibniz' rule, summed by Horner's rule in 1 / ζ."""
+            m, delta = self.degrees[rows], self.deltas[self.delta_index[rows]]
+            total = times_powers(combine, rows, falling(m, k), q)
+            for j in range(1, k + 1):
                 total *= near
-                for i, factor in enumerate(chain[j - 1]):
-                    total += mixed(mix, rows, math.comb(k, j) * falling(m, k - j) * delta**i, raised) * factor
+                for i, coefficient in enumerate(q_derivatives[j - 1]):
+                    factors = math.comb(k, j) * falling(m, k - j) * delta**i
+                    total += times_powers(combine, rows, factors, v_delta) * coefficient
             return total * self.inward**-k if k else total
 
         of_F, of_G = slice(self.counts[0]), slice(self.counts[0], None)
         main = derivative(F, of_F, order)
-        return gap.conj() * main, derivative(G, of_G, order), derivative(F, of_F, order - 1) if order else main
+        lower = derivative(F, of_F, order - 1) if order else main
+        return offset.conj() * main, derivative(G, of_G, order), lower
 
-    def _excess(self, logarithm: Array, tip: Array) -> tuple[Array, Array]:
-        """[δ, point] of v^δ - 1, and of that over δ."""
-        excess, quotient = np.zeros((2, len(self.deltas), logarithm.size), complex)
-        for delta, above, over in zip(self.deltas.tolist(), excess, quotient, strict=True):
-            if delta:
-                is_large = abs(delta) * self.cut > PLAIN_POWER
-                above[:] = np.exp(delta * logarithm) - 1 if is_large else _expm1(delta * logarithm)
-                if abs(delta) > NEARLY_WHOLE:
-                    above[tip] = -1
-            over[:] = above * (1 / delta) if delta else logarithm
-        return excess, quotient
+    def _v_delta_and_q(self, v: Array, at_corner: Array) -> tuple[Array, Array]:
+        """Both as [δ, point]."""
+        log_v = np.where(at_corner, 0, np.log(np.abs(v))) + 1j * np.angle(v)
+        v_delta, q = np.ones((2, len(self.deltas), v.size), complex)
+        for k, delta in enumerate(self.deltas.tolist()):
+            if not delta:
+                q[k] = log_v
+                continue
+            is_large = abs(delta) * self.cut > PLAIN_POWER
+            excess = np.exp(delta * log_v) - 1 if is_large else _expm1(delta * log_v)
+            if abs(delta) > NEARLY_INTEGER:
+                excess[at_corner] = -1
+            v_delta[k] += excess
+            q[k] = excess * (1 / delta)
+        return v_delta, q
+
+    def _q_derivatives(self, near: Array, far: Array, order: int) -> list[tuple[Array, ...]]:
+        """Each derivative of q up to that order is v^δ times a polynomial in δ. These are its coefficients."""
+        if not order:
+            return []
+        first, second = self.cut * near * far, far * far - near * near  # the derivatives of log v
+        found: list[tuple[Array, ...]] = [(first,), (second, first * first)]
+        if order > 2:
+            found.append((2 * (near**3 - far**3), 3 * first * second, first**3))
+        return found
 
 
 class Forces(Family):
@@ -167,26 +202,31 @@ class Forces(Family):
     is_real = True
 
     def __init__(self, centres: list[complex]) -> None:
-        self.centres, self.counts = np.array(centres, complex)[:, None], (len(centres), 0)
+        self.centres = np.array(centres, complex)[:, None]
+        self.counts = (len(centres), 0)
 
-    def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
+    def parts(self, at: Points, order: int, F: Combination, G: Combination) -> tuple[Array, Array, Array]:
         zeta = at.seen_from(self.centres)
         zeta[zeta == 0] = 1e-30
-        forms, factor = _logarithms(zeta), np.full(len(zeta), 1 / (8 * math.pi))
+        forms = _logarithms(zeta)
+        factor = np.full(len(zeta), 1 / (8 * math.pi))
         return F(factor, zeta.conj() * forms[order]), G(factor[:0], zeta[:0]), F(factor, forms[order - 1])
 
 
 class Logarithms(Family):
     """x log r, y log r and log r about a point off the plate. With `Forces`, all that poles in a hole cannot give."""
 
-    is_real, counts = True, (2, 1)
+    is_real = True
+    counts = (2, 1)
 
     def __init__(self, centre: complex) -> None:
         self.centre = centre
 
-    def parts(self, at: Points, order: int, F: Mix, G: Mix) -> tuple[Array, Array, Array]:
+    def parts(self, at: Points, order: int, F: Combination, G: Combination) -> tuple[Array, Array, Array]:
         zeta = at.seen_from(self.centre)
-        forms, turns, ones = _logarithms(zeta), np.array([[1], [1j]]), np.ones(2)
+        forms = _logarithms(zeta)
+        turns = np.array([[1], [1j]])  # x log r and y log r
+        ones = np.ones(2)
         main = turns * zeta.conj() * forms[order + 1] + turns.conj() * forms[order]
         return F(ones, main), G(ones[:1], forms[order + 1][None]), F(ones, turns * forms[order])
 
@@ -200,7 +240,9 @@ def _logarithms(zeta: Array) -> tuple[Array, ...]:
 
 def _expm1(z: Array) -> Array:
     """By the tangent of half the angle, which is twice as fast as NumPy's."""
-    tangent, grown, found = np.tan(z.imag / 2), np.expm1(z.real), np.empty(z.shape, complex)
-    found.imag = sine = (1 + grown) * (2 * tangent / (1 + tangent * tangent))
-    found.real = grown - tangent * sine
+    tangent = np.tan(z.imag / 2)
+    of_real_part = np.expm1(z.real)
+    found = np.empty(z.shape, complex)
+    found.imag = (1 + of_real_part) * (2 * tangent / (1 + tangent * tangent))
+    found.real = of_real_part - tangent * found.imag
     return found

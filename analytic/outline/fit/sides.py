@@ -18,6 +18,10 @@ class Points(NamedTuple):
     anchor: Array
     offset: Array
 
+    @classmethod
+    def at(cls, z: Array) -> "Points":
+        return cls(z, np.zeros(z.size))
+
     @property
     def z(self) -> Array:
         return self.anchor + self.offset
@@ -56,12 +60,12 @@ class Side:
         return -1j * self.direction(s)
 
     def at(self, s: Array) -> Points:
-        late = s > self.length / 2
-        run = np.where(late, s - self.length, s)
+        from_end = s > self.length / 2
+        run = np.where(from_end, s - self.length, s)
         if not self.curvature:
-            return Points(np.where(late, self.end, self.start), np.asarray(self.tangent * run))
+            return Points(np.where(from_end, self.end, self.start), np.asarray(self.tangent * run))
         chord = self.direction(s - run / 2) * run * np.sinc(self.curvature * run / (2 * np.pi))
-        return Points(np.where(late, self.end, self.start), chord)
+        return Points(np.where(from_end, self.end, self.start), chord)
 
     def nearest(self, z: Array) -> Array:
         """The s of the closest point."""
@@ -76,16 +80,19 @@ class Side:
             return np.abs(local - local.real.clip(0, self.length))
         return np.abs(self.at(self.nearest(z)).seen_from(z))
 
-    def distance_to_nearest(self, places: Array, s: Array) -> Array:
+    def distance_to_nearest(self, points: Array, s: Array) -> Array:
         """At most 1, the size of the plate."""
-        return np.asarray(np.abs(self.at(s).seen_from(places[:, None])).min(axis=0, initial=1.0))
+        return np.asarray(np.abs(self.at(s).seen_from(points[:, None])).min(axis=0, initial=1.0))
 
     def stations(self, scale: Callable[[Array], Array]) -> Array:
-        """Values of s that crowd towards both ends, and are close enough everywhere to follow that scale."""
+        """Values of s that cluster towards both ends, and are close enough everywhere to follow that scale."""
         s = np.concatenate([_ENDS, np.arange(3, 30) / 32, 1 - _ENDS[::-1]]) * self.length
-        while (coarse := np.diff(s) > 0.25 * scale(middles := (s[1:] + s[:-1]) / 2) + 1e-12).any():
-            s = np.sort(np.append(s, middles[coarse]))
-        return s
+        while True:
+            middles = (s[1:] + s[:-1]) / 2
+            too_long = np.diff(s) > 0.25 * scale(middles) + 1e-12
+            if not too_long.any():
+                return s
+            s = np.sort(np.append(s, middles[too_long]))
 
     def split(self, s: float) -> tuple["Side", "Side"]:
         cut, tangent = complex(self.at(np.array(s)).z), complex(self.direction(s))
@@ -97,24 +104,26 @@ def clearance(sides: Sequence[Side], z: Array) -> Array:
     return np.min([side.distance(z) for side in sides], axis=0)
 
 
-def room(sides: Sequence[Side], side: Side, s: Array, wanted: Array) -> Array:
+def free_depth(sides: Sequence[Side], side: Side, s: Array, wanted: Array) -> Array:
     """As much of the wanted depth beyond a side as leaves no other side nearer than that one."""
     z, normal = side.at(s).z, side.normal(s)
 
     def fits(depth: Array) -> Array:
         return clearance(sides, z + depth * normal) > (1 - 1e-7) * depth - 1e-15
 
-    if (free := fits(wanted)).all():
+    free = fits(wanted)
+    if free.all():
         return wanted
     low, high = wanted * 1e-15, wanted
-    for _ in range(12):
-        good = fits(middle := np.sqrt(low * high))
+    for _ in range(12):  # bisection of the logarithm
+        middle = np.sqrt(low * high)
+        good = fits(middle)
         low, high = np.where(good, middle, low), np.where(good, high, middle)
     return np.where(free, wanted, low)
 
 
-def spread(s: Array, density: Array) -> Array:
-    """Stations with at least this many to a unit of s."""
+def equidistributed(s: Array, density: Array) -> Array:
+    """Values of s with at least that density, each in the middle of an equal share of its integral."""
     count = np.append(0, np.cumsum(np.diff(s) * (density[1:] + density[:-1]) / 2))
     total = math.ceil(count[-1])
     return np.interp((np.arange(total) + 0.5) * count[-1] / max(total, 1), count, s)
