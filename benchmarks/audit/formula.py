@@ -179,8 +179,8 @@ def _value(solution: Solution, place: list[float], quantity: str) -> float:
 
 def _compared(plate: Case, place: list[float], quantity: str, value: float) -> dict[str, float]:
     reference, _ = best_reference(plate, tol=1e-6 if quantity == "w" else 1e-7)
-    exact, doubt = _value(reference, place, quantity), reference.uncertainty(*place)
-    own = float(doubt.w if quantity == "w" else doubt.M)
+    exact, uncertainty = _value(reference, place, quantity), reference.uncertainty(*place)
+    own = float(uncertainty.w if quantity == "w" else uncertainty.M)
     if quantity in Stresses._fields:
         own = float(getattr(reference.stress_uncertainty(*place), quantity))
     if not abs(exact) > 3 * own:

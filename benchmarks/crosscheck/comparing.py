@@ -21,12 +21,11 @@ NOISE = 1e-12  # of size⁴ / D and of size², under the plates' unit loads: all
 
 @dataclass
 class Agreement:
-    """Errors are relative to the largest deflection. `strain` is the worst difference over the errors stated."""
+    """Errors are relative to the largest deflection."""
 
     errors: dict[str, float] = field(default_factory=dict)  # as stated, by method, the best reference first
     seconds: dict[str, float] = field(default_factory=dict)
     reference: str | None = None
-    strain: float = 0.0
     faults: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -48,7 +47,6 @@ def compare_methods(case: Case, tol: float, most_references: int = 2) -> Agreeme
         found.seconds[method.name] = time.process_time() - start
     for first, second in combinations(solutions, 2):
         for quantity, ratio in strains(first, second).items():
-            found.strain = max(found.strain, ratio)
             if not ratio <= 1:
                 pair = f"{first.method} and {second.method}"
                 found.faults.append(f"{pair} differ in {quantity} by {ratio:.3g} times the errors that they state")

@@ -37,14 +37,14 @@ def accept(results: Results | str | Path, baseline: str | Path, *, force: bool =
 
 
 def _unproven(old: Results, new: Results) -> list[str]:
-    """The gate excuses these for as long as the baseline has them. A doubt that it has already is not taken in anew."""
+    """The gate excuses these for as long as the baseline has them. An inconclusive study that it has is not new."""
     failed = [case["name"] for case in new.cases if case_verdict(case) == "failed"]
-    doubts = sorted(_doubts(new) - _doubts(old))
-    names = {"failed": failed, "inconclusive": doubts}
+    inconclusive = sorted(_inconclusive(new) - _inconclusive(old))
+    names = {"failed": failed, "inconclusive": inconclusive}
     return [f"the baseline would excuse {verdict} studies of {_some(each)}" for verdict, each in names.items() if each]
 
 
-def _doubts(results: Results) -> set[str]:
+def _inconclusive(results: Results) -> set[str]:
     return {_name(case, study) for case, study in results.studies() if study["verdict"] == "inconclusive"}
 
 

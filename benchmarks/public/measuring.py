@@ -44,8 +44,8 @@ def _at_point(solution: Solution, target: Target) -> tuple[float, float]:
     if quantity == "sigma_1":  # an eigenvalue moves by at most twice the largest change of an entry
         return float(principal(*solution.stresses(*at))[0]), 2 * float(max(solution.stress_uncertainty(*at)))
     if quantity.startswith("sigma_"):
-        stresses, doubts = solution.stresses(*at), solution.stress_uncertainty(*at)
-        return float(getattr(stresses, quantity)), float(getattr(doubts, quantity))
+        stresses, uncertainties = solution.stresses(*at), solution.stress_uncertainty(*at)
+        return float(getattr(stresses, quantity)), float(getattr(uncertainties, quantity))
     if quantity in ("M1", "M2"):
         return float(getattr(solution.principal_moments(*at), quantity)), 2 * float(errors.M)
     return float(getattr(solution.moments(*at), quantity)), float(errors.M)

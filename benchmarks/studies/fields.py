@@ -25,7 +25,8 @@ def sampled_fields(best: Solution, others: Mapping[str, Solution]) -> dict[str, 
     x, y = mesh.coordinates.T
     if isinstance(best, ModalSolution):
         pictured = enumerate(zip(best.values[:_MOST_SHAPES], best.shapes(x, y), strict=False), 1)
-        values, errors = {f"mode {k}: {value:.6g}": shape.round(3) for k, (value, shape) in pictured}, {}
+        values = {f"mode {k}: {value:.6g}": shape.round(3) for k, (value, shape) in pictured}
+        errors = {}
     else:
         values = best.quantities(x, y)
         w = values["w"]
@@ -59,9 +60,9 @@ def write_vtu(solution: Solution, path: str | Path) -> Path:
     if isinstance(solution, ModalSolution):
         fields = {mode_name(k): shape for k, shape in enumerate(solution.shapes(x, y))}
     else:
-        fields = solution.quantities(x, y) | (
-            {} if isinstance(solution.case.material, Rigidities) else solution.stresses(x, y)._asdict()
-        )
+        fields = solution.quantities(x, y)
+        if not isinstance(solution.case.material, Rigidities):
+            fields |= solution.stresses(x, y)._asdict()
     if solution.case.thickness:
         fields["thickness"] = solution.case.h(x, y)
     return write_fields(path, mesh.coordinates, mesh.triangles, fields)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from platebench.benchmarks.studies.gauges import gauge_for
+from platebench.benchmarks.studies.error_measures import error_measure_for
 from platebench.cases.case import Case
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
@@ -18,7 +18,8 @@ class Judges:
     """Best first, each made once and only if needed. The best element is the last resort."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.gauge = case, gauge_for(case)
+        self.case = case
+        self.measure = error_measure_for(case)
         self.makers: dict[Method, Callable[[], Solution]] = {
             method: partial(method.solve, case, tol=None, terms=None) for method in references(case)
         }
@@ -33,7 +34,7 @@ class Judges:
             if method is not excluded:
                 if method not in self.made:
                     solution = make()
-                    self.made[method] = solution, self.gauge.own_errors(solution)
+                    self.made[method] = solution, self.measure.own_errors(solution)
                 yield self.made[method]
 
     def independent_of(self, name: str, solution: Solution) -> Judge:

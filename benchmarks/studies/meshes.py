@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from platebench.base.errors import InputError, not_negative
 from platebench.base.timing import timed
 from platebench.benchmarks.results.quantities import NEXT_MESH
-from platebench.benchmarks.studies.arrival import Arrival
+from platebench.benchmarks.studies.convergence import Convergence
 from platebench.benchmarks.studies.judges import Judges
-from platebench.benchmarks.studies.norms import scale_keys
 from platebench.benchmarks.verdicts.expectation import expected_orders
 from platebench.benchmarks.verdicts.extrapolation import extrapolate
 from platebench.benchmarks.verdicts.orders import Level, add_orders, fitted_orders
@@ -73,8 +72,9 @@ def check_levels(levels: int, judges: Judges, element: str, family: str) -> None
     """Before any solving. Each family has about four times the cells on its next mesh."""
     studied = STUDIED[element]
     coarsest = studied.cells(next(studied.meshes(judges.case, family, 0.0)))
+    meshes = 1 + _halvings(coarsest, studied)
     # Without a reference, the last mesh only serves the one before.
-    _refuse_levels(levels, judges.has_reference + _halvings(coarsest, studied), judges.case, element)
+    _refuse_levels(levels, meshes if judges.has_reference else meshes - 1, judges.case, element)
 
 
 def most_levels() -> int:
@@ -100,33 +100,44 @@ def mesh_study(
 
     Without a reference each mesh is compared with the next, and the limit with a better element if there is one.
     """
-    case, studied, rows = judges.case, STUDIED[element], list[Level]()
-    expectation, judge = expected_orders(case, element, family), next(judges.other_than(element), None)
+    case = judges.case
+    studied = STUDIED[element]
+    expectation = expected_orders(case, element, family)
+    judge = next(judges.other_than(element), None)
     reference, own = judge if judge and judges.has_reference else (None, {})
-    arrival = judge and Arrival(judges.gauge, judge[0], expectation.slowest, studied.most_cells, distortion > 0)
+    convergence = None
+    if judge:
+        convergence = Convergence(judges.measure, judge[0], expectation.slowest, studied.most_cells, distortion > 0)
+
+    rows: list[Level] = []
     previous: tuple[Any, float] | None = None
-    extras, solutions = 0, _solutions(case, studied, family, distortion)
+    extra_levels = 0
+    solutions = _solutions(case, studied, family, distortion)
     for cells, solution, seconds in solutions:
         if reference is not None:
-            rows.append(_row(solution, seconds) | judges.gauge.level(solution, reference, own))
+            rows.append(_row(solution, seconds) | judges.measure.level(solution, reference, own))
         elif previous is not None:
-            rows.append(_row(*previous) | judges.gauge.level(previous[0], solution, {}))
+            rows.append(_row(*previous) | judges.measure.level(previous[0], solution, {}))
         previous = solution, seconds
-        if arrival:
-            arrival.add(solution)
-        verdict, reason = judge_orders(rows, expectation, can_refine=4 * cells <= studied.most_cells)
+        if convergence:
+            convergence.add(solution)
+        can_refine = 4 * cells <= studied.most_cells
+        verdict, reason = judge_orders(rows, expectation, can_refine)
         if levels is not None:
             if len(rows) >= levels:
                 break
             _refuse_levels(levels, len(rows) + _halvings(cells, studied), case, element)
-        elif len(rows) >= 3 and cells >= studied.finest_cells or 4 * cells > studied.most_cells:
-            settled = verdict == PASSED or next(iter(expectation.orders)) in (rows[-1]["limited"] if rows else ())
-            if settled or extras == _EXTRA_LEVELS or 4 * cells > studied.extra_cells:
+        elif (len(rows) >= 3 and cells >= studied.finest_cells) or not can_refine:
+            leading_norm = next(iter(expectation.orders))
+            is_limited = bool(rows) and leading_norm in rows[-1]["limited"]
+            is_too_expensive = extra_levels == _EXTRA_LEVELS or 4 * cells > studied.extra_cells
+            if verdict == PASSED or is_limited or is_too_expensive:
                 break
-            extras += 1
-    if arrival and verdict == PASSED:
-        _further(arrival, solutions, cells, studied)
-    verdict, reason = _both(verdict, reason, arrival)
+            extra_levels += 1
+
+    if convergence and verdict == PASSED:
+        _refine_further(convergence, solutions, cells, studied)
+    verdict, reason = _joint_verdict(verdict, reason, convergence)
     if verdict == INCONCLUSIVE and family == "uniform" and expectation.slowest < 2:
         reason += "; --family graded converges sooner"
     add_orders(rows)
@@ -141,8 +152,8 @@ def mesh_study(
         "expected": expectation.orders,
         "expected_reason": expectation.reason,
         "observed": fitted_orders(rows),
-        "limits": arrival.record() if arrival else {},
-        **scale_keys(reference or solution),
+        "limits": convergence.record() if convergence else {},
+        "scales": (reference or solution).tracked,
         "levels": rows,
     }
     if len(rows) >= 3 and solution.tracked:
@@ -165,20 +176,28 @@ def _row(solution: Any, seconds: float) -> Level:
     return {"h": solution.mesh.size, "cells": len(solution.mesh.triangles), "dofs": solution.dofs, "time": seconds}
 
 
-def _further(arrival: Arrival, solutions: Iterator[tuple[int, Any, float]], cells: int, studied: Studied) -> None:
-    """For a limit left in doubt: the same family goes on. Other meshes would not show where these are heading."""
+def _refine_further(
+    convergence: Convergence, solutions: Iterator[tuple[int, Any, float]], cells: int, studied: Studied
+) -> None:
+    """For an undecided limit: the same family goes on. Other meshes would not show where these are heading."""
     with suppress(InputError, StopIteration):  # round-off, or the smallest cell, may end the family
         for _level in range(_FURTHER_LEVELS):
-            if arrival.verdict != INCONCLUSIVE or 4 * cells > studied.extra_cells:
+            if convergence.verdict != INCONCLUSIVE or 4 * cells > studied.extra_cells:
                 return
             cells, solution, _ = next(solutions)
-            arrival.add(solution)
+            convergence.add(solution)
 
 
-def _both(verdict: str, reason: str, arrival: Arrival | None) -> tuple[str, str]:
+def _joint_verdict(verdict: str, reason: str, convergence: Convergence | None) -> tuple[str, str]:
     """The verdict on the orders, joined with that on the limit."""
-    if arrival is None:
-        return verdict, reason if verdict == FAILED else f"{reason}; with no reference, only the order is judged"
-    whole = worst(verdict, arrival.verdict)
-    parts = [(verdict, reason), (arrival.verdict, arrival.reason)]
-    return whole, "; ".join(told for word, told in parts if word == whole or whole == INCONCLUSIVE and told is reason)
+    if convergence is None:
+        if verdict != FAILED:
+            reason += "; with no reference, only the order is judged"
+        return verdict, reason
+    whole = worst(verdict, convergence.verdict)
+    reasons = []
+    if whole in (verdict, INCONCLUSIVE):
+        reasons.append(reason)
+    if whole == convergence.verdict:
+        reasons.append(convergence.reason)
+    return whole, "; ".join(reasons)

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -34,7 +33,8 @@ class Sampling(ABC):
 
     def __init__(self, case: Case, x: Array, y: Array, weights: Array) -> None:
         # Points crowded towards a corner can round onto it, where a reference is unbounded.
-        self.case, self.kept = case, ~unbounded_points(case, x, y, 2)
+        self.case = case
+        self.kept = ~unbounded_points(case, x, y, 2)
         self.x, self.y, self.weights = x[self.kept], y[self.kept], weights[self.kept]
 
     @staticmethod
@@ -52,10 +52,10 @@ class Sampling(ABC):
 
     def norms(self, values: Array) -> Array:
         """L2 of w, L2 of the rotations (on a thin plate the H1 seminorm of w), and the energy norm, cell by cell."""
-        case, curvatures = self.case, values[[3, 5, 4]]
-        energy = (curvatures * (case.rigidities.energy_matrix @ curvatures)).sum(axis=0) * case.stiffening(
-            self.x, self.y
-        )
+        case = self.case
+        curvatures = values[[3, 5, 4]]  # xx, yy and xy
+        energy = (curvatures * (case.rigidities.energy_matrix @ curvatures)).sum(axis=0)
+        energy *= case.stiffening(self.x, self.y)
         if case.is_thick and not case.unbounded_deflections:  # a point force's shear energy is infinite
             energy += (values[SHEARS] ** 2).sum(axis=0) / case.shear_stiffness(self.x, self.y)
         return np.sqrt(np.abs(np.array([values[0] ** 2, values[1] ** 2 + values[2] ** 2, energy]) @ self.weights))
@@ -63,15 +63,17 @@ class Sampling(ABC):
     def relative(self, values: Array, exact: Array) -> dict[str, float]:
         sizes = self.norms(exact)
         # A plane has no energy, so its curvature is measured against w / size².
-        length, D = self.case.geometry.size, self.case.rigidities.D11
+        length = self.case.geometry.size
+        D = self.case.rigidities.D11
         sizes = np.maximum(sizes, 1e-2 * sizes[0] * np.array([1, 1 / length, np.sqrt(D) / length**2]))
         return dict(zip(NORMS, (self.norms(values - exact) / np.where(sizes > 0, sizes, 1)).tolist(), strict=True))
 
 
 class _ThinSampling(Sampling):
     def __init__(self, case: Case, mesh: PlateMesh, degree: int) -> None:
-        rough = [mesh.vertex_at(point.at) for point in singularities(case) if point.exponent < 2.5]
-        self.mesh, self.rules = mesh, list(cell_rules(mesh, degree, rough))
+        singular = [mesh.vertex_at(point.at) for point in singularities(case) if point.exponent < 2.5]
+        self.mesh = mesh
+        self.rules = list(cell_rules(mesh, degree, singular))
         x, y = np.hstack([rule.points(mesh).reshape(2, -1) for rule in self.rules])
         super().__init__(case, x, y, np.concatenate([rule.weights.ravel() for rule in self.rules]))
 
@@ -85,7 +87,9 @@ class _ThickSampling(Sampling):
     """On the thick element's cells, whose strips put points into the boundary layers."""
 
     def __init__(self, space: Space) -> None:
-        self.space, self.cells, (self.X, weights) = space, np.arange(space.count), triangle_rule(_THICK_DEGREE)
+        self.space = space
+        self.cells = np.arange(space.count)
+        self.X, weights = triangle_rule(_THICK_DEGREE)
         at = space.places(self.cells, self.X)
         super().__init__(
             space.case, at.x.ravel(), at.y.ravel(), (at.determinant * np.outer(space.areas, weights)).ravel()
@@ -172,8 +176,3 @@ def compared(
     else:
         mark_limits(level, own_errors, 1.0)
     return level
-
-
-def scale_keys(solution: Solution) -> dict[str, Any]:
-    """What a study's tracked values are relative to. `scale` is there for older programs."""
-    return {"scale": solution.tracked.get("w"), "scales": solution.tracked}

@@ -36,10 +36,9 @@ class Settings:
         cls, methods: str | Sequence[str] | None, family: str, distortion: float, levels: int | None
     ) -> "Settings":
         names = [methods] if isinstance(methods, str) else methods
+        chosen = [choose(name, (*ELEMENT_NAMES, *SERIES_NAMES), "method") for name in names or ()]
         settings = cls(
-            tuple(dict.fromkeys(choose(name, (*ELEMENT_NAMES, *SERIES_NAMES), "method") for name in names))
-            if names
-            else None,
+            tuple(dict.fromkeys(chosen)) or None,
             choose(family, FAMILIES, "family"),
             check_distortion(distortion),
             None if levels is None else count(levels, "levels"),
@@ -54,9 +53,14 @@ def chosen_cases(
     cases: CaseLike | Sequence[CaseLike] | None, tags: Sequence[str], everything: bool
 ) -> tuple[list[CaseLike], list[str]]:
     """The cases to run, and the names of those that a default run leaves out."""
-    named: list[Any] = list(cases) if isinstance(cases, list | tuple) else [] if cases is None else [cases]
+    named: list[Any] = []
+    if isinstance(cases, list | tuple):
+        named += cases
+    elif cases is not None:
+        named.append(cases)
     if cases is not None or tags:
-        return [*named, *(name for name in (catalogue(*tags) if tags else ()) if name not in named)], []
+        by_tag = catalogue(*tags) if tags else {}
+        return named + [name for name in by_tag if name not in named], []
     tagged = catalogue_tags()
     left_out = [] if everything else [name for name in tagged if EXTRA in tagged[name]]
     return [name for name in tagged if name not in left_out], left_out
@@ -99,7 +103,9 @@ def _check_size(settings: Settings, case: Case) -> None:
 
 def _study_case(settings: Settings, task: tuple[int, Case]) -> dict[str, Any]:
     case = task[1]
-    record, judges, series = case_record(case), Judges(case), series_methods(case)
+    record = case_record(case)
+    judges = Judges(case)
+    series = series_methods(case)
     reference, own_errors = next(judges.other_than()) if judges.has_reference else (None, {})
     if reference:
         record["reference"] = {"method": reference.method, "errors": own_errors}
@@ -122,7 +128,8 @@ def _study_case(settings: Settings, task: tuple[int, Case]) -> dict[str, Any]:
     for method in settings.methods or (*applicable_elements(case), *series):
         result = attempt(study, method)
         record["studies"].append(failed_study(method, result) if isinstance(result, Failure) else result)
-    if best := reference or next((finest[name] for name in ELEMENT_NAMES[::-1] if name in finest), None):
+    best = reference or next((finest[name] for name in reversed(ELEMENT_NAMES) if name in finest), None)
+    if best:
         fields = attempt(sampled_fields, best, {name: other for name, other in finest.items() if other is not best})
         if isinstance(fields, Failure):
             record["notes"].append(f"The fields could not be sampled: {fields.message}")

@@ -25,21 +25,21 @@ def _terms(method: Method | None, case: Case) -> list[int]:
 
 
 def series_study(case: Case, method: str, judges: Judges) -> dict[str, Any]:
-    series, gauge = require_method(case, method), judges.gauge
+    series = require_method(case, method)
     sums = [(terms, *timed(solve_analytic, case, series, terms=terms)) for terms in _terms(series, case)]
     reference, own = judges.independent_of(method, sums[-1][1])
-    rows, understated = list[Level](), []
+    rows: list[Level] = []
+    understated = ""
     for terms, solution, seconds in sums:
         rows.append({"terms": terms, "dofs": solution.dofs, "time": seconds, "error_estimate": solution.error_estimate})
-        rows[-1] |= gauge.level(solution, reference, own)
-        if excess := gauge.excess(solution, reference, own):
-            understated.append(
-                f"with {terms} terms it states an error of {excess[0]:.1e} and is off by {excess[1]:.1e}"
-            )
+        rows[-1] |= judges.measure.level(solution, reference, own)
+        if errors := judges.measure.understatement(solution, reference, own):
+            stated, true = errors
+            understated = f"with {terms} terms it states an error of {stated:.1e} and is off by {true:.1e}"
     add_orders(rows)
     leading = leading_error(rows[-1])
     if understated:
-        verdict, reason = FAILED, understated[-1]
+        verdict, reason = FAILED, understated
     elif leading in rows[-1]["limited"] or rows[-1]["errors"][leading] < rows[0]["errors"][leading] / 4:
         verdict, reason = PASSED, "the error falls, and stays within the stated one"
     else:

@@ -99,7 +99,7 @@ def _judges(key: str, case: Case) -> Judges:
 
 def _errors(solution: Solution, method: str, judges: Judges, points: Array) -> dict[str, Any]:
     reference, own = next(judges.other_than()) if method in ELEMENT_NAMES else judges.independent_of(method, solution)
-    level = judges.gauge.level(solution, reference, own, points)
+    level = judges.measure.level(solution, reference, own, points)
     row = {"reference": reference.method, "reference_error": reference.error_estimate}
     return row | {"limited": " ".join(level["limited"])} | {f"error_{key}": e for key, e in level["errors"].items()}
 

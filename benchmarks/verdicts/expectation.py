@@ -1,7 +1,9 @@
 """The orders of convergence that theory predicts for a case, and why."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.corners.singularities import singularities
 from platebench.cases.corners.thick import ThickSingularity, has_layer
@@ -11,6 +13,8 @@ from platebench.meshes.families import study_mesh
 
 WORST = "modes"  # the name of the largest error of any mode's value
 _RESONANCE = 0.1  # orders this close differ by under 2 over any feasible meshes, so (h^a - h^b) / (a - b) acts as log h
+_SMOOTH = "The solution is smooth enough for the element's full order."
+_RESTORED = "Refinement towards the singular points restores the element's full order."
 FULL_ORDERS = {
     "morley": {"energy": 1, "H1": 2, "L2": 2},
     "argyris": {"energy": 4, "H1": 5, "L2": 6},
@@ -23,7 +27,7 @@ class Expectation:
     orders: dict[str, float]  # in h, by norm
     reason: str
     logarithm: bool = False  # the error carries a factor log h
-    wavers: bool = False  # a complex exponent sets the order, which then swings about it from mesh to mesh
+    oscillates: bool = False  # a complex exponent sets the order, which then swings about it from mesh to mesh
 
     @property
     def slowest(self) -> float:
@@ -31,14 +35,24 @@ class Expectation:
         return min(self.orders.get(WORST) or 2 * self.orders["energy"], 2.0)
 
 
+class Bound(NamedTuple):
+    """An upper bound on the order in energy."""
+
+    order: float
+    cause: str
+
+
 def expected_orders(case: Case, element: str, family: str = "uniform") -> Expectation:
     """By norm; or that of the modes' values, whose error is the square of their error in energy."""
-    fields = _thick_orders(case, FULL_ORDERS[element]["energy"], family) if case.is_thick else None
-    fields = fields or _thin_orders(case, element, family)
+    if case.is_thick:
+        of_fields = _thick_orders(case, FULL_ORDERS[element]["energy"], family)
+    else:
+        of_fields = _thin_orders(case, element, family)
     if case.is_static:
-        return fields
-    reason = fields.reason.split(". ")[0].rstrip(".") + ". A mode's value converges at twice the order in energy."
-    return Expectation({WORST: 2 * fields.orders["energy"]}, reason, fields.logarithm, fields.wavers)
+        return of_fields
+    first_sentence = of_fields.reason.split(". ")[0].rstrip(".")
+    reason = f"{first_sentence}. A mode's value converges at twice the order in energy."
+    return replace(of_fields, orders={WORST: 2 * of_fields.orders["energy"]}, reason=reason)
 
 
 def _thin_orders(case: Case, element: str, family: str) -> Expectation:
@@ -48,38 +62,43 @@ def _thin_orders(case: Case, element: str, family: str) -> Expectation:
     regular; Morley, being nonconforming, gains one order in both.
     """
     full = FULL_ORDERS[element]["energy"]
-    limits = _line_limits(case)
-    regularity = [point.order(full) for point in corner_singularities(case) if not point.of_load]
-    if family == "uniform":
-        limits += [(point.order(full), point.cause) for point in singularities(case)]
-        regularity += [point.order(full) for point in singularities(case) if not point.of_load]
-    elif not case.manufactured:
-        regularity = []
-    if case.study.order is not None and family == "uniform":
-        limits = [(case.study.order, case.study.reason.rstrip("."))]
-    energy, cause = min(limits, key=lambda limit: limit[0], default=(full, ""))
-    energy, dual = min(energy, full), min(regularity, default=2.0)
-    gains = (min(dual, 1), min(dual, 1)) if element == "morley" else (min(dual, 1), min(dual, 2))
-    orders = {"energy": energy, "H1": energy + gains[0], "L2": energy + gains[1]}
-    near_two = [p.exponent for p in singularities(case) if abs(p.exponent - 2) < _RESONANCE]
-    logarithm = element == "morley" and family == "uniform" and bool(near_two) and energy > 1 - _RESONANCE
-    if energy < full:
-        reason = f"{cause[0].upper()}{cause[1:]}, so {family} meshes reach order {energy:.3g} in energy, not {full}."
-    elif family != "uniform" and singularities(case):
-        reason = "Refinement towards the singular points restores the element's full order."
+    points = singularities(case)
+    is_uniform = family == "uniform"
+
+    bounds = _bounds_of_kinks(case)
+    if is_uniform:
+        bounds += [Bound(point.order(full), point.cause) for point in points]
+    energy, cause = _order_in_energy(case, family, full, bounds)
+
+    if is_uniform:
+        dual_points = [*corner_singularities(case), *points]
+    elif case.manufactured:  # its meshes are not graded, although the dual problem is singular at its corners
+        dual_points = list(corner_singularities(case))
     else:
-        reason = "The solution is smooth enough for the element's full order."
-    if energy == full and orders != FULL_ORDERS[element]:
-        reason += " Its corners lower the order in L2 and H1."
+        dual_points = []
+    dual_order = min((point.order(full) for point in dual_points if not point.of_load), default=2.0)
+    gain_in_H1 = min(dual_order, 1)
+    gain_in_L2 = min(dual_order, 1 if element == "morley" else 2)
+    orders = {"energy": energy, "H1": energy + gain_in_H1, "L2": energy + gain_in_L2}
+
+    if energy < full:
+        reason = f"{cause}, so {family} meshes reach order {energy:.3g} in energy, not {full}."
+    else:
+        reason = _RESTORED if points and not is_uniform else _SMOOTH
+        if orders != FULL_ORDERS[element]:
+            reason += " Its corners lower the order in L2 and H1."
     if family == "adaptive":
         orders = {"energy": energy}
         reason += " The estimator steers by the energy, so no order is promised in the other norms."
-    if logarithm:
-        reason += (
-            " A term in r^2 adds a factor log h." if 2 in near_two else " An exponent near 2 acts as a factor log h."
-        )
-    wavers = family == "uniform" and any(p.oscillates and p.exponent - 1 == energy for p in singularities(case))
-    return Expectation({norm: round(float(order), 3) for norm, order in orders.items()}, reason, logarithm, wavers)
+
+    near_two = [point.exponent for point in points if abs(point.exponent - 2) < _RESONANCE]
+    logarithm = element == "morley" and is_uniform and bool(near_two) and energy > 1 - _RESONANCE
+    if logarithm and 2 in near_two:
+        reason += " A term in r^2 adds a factor log h."
+    elif logarithm:
+        reason += " An exponent near 2 acts as a factor log h."
+    oscillates = is_uniform and any(point.oscillates and point.exponent - 1 == energy for point in points)
+    return Expectation(_rounded(orders), reason, logarithm, oscillates)
 
 
 def _thick_orders(case: Case, full: int, family: str) -> Expectation:
@@ -88,43 +107,61 @@ def _thick_orders(case: Case, full: int, family: str) -> Expectation:
     w itself is no smoother than r^μ, which bounds its order in L2 by μ + 1.
     """
     points = [point for point in singularities(case) if isinstance(point, ThickSingularity)]
-    limits = [(point.order(full), point.cause) for point in points if family == "uniform"]
-    limits += [limit for limit in _line_limits(case) if limit[0] < 3]  # the element follows curved kinks
-    if case.study.order is not None and family == "uniform":
-        limits = [(case.study.order, case.study.reason.rstrip("."))]
-    energy, cause = min(limits, key=lambda limit: limit[0], default=(full, ""))
-    orders = {"energy": min(energy, full)}
+    is_uniform = family == "uniform"
+
+    bounds = [Bound(point.order(full), point.cause) for point in points] if is_uniform else []
+    bounds += [bound for bound in _bounds_of_kinks(case) if bound.order < 3]  # the element follows curved kinks
+    energy, cause = _order_in_energy(case, family, full, bounds)
+    orders = {"energy": energy}
+
     if energy < full:
-        reason = (
-            f"{cause[0].upper()}{cause[1:]}, so {family} meshes are sure of order {energy:.3g} in energy, not {full}."
-        )
-    elif points and family != "uniform":
-        reason = "Refinement towards the singular points restores the element's full order."
+        reason = f"{cause}, so {family} meshes are sure of order {energy:.3g} in energy, not {full}."
     else:
-        reason = "The solution is smooth enough for the element's full order."
+        reason = _RESTORED if points and not is_uniform else _SMOOTH
     if any(has_layer(case, case.edges[piece.name], not isinstance(piece, Segment)) for piece in case.geometry.boundary):
         reason += " Strips along the edges resolve the boundary layer."
     if case.unbounded_deflections:
         reason += " The shear energy of a point force is infinite, and is left out."
-    if family == "uniform" or not points and family == "graded":
-        dual = min((point.order(2) for point in points if not point.of_load), default=2.0)
-        orders["H1"] = orders["energy"] + min(dual, 1)
-        orders["L2"] = min([orders["energy"] + dual, *(point.sinking + 1 for point in points)])
+
+    if is_uniform or (family == "graded" and not points):
+        dual_order = min((point.order(2) for point in points if not point.of_load), default=2.0)
+        orders["H1"] = energy + min(dual_order, 1)
+        orders["L2"] = min([energy + dual_order, *(point.sinking + 1 for point in points)])
     else:
         reason += " The meshes are made for the energy, so no order is promised in the other norms."
-    return Expectation({norm: round(float(order), 3) for norm, order in orders.items()}, reason)
+    return Expectation(_rounded(orders), reason)
 
 
-def _line_limits(case: Case) -> list[tuple[float, str]]:
-    if not case.h.kinks() and not any(load.function.kinks() for load in case.formula_loads):
+def _order_in_energy(case: Case, family: str, full: float, bounds: list[Bound]) -> Bound:
+    """The lowest bound, with its cause as the start of a sentence. One that the case states replaces the others."""
+    if case.study.order is not None and family == "uniform":
+        bounds = [Bound(case.study.order, case.study.reason.rstrip("."))]
+    order, cause = min(bounds, key=lambda bound: bound.order, default=Bound(full, ""))
+    return Bound(min(order, full), cause[:1].upper() + cause[1:])
+
+
+def _bounds_of_kinks(case: Case) -> list[Bound]:
+    """Those that kinks of the thickness set."""
+    if not case.h.kinks():
         return []
-    mesh, limits = study_mesh(case), []
+    mesh = study_mesh(case)
+
+    def vertices_of(sides: Array) -> set[int]:
+        return set(mesh.side_vertices(*sides.nonzero()).ravel())
+
+    bounds = []
     for tag, kink in enumerate(mesh.kinks, len(mesh.pieces)):
         if kink not in case.h.kinks():
             continue
         if not kink.line():
-            limits.append((3.0, "the third derivatives jump across the thickness's curved kink, which chords follow"))
-        ends = set(mesh.side_vertices(*(mesh.tags == tag).nonzero()).ravel())
-        if ends & set(mesh.side_vertices(*((mesh.tags >= 0) & (mesh.tags != tag)).nonzero()).ravel()):
-            limits.append((2.0, "a kink of the thickness meets an edge or another line, which leaves a term in r^3"))
-    return limits
+            cause = "the third derivatives jump across the thickness's curved kink, which chords follow"
+            bounds.append(Bound(3.0, cause))
+        on_other_lines = (mesh.tags >= 0) & (mesh.tags != tag)
+        if vertices_of(mesh.tags == tag) & vertices_of(on_other_lines):
+            cause = "a kink of the thickness meets an edge or another line, which leaves a term in r^3"
+            bounds.append(Bound(2.0, cause))
+    return bounds
+
+
+def _rounded(orders: dict[str, float]) -> dict[str, float]:
+    return {norm: round(float(order), 3) for norm, order in orders.items()}

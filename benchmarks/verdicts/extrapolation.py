@@ -42,24 +42,27 @@ def extrapolate(sizes: Sequence[float], values: Sequence[float], expected_order:
         raise InputError("two meshes have the same size", "sizes")
 
     def result(kind: str, order: float | None, limit: float | None, error: float | None) -> Extrapolation:
-        return Extrapolation(kind, order, limit, error, error / abs(v[-1]) if error is not None and v[-1] else None)
+        gci = error / abs(v[-1]) if error is not None and v[-1] else None
+        return Extrapolation(kind, order, limit, error, gci)
 
-    before, last = v[-2] - v[-3], v[-1] - v[-2]
+    before, last = v[-2] - v[-3], v[-1] - v[-2]  # the last two changes
     if abs(last) <= 1e-13 * max(map(abs, v[-3:])):
         return result("converged", None, v[-1], abs(last))
     if before * last < 0:
-        return result("oscillating", None, None, max(v[-3:]) - min(v[-3:]) if abs(last) < abs(before) else None)
+        amplitude = max(v[-3:]) - min(v[-3:])
+        return result("oscillating", None, None, amplitude if abs(last) < abs(before) else None)
     order = _apparent_order(h[-3:], v[-3:])
     if order is None:
         return result("diverging", None, None, None)
-    rivals = [] if expected_order is None else [positive(expected_order, "expected_order")]
+    other_orders = [] if expected_order is None else [positive(expected_order, "expected_order")]
     if len(h) > 3:
-        rivals.append(_apparent_order(h[-4:-1], v[-4:-1]) or math.inf)
+        other_orders.append(_apparent_order(h[-4:-1], v[-4:-1]) or math.inf)
     ratio = h[-2] / h[-1]
     remainder = last / (ratio**order - 1)
-    if all(abs(rival - order) <= _ORDER_SLACK * order for rival in rivals):
+    if all(abs(other - order) <= _ORDER_SLACK * order for other in other_orders):
         return result("monotone", order, v[-1] + remainder, SAFETY * abs(remainder))
-    return result("non-asymptotic", order, v[-1] + remainder, 3 * abs(last) / (ratio ** min(order, *rivals) - 1))
+    least_order = min(order, *other_orders)
+    return result("non-asymptotic", order, v[-1] + remainder, 3 * abs(last) / (ratio**least_order - 1))
 
 
 def _apparent_order(h: Sequence[float], v: Sequence[float]) -> float | None:

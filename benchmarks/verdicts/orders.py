@@ -37,12 +37,8 @@ def mark_limits(level: Level, own_errors: dict[str, float], cells_across: float,
 def add_orders(levels: Sequence[Level]) -> None:
     """Give each level its orders against the level before; None where either is limited."""
     for k, level in enumerate(levels):
-        level["orders"] = {
-            measure: _slope(levels[k - 1 : k + 1], measure)
-            if k and len(usable(levels[k - 1 : k + 1], measure)) == 2
-            else None
-            for measure in level["errors"]
-        }
+        pair = levels[max(k - 1, 0) : k + 1]
+        level["orders"] = {measure: _order(usable(pair, measure), measure) for measure in level["errors"]}
 
 
 def usable(levels: Sequence[Level], measure: str) -> list[Level]:
@@ -51,8 +47,8 @@ def usable(levels: Sequence[Level], measure: str) -> list[Level]:
 
 def fitted_orders(levels: Sequence[Level]) -> dict[str, float | None]:
     """The least-squares order over the three finest levels that are not limited."""
-    kept = {measure: usable(levels, measure)[-3:] for measure in levels[0]["errors"]} if levels else {}
-    return {measure: _slope(last, measure) if len(last) > 1 else None for measure, last in kept.items()}
+    measures = levels[0]["errors"] if levels else ()
+    return {measure: _order(usable(levels, measure)[-3:], measure) for measure in measures}
 
 
 def judge(levels: Sequence[Level], expectation: Expectation, can_refine: bool = True) -> tuple[str, str]:
@@ -68,15 +64,17 @@ def judge(levels: Sequence[Level], expectation: Expectation, can_refine: bool = 
         return PASSED, "the element reproduces the solution to round-off on every mesh"
     if None not in causes and len(levels) >= _LEAST_LEVELS:  # whether the reference is good enough, the limit tells
         return PASSED, "the element meets the reference as nearly as that is known on every mesh, and shows no order"
-    findings = {norm: _judge_norm(levels, norm, expectation, can_refine) for norm in norms}
+    judged = [norm for norm in norms if len(usable(levels, norm)) >= _LEAST_LEVELS]
+    findings = [_judge_norm(levels, norm, expectation, can_refine) for norm in judged]
     for verdict in (FAILED, INCONCLUSIVE):
-        if reasons := [found[1] for found in findings.values() if found and found[0] == verdict]:
+        if reasons := [reason for found, reason in findings if found == verdict]:
             return verdict, "; ".join(reasons)
-    if not findings[leading := next(iter(norms))]:
+    leading = next(iter(norms))
+    if leading not in judged:
         limits = sorted({level["limited"][leading] for level in levels if leading in level["limited"]})
         cause = f" above the limit set by {' and '.join(limits)} error" if limits else ""
         return INCONCLUSIVE, f"fewer than {_LEAST_LEVELS} meshes{cause}"
-    reached = "the expected order is reached in " + ", ".join(norm for norm, found in findings.items() if found)
+    reached = "the expected order is reached in " + ", ".join(judged)
     return PASSED, "; ".join([reached, *shortfalls(levels, expectation).values()])
 
 
@@ -89,13 +87,13 @@ def shortfalls(levels: Sequence[Level], expectation: Expectation) -> dict[str, s
             continue
         kept = usable(levels, norm)[-_LEAST_LEVELS:]
         last = _slope(kept[-2:], norm)
+        is_beyond_margin = last < expected * (1 - ORDER_MARGIN)
         if len(kept) < _LEAST_LEVELS:
             why = "it rests on two meshes, as finer ones are limited, and is not judged"
-        elif last < expected * (1 - ORDER_MARGIN) and expectation.wavers:
-            why = (
-                f"a complex exponent makes it swing, and over all meshes it is {_slope(usable(levels, norm), norm):.2f}"
-            )
-        elif last < expected * (1 - ORDER_MARGIN):
+        elif is_beyond_margin and expectation.oscillates:
+            overall = _slope(usable(levels, norm), norm)
+            why = f"a complex exponent makes it swing, and over all meshes it is {overall:.2f}"
+        elif is_beyond_margin:
             why = "a factor log h takes that much from the slope"
         elif round(last, 2) > round(fitted, 2):
             why = f"it is still rising, to {last:.2f} on the last mesh"
@@ -105,32 +103,38 @@ def shortfalls(levels: Sequence[Level], expectation: Expectation) -> dict[str, s
     return reasons
 
 
-def _judge_norm(
-    levels: Sequence[Level], norm: str, expectation: Expectation, can_refine: bool
-) -> tuple[str, str] | None:
+def _judge_norm(levels: Sequence[Level], norm: str, expectation: Expectation, can_refine: bool) -> tuple[str, str]:
     kept = usable(levels, norm)[-3:]
-    if len(kept) < _LEAST_LEVELS:
-        return None
     expected = expectation.orders[norm]
     least = expected * (1 - ORDER_MARGIN)
     if expectation.logarithm:
         least -= expected / 2 / math.log(8 * levels[0]["h"] / kept[-1]["h"])  # what a factor log h takes from the slope
-    before, last = _slope(kept[:2], norm), _slope(kept[1:], norm)
+    before = _slope(kept[:2], norm)
+    last = _slope(kept[1:], norm)
     if last >= least and before > 0:
         return PASSED, ""
-    swings = expectation.wavers and min(before, last) > expected / 2
+    swings = expectation.oscillates and min(before, last) > expected / 2
     if swings and _slope(usable(levels, norm), norm) >= least:
         return PASSED, ""
     shortfall = f"the {norm} order is {last:.2f} where {expected:.3g} is expected"
-    finer = f", which a mesh of size {kept[-1]['h'] / 2:.3g} may settle" * (can_refine and kept[-1] is levels[-1])
+    finer = ""
+    if can_refine and kept[-1] is levels[-1]:
+        finer = f", which a mesh of size {kept[-1]['h'] / 2:.3g} may settle"
     if last >= least:
         return INCONCLUSIVE, f"the {norm} error does not fall steadily{finer}"
     if last > max(before + 0.01 * expected, expected / 2):
         return INCONCLUSIVE, f"{shortfall}, and still rising{finer}"
-    return (INCONCLUSIVE, f"{shortfall}, and swings with a complex exponent{finer}") if swings else (FAILED, shortfall)
+    if swings:
+        return INCONCLUSIVE, f"{shortfall}, and swings with a complex exponent{finer}"
+    return FAILED, shortfall
+
+
+def _order(levels: Sequence[Level], measure: str) -> float | None:
+    return _slope(levels, measure) if len(levels) > 1 else None
 
 
 def _slope(levels: Sequence[Level], measure: str) -> float:
+    """Of the logarithm of the error over that of the mesh size, by least squares."""
     sizes = np.log([level["h"] if level.get("h") else 1 / level["terms"] for level in levels])
     errors = np.log([level["errors"][measure] for level in levels])
     sizes -= sizes.mean()

@@ -7,7 +7,7 @@ import pytest
 import platebench as pb
 from platebench.base.parallel import Failure, as_finished
 from platebench.benchmarks.studies import meshes
-from platebench.benchmarks.studies.gauges import gauge_for
+from platebench.benchmarks.studies.error_measures import error_measure_for
 from platebench.fem.solution import ElementSolution
 from plates import TESTS, plate
 
@@ -89,8 +89,8 @@ def test_a_task_that_kills_its_process_costs_no_other():
 
 def test_the_reference_is_probed_once(monkeypatch):
     exact, found = pb.solve("simply-supported-sine"), pb.solve("simply-supported-sine", "morley", divisions=2)
-    gauge = gauge_for(exact.case)
-    first = gauge.probes(found, exact)
+    measure = error_measure_for(exact.case)
+    first = measure.probes(found, exact)
     for name in ("deflection", "moments"):
         monkeypatch.setattr(exact, name, None)
-    assert all((probe.errors == first[name].errors).all() for name, probe in gauge.probes(found, exact).items())
+    assert all((probe.errors == first[name].errors).all() for name, probe in measure.probes(found, exact).items())

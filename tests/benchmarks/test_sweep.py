@@ -129,7 +129,7 @@ def test_no_order_is_given_where_the_reference_s_energy_is_too_rough(monkeypatch
     assert pb.sweep("simply-supported-square", vary, workers=1)["order_energy"].iloc[1] > 2
     own = {"L2": 0, "energy": 1e-2}
     monkeypatch.setattr(point, "_JUDGES", {})
-    monkeypatch.setattr("platebench.benchmarks.studies.gauges.reference_errors", lambda *_: own)
+    monkeypatch.setattr("platebench.benchmarks.studies.error_measures.reference_errors", lambda *_: own)
     last = pb.sweep("simply-supported-square", vary, workers=1).iloc[1]
     assert last["limited"] == "energy" and np.isnan(last["order_energy"]) and last["order_L2"] > 4
 

@@ -39,7 +39,7 @@ def test_verdicts(errors, verdict):
 )
 def test_a_complex_exponent_lets_the_order_swing_but_not_stall(errors, verdict):
     assert judge(levels(errors), SECOND_ORDER)[0] == "failed"
-    assert judge(levels(errors), Expectation({"energy": 2}, "", wavers=True))[0] == verdict
+    assert judge(levels(errors), Expectation({"energy": 2}, "", oscillates=True))[0] == verdict
 
 
 def test_levels_at_the_reference_s_own_error_are_marked_and_left_out():

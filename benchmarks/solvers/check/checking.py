@@ -19,6 +19,7 @@ from platebench.benchmarks.solvers.readers.modal_files import read_modes
 from platebench.benchmarks.solvers.readers.nodal import NodalResult
 from platebench.benchmarks.solvers.readers.result_files import read_result
 from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, MOMENT_TOLERANCE, TOLERANCE
+from platebench.cases.case import Case
 from platebench.cases.file.tables import case_hash
 from platebench.solutions.static import Solution
 from platebench.solving.loading import CaseLike, load_case
@@ -58,25 +59,29 @@ def check(
     For vibration and buckling, `tol`, `expect_order`, `field` and `scale` belong to the modes' values. A function
     returns those, or a dictionary with `value` and the shapes `w`, a row for each mode.
     """
-    asked, scale = load_case(case, theory=theory, slenderness=slenderness), number(scale, "scale")
+    asked = load_case(case, theory=theory, slenderness=slenderness)
+    scale = number(scale, "scale")
     solver: Any = sole_element(results)
-    is_solved = isinstance(reference, Solution) and case_hash(reference.case) == case_hash(asked)
-    case = asked if is_solved else judged_case(asked, solver, theory)
-    tol, moment_tol = positive(tol, "tol"), positive(moment_tol, "moment_tol")
+    case = asked if _solves(reference, asked) else judged_case(asked, solver, theory)
+    tol = positive(tol, "tol")
+    moment_tol = positive(moment_tol, "moment_tol")
     expect_order = None if expect_order is None else positive(expect_order, "expect_order")
-    if reference is not None and not (isinstance(reference, Solution) and case_hash(reference.case) == case_hash(case)):
+    if reference is not None and not _solves(reference, case):
         raise InputError("must be a solution of this case", "reference")
     given: list[Result]
     if callable(solver):
-        for key in (key for key, value in {"origin": origin, "axes": axes}.items() if value is not None):
+        if origin is not None or axes is not None:
+            key = "origin" if origin is not None else "axes"
             raise InputError("belongs to files; a function answers in the frame of the mesh that it is given", key)
         if isinstance(solver, SolverElement):
             cells = defaults.given(cells) or solver.cells
         meshes = default_meshes(case, str(cells), defaults.given(levels))
-        meshes, spare = meshes[: levels or USUAL_LEVELS], meshes[levels or USUAL_LEVELS :]
+        count = levels or USUAL_LEVELS
+        meshes, spare = meshes[:count], meshes[count:]
         given = [call_solver(solver, case, mesh, f"mesh{i}", field) for i, mesh in enumerate(meshes, 1)]
     else:
-        paths, spare = [solver] if isinstance(solver, str | Path) else list(solver), []
+        paths = [solver] if isinstance(solver, str | Path) else list(solver)
+        spare = []
         if case.is_static:
             given = read_files(paths, partial(read_result, field=field), sizes)
         else:
@@ -85,7 +90,8 @@ def check(
     if case.is_static and not callable(solver):
         nodal = [result for result in given if isinstance(result, NodalResult)]
         nodal, on_frame = in_case_frame(reference, nodal, origin=origin, axes=axes, scale=scale)
-        given, notes = [*nodal], [*notes, *on_frame]
+        given = [*nodal]
+        notes = [*notes, *on_frame]
     judge = partial(judge_results, reference, tol=tol, moment_tol=moment_tol, expect_order=expect_order)
     found = judge([scaled(result, scale) for result in given], find_causes=causes)
     if spare and found.verdict == INCONCLUSIVE and not found.locks:
@@ -93,3 +99,7 @@ def check(
         found = judge([scaled(result, scale) for result in given], find_causes=causes)
     notes = declared_notes(solver, asked, case) + notes + found.notes
     return replace(found, case=case, solver=name or getattr(solver, "__name__", "solver"), notes=notes)
+
+
+def _solves(reference: Any, case: Case) -> bool:
+    return isinstance(reference, Solution) and case_hash(reference.case) == case_hash(case)

@@ -13,7 +13,8 @@ def refuse_copies(levels: Sequence[Level]) -> None:
     pairs = {pair: _copy(*pair) for pair in combinations(levels, 2)}
     for (coarse, fine), how in pairs.items():
         # A few values may well agree to their last digit on the finer meshes.
-        if how and (len(fine.points) > 3 and not fine.is_limited or all(pairs.values())):
+        may_be_chance = len(fine.points) <= 3 or fine.is_limited
+        if how and (not may_be_chance or all(pairs.values())):
             raise InputError(f"{coarse.result.name} and {fine.result.name} hold {how}; give one result a mesh")
 
 
@@ -21,7 +22,8 @@ def _copy(coarse: Level, fine: Level) -> str | None:
     if len(coarse.places[0]) != len(fine.places[0]):
         return None
     first, second = coarse.field("w", fine.scale), fine.field("w", fine.scale)
-    if ((same := matches(first.points, second.points)) < 0).any():
+    same = matches(first.points, second.points)
+    if (same < 0).any():
         return None
     if largest(first.errors[same] - second.errors) <= 1e-13:
         return "the same values at the same points"

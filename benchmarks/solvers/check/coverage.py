@@ -18,16 +18,20 @@ _REACH = 0.2  # no point stands for places further away
 
 def uncovered(level: Level) -> str | None:
     """Where the plate lies further from the points than they lie from each other."""
-    case, places = level.case, level.places[0]
+    case = level.case
+    places = level.places[0]
     if len(places) <= _FEW_POINTS:
         count = "one point" if len(places) == 1 else f"{len(places)} points"
         return f"the rest of the plate: the results give {count} only"
-    (low, high), steps = case.geometry.bounds, (np.arange(_GRID) + 0.5) / _GRID
+    low, high = case.geometry.bounds
+    steps = (np.arange(_GRID) + 0.5) / _GRID
     probes = low + (high - low) * np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     probes = probes[case.geometry.contains(*probes.T)]
-    tree, span = KDTree(places), math.sqrt(case.geometry.area)
+    tree = KDTree(places)
+    span = math.sqrt(case.geometry.area)
     gaps, nearest = tree.query(probes)
-    reach = np.minimum(1.5 * tree.query(places[nearest], [5])[0][:, 0], _REACH * span)
+    local_spacing = tree.query(places[nearest], [5])[0][:, 0]  # to the fourth neighbour of the nearest point
+    reach = np.minimum(1.5 * local_spacing, _REACH * span)
     beyond = _beyond_hull(places, probes)
     bare = (gaps > reach) & (beyond | (gaps > _CELL * span))
     bare &= away_from(case, case.unbounded_deflections, probes)
@@ -45,7 +49,8 @@ def uncovered(level: Level) -> str | None:
 
 def bare_edges(level: Level) -> str | None:
     """The edges that hold no point, but perhaps at their ends."""
-    case, places = level.case, level.places[0]
+    case = level.case
+    places = level.places[0]
     corners = [side.start for side in case.geometry.sides]
     inner = places[KDTree(corners).query(places)[0] > 1e-4 * case.geometry.size] if corners else places
     names = [

@@ -25,7 +25,8 @@ def judged_case(case: Case, solver: Any, theory: str | None = None, slenderness:
 
     Like the element's own refusals, a case without such a twin raises NotImplementedError.
     """
-    element, case = sole_element(solver), load_case(case, theory=theory, slenderness=slenderness)
+    element = sole_element(solver)
+    case = load_case(case, theory=theory, slenderness=slenderness)
     if not isinstance(element, SolverElement):
         return case
     try:
@@ -46,7 +47,7 @@ def declared_notes(solver: Any, asked: Case, judged: Case) -> list[str]:
         return []
     notes = []
     if judged.analysis != asked.analysis:
-        factor = f" with the shear factor {judged.analysis.shear_factor:.4g}" * judged.is_thick
+        factor = f" with the shear factor {judged.analysis.shear_factor:.4g}" if judged.is_thick else ""
         notes.append(f"{solver.name} is judged by {judged.analysis.theory.title()}'s theory{factor}, as it declares")
     if solver.outside_range and (reason := solver.outside_range(judged)):
         notes.append(reason)

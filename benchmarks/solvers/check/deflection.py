@@ -12,15 +12,15 @@ from platebench.benchmarks.solvers.check.causes.locking import locking
 from platebench.benchmarks.solvers.check.fields import ErrorField, at_common_points
 from platebench.benchmarks.solvers.check.findings import Finding, Gap, percent, undecided
 from platebench.benchmarks.solvers.check.levels import Level
-from platebench.benchmarks.solvers.check.scatter import Lasting, lasting, surplus
-from platebench.benchmarks.solvers.check.zones import near_rough_points, slowest_order
-from platebench.benchmarks.verdicts.limits import largest, wary_limit
+from platebench.benchmarks.solvers.check.scatter import PersistentError, persistent_by_region, surplus
+from platebench.benchmarks.solvers.check.zones import near_singular_points, slowest_order
+from platebench.benchmarks.verdicts.limits import largest, second_order_limit
 from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, PASSED
 from platebench.cases.corners.points import shown
 from platebench.solutions.static import Solution
 
 _GROSS = 20  # no mesh is so coarse that w is this many times too large, or has the wrong sign
-_TILES = 4  # each way; with fewer, one rough spot hides a wrong value elsewhere, and with more, scatter seems to last
+_TILES = 4  # each way; with fewer, one rough spot hides a wrong value elsewhere, and with more, scatter seems to stay
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,22 +44,29 @@ class Deflection:
 def judge_deflection(
     reference: Solution, levels: Sequence[Level], tol: float, layer: float, expected_order: float | None
 ) -> Deflection:
-    finest, used = levels[-1], levels[-4:]
+    finest = levels[-1]
+    used = levels[-4:]
     fields = [level.field("w", finest.scale) for level in used]
     points, errors = at_common_points(fields)
     noise = max(level.noise * level.scale for level in used[-3:]) / finest.scale
-    limit = wary_limit([level.size for level in used], errors, noise, slowest_order(finest.case), expected_order)
-    stray = _stray(used, fields)
-    smooth = Gap(limit, tol, finest.reference_error, "w", used, finest.max_error, noise, layer)
-    gap = replace(smooth, stray=max(stray.size - noise, 0))
+    sizes = [level.size for level in used]
+    limit = second_order_limit(sizes, errors, noise, slowest_order(finest.case), expected_order)
+
+    at_points = Gap(limit, tol, finest.reference_error, "w", used, finest.max_error, noise, layer)
+    between = _persistent_between_points(used, fields)
+    gap = replace(at_points, between_points=max(between.size - noise, 0))
+
     locked = locking(levels) if gap.verdict != PASSED else None
-    finding = locked or _beyond_any_mesh(gap) or gap.finding()
-    if smooth.verdict == PASSED != gap.verdict and not locked:
+    if locked:
+        finding = locked
+    elif at_points.verdict == PASSED and gap.verdict != PASSED:
         reason = (
-            f"w converges at the points that the meshes share, but {percent(stray.size)} of error may last "
-            f"between them, near {shown(stray.place)}; the tolerance is {percent(tol)}"
+            f"w converges at the points that the meshes share, but {percent(between.size)} of error may last "
+            f"between them, near {shown(between.place)}; the tolerance is {percent(tol)}"
         )
-        finding = undecided(reason, finest, stray.errors)
+        finding = undecided(reason, finest, between.errors)
+    else:
+        finding = _beyond_any_mesh(gap) or gap.finding()
     if finding.verdict == PASSED and _unchanged(gap, errors):
         reason = f"w is {percent(gap.size)} off and the same on every mesh; are these parts of one result?"
         finding = Finding(INCONCLUSIVE, reason)
@@ -67,27 +74,34 @@ def judge_deflection(
     return Deflection(gap, finding, points, exact + finest.scale * limit.values, exact, locked is not None)
 
 
-def _stray(levels: Sequence[Level], fields: Sequence[ErrorField]) -> Lasting:
-    """What may last of the errors at the points that the limit does not have. Fewer meshes count all of the error."""
+def _persistent_between_points(levels: Sequence[Level], fields: Sequence[ErrorField]) -> PersistentError:
+    """Of the errors at the points that the limit does not have. Fewer meshes count all of the error anyway."""
     if len(levels) < 3:
-        return Lasting()
-    by_step = [surplus(fields[k], fields[k - 1]) for k in (-2, -1)]
-    whole = [surplus(field, fields[-3]) for field in fields[-2:]]
-    is_smooth = ~near_rough_points(levels[-1].case, fields[-1].points)  # a spike stands out more on the finer mesh
-    return max([*lasting(levels, by_step, 2, _TILES), *lasting(levels, whole, 2, _TILES, is_smooth)])
+        return PersistentError()
+    over_previous = [surplus(fields[k], fields[k - 1]) for k in (-2, -1)]
+    over_third_finest = [surplus(field, fields[-3]) for field in fields[-2:]]
+    is_smooth = ~near_singular_points(levels[-1].case, fields[-1].points)  # a spike stands out more on the finer mesh
+    return max(
+        [
+            *persistent_by_region(levels, over_previous, 2, _TILES),
+            *persistent_by_region(levels, over_third_finest, 2, _TILES, is_smooth),
+        ]
+    )
 
 
 def _beyond_any_mesh(gap: Gap[Level]) -> Finding | None:
     """Failures that need no limit: errors that grow ever faster, and a w that no coarse mesh could give."""
     if gap.verdict != INCONCLUSIVE:
         return None
-    finest, errors = gap.levels[-1], [level.max_error for level in gap.levels[-3:]]
+    finest = gap.levels[-1]
     slenderness = finest.spacing / finest.case.nominal_thickness
-    if not 0 < finest.fraction < _GROSS or finest.fraction < 0.02 / (1 + slenderness**2):
+    if_locked = 0.02 / (1 + slenderness**2)  # the least part of w that an element gives which locks
+    if not 0 < finest.fraction < _GROSS or finest.fraction < if_locked:
         return Finding(FAILED, f"the finest mesh gives {finest.fraction:.3g} times the reference")
-    clear = errors[-1] > 2 * (gap.tolerance + gap.layer + gap.reference_error + 5 * gap.rounding)
+    errors = [level.max_error for level in gap.levels[-3:]]
+    is_significant = errors[-1] > 2 * (gap.tolerance + gap.layer + gap.reference_error + 5 * gap.rounding)
     rises = [fine - coarse for coarse, fine in pairwise(errors)]
-    if clear and gap.limit.kind == "diverging" and min(rises) > 0 and _keeps_its_sign(gap.levels[-3:]):
+    if is_significant and gap.limit.kind == "diverging" and min(rises) > 0 and _keeps_its_sign(gap.levels[-3:]):
         before = " and ".join(map(percent, errors[:2]))
         return Finding(
             FAILED, f"w does not converge: it is {percent(errors[2])} off on the finest mesh, after {before}"

@@ -27,7 +27,8 @@ class Family:
 
     def exact(self, solution: Solution, points: Array, weights: Array) -> Array:
         """NaN where no member counts."""
-        rows, counted = np.full(weights.shape, np.nan), weights.any(axis=0)
+        rows = np.full(weights.shape, np.nan)
+        counted = weights.any(axis=0)
         if counted.any():
             rows[:, counted] = self.values(solution, *points[counted].T)
         return rows
@@ -46,16 +47,18 @@ def _slope_weights(case: Case, points: Array, spacing: float) -> Array:
     return (zones.shear_weights if case.is_thick else _like_moments(2))(case, points, spacing)
 
 
-def _turns(solution: Solution, x: Array, y: Array) -> Array:
+def _rotations_about_axes(solution: Solution, x: Array, y: Array) -> Array:
     theta_x, theta_y = solution.rotations(x, y)
     return np.array([theta_y, -theta_x])
 
 
 def _edge_reactions(solution: Solution, x: Array, y: Array) -> Array:
-    pieces, forces = zones.held_pieces(solution.case), np.zeros((1, len(x)))
+    pieces = zones.held_pieces(solution.case)
+    forces = np.zeros((1, len(x)))
     nearest = np.argmin([piece.distance(x, y) for piece in pieces], axis=0)
     for index in np.unique(nearest):
-        piece, on = pieces[index], nearest == index
+        piece = pieces[index]
+        on = nearest == index
         forces[0, on] = solution.edge_reaction(piece.name, *piece.nearest(x[on], y[on]))
     return forces
 
@@ -92,7 +95,7 @@ FAMILIES = (
     MOMENT_FAMILY,
     SHEAR_FAMILY,
     Family(
-        vectors.LEANS,
+        vectors.ROTATIONS,
         "theta",
         1,
         "theta_x is dw/dx on a thin plate; name rotations about the axes rx and ry",
@@ -100,11 +103,11 @@ FAMILIES = (
         _like_moments(2),
     ),
     Family(
-        vectors.TURNS,
+        vectors.AXIS_ROTATIONS,
         "theta",
         1,
         "rx is dw/dy and ry is -dw/dx on a thin plate, by the right-hand rule with z along w",
-        _turns,
+        _rotations_about_axes,
         _like_moments(2),
     ),
     Family(vectors.UNDECLARED, "theta", 1, "the best fit was taken", _rotations, _like_moments(2)),

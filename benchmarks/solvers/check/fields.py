@@ -34,7 +34,8 @@ def at_common_points(fields: Sequence[ErrorField]) -> tuple[Array, Array]:
     coarsest = fields[0].points
     points = np.vstack([coarsest, points[matches(coarsest, points) < 0]])
     rows = np.full((4, len(points)), np.nan)
-    rows[0, : len(coarsest)], rows[1:] = resampled(fields[0], coarsest), [resampled(f, points) for f in fields[1:]]
+    rows[0, : len(coarsest)] = resampled(fields[0], coarsest)
+    rows[1:] = [resampled(field, points) for field in fields[1:]]
     return points, rows
 
 
@@ -47,10 +48,13 @@ def matches(known: Array, wanted: Array) -> Array:
 def resampled(field: ErrorField, points: Array) -> Array:
     """The error is interpolated, not the solution, so what interpolation loses is a small part of a small number."""
     nearest, is_same = _nearest(field.points, points)
-    errors, apart = field.errors[nearest], ~is_same
+    errors = field.errors[nearest]
+    apart = ~is_same
     if apart.any():
-        origin, span = field.points.min(axis=0), np.ptp(field.points, axis=0).max() or 1.0
-        known, wanted = (field.points - origin) / span, (points[apart] - origin) / span
+        origin = field.points.min(axis=0)
+        span = np.ptp(field.points, axis=0).max() or 1.0
+        known = (field.points - origin) / span
+        wanted = (points[apart] - origin) / span
         unit = np.abs(field.errors).max() or 1
         try:
             between = unit * CloughTocher2DInterpolator(_triangulated(_key(known)), field.errors / unit)(wanted)
@@ -68,7 +72,8 @@ def neighbours(known: Array, wanted: Array, count: int) -> Array:
 
 
 def _nearest(known: Array, wanted: Array) -> tuple[Array, Array]:
-    nearest, span = neighbours(known, wanted, 1)[:, 0], max(map(np.ptp, np.vstack([known, wanted]).T))
+    nearest = neighbours(known, wanted, 1)[:, 0]
+    span = max(map(np.ptp, np.vstack([known, wanted]).T))
     return nearest, np.hypot(*(known[nearest] - wanted).T) <= _SAME_PLACE * span
 
 

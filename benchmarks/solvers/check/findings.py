@@ -31,7 +31,7 @@ class Gap(LimitGap, Generic[AnyLevel]):
     finest_error: float
     rounding: float
     layer: float = 0.0  # what boundary layers would add on finer meshes
-    stray: float = 0.0  # the part of the finest mesh's error that the coarser meshes' points do not show
+    between_points: float = 0.0  # the part of the finest mesh's error that the coarser meshes' points do not show
     errors: Sequence[float] = field(default=(), kw_only=True)  # on each of the levels; by default that of w
 
     @property
@@ -39,18 +39,27 @@ class Gap(LimitGap, Generic[AnyLevel]):
         """Many values do not all meet the reference by luck."""
         return len(self.limit.values) > 1
 
-    def _doubt(self) -> float:
+    def _uncertainty_of_limit(self) -> float:
         """Fewer than three meshes show no order, so their agreement may be luck."""
-        count, inside = len(self.levels), self.is_inside
-        own = super()._doubt() + self.stray * inside
-        if count == 1 and inside and self.is_field and self.levels[0].point_count >= 9:
-            own = 100 * max(self.size - self.rounding - self.reference_error, 0) + self.rounding
-        elif count == 2:
-            coarseness = min(self.levels[-1].spacing / self.levels[-1].case.geometry.shortest_span, 0.25)
+        if self.is_inside:
+            return self._uncertainty_inside() + self.layer
+        uncertainty = self.limit.wide_uncertainty
+        if len(self.levels) == 2:
             # An error of order 1 can stand still on two meshes, while a later term of the other sign dies away.
-            unseen = 2 * coarseness**2 if (self.limit.order or 1) >= 2 else coarseness
-            own += 2 * abs(self.finest_error) if inside else unseen
-        return own + self.layer * (1 if inside else _WHOLE_LAYER)
+            finest = self.levels[-1]
+            coarseness = min(finest.spacing / finest.case.geometry.shortest_span, 0.25)
+            uncertainty += 2 * coarseness**2 if (self.limit.order or 1) >= 2 else coarseness
+        return uncertainty + _WHOLE_LAYER * self.layer
+
+    def _uncertainty_inside(self) -> float:
+        """Of a limit within the tolerance, without the boundary layers."""
+        if len(self.levels) == 1 and self.is_field and self.levels[0].point_count >= 9:
+            unexplained = max(self.size - self.rounding - self.reference_error, 0)
+            return 100 * unexplained + self.rounding
+        uncertainty = self.limit.uncertainty + self.between_points
+        if len(self.levels) == 2:
+            uncertainty += 2 * abs(self.finest_error)
+        return uncertainty
 
     def finding(self) -> Finding:
         known = f"{percent(self.size)} from the reference, give or take {percent(self.uncertainty)}"
@@ -78,32 +87,38 @@ class Gap(LimitGap, Generic[AnyLevel]):
 
     def _remedy(self) -> tuple[str, float | None]:
         """What would decide. A gap that the uncertainty covers is taken to shrink with it."""
-        finest, missing = self.levels[-1], max(3 - len(self.levels), 0)
+        finest = self.levels[-1]
         margin = self.tolerance if self.size < self.uncertainty else abs(self.size - self.tolerance)
         if self.reference_error >= max(margin, self.uncertainty / 2) or self.reference_error >= self.tolerance:
             return f"the reference itself is only good to {percent(self.reference_error)}, so no mesh decides", None
         if 5 * self.rounding >= self.tolerance and self.rounding > min(self.uncertainty, abs(self.finest_error)) / 20:
             return "the results have too few digits to judge by; write more", None
-        order = self.limit.order or 2
-        has_limit = len(self.levels) > 1 and self.limit.kind != "diverging"
-        excess = self.uncertainty if has_limit else abs(self.finest_error) / 4
-        halvings = math.log2(max(2 * excess / max(margin, self.tolerance / 20), 1)) / min(
-            order + 0.5 * (order > 0.9), 4
-        )
-        size = finest.size / 2 ** max(math.ceil(min(halvings, 20)), missing, 1)
+
+        size = finest.size / 2 ** self._halvings_to_decide(margin)
         why = "a limit needs three meshes, and " if len(self.levels) == 2 else ""
         if self.layer > margin / 2:
             size = min(size, RESOLVING_SIZE * finest.case.nominal_thickness * finest.size / finest.spacing)
             why += "these meshes miss the boundary layer of the free or soft edges, and "
         errors = self.errors if len(self.errors) else [level.max_error for level in self.levels]
-        words, decisive = advice(errors, size, _triangles(finest, size))
-        return why + words, decisive
+        words, deciding_size = advice(errors, size, _triangles(finest, size))
+        return why + words, deciding_size
+
+    def _halvings_to_decide(self, margin: float) -> int:
+        """Of the mesh size, until the uncertainty is half the margin and there are three meshes."""
+        has_limit = len(self.levels) > 1 and self.limit.kind != "diverging"
+        uncertainty = self.uncertainty if has_limit else abs(self.finest_error) / 4
+        reduction = max(2 * uncertainty / max(margin, self.tolerance / 20), 1)
+        order = self.limit.order or 2
+        if order > 0.9:  # the uncertainty of a limit falls faster than the error itself
+            order += 0.5
+        halvings = math.log2(reduction) / min(order, 4)
+        return max(math.ceil(min(halvings, 20)), 3 - len(self.levels), 1)
 
 
 def advice(errors: Sequence[float], size: float, triangles: float) -> tuple[str, float | None]:
     """What refining to `size` would do, and that size if it should decide.
 
-    `errors` are those in doubt, from the coarsest mesh to the finest. `triangles` is how many that size would take.
+    `errors` run from the coarsest mesh to the finest. `triangles` is how many that size would take.
     """
     if len(errors) < 2:
         return "give the results of finer meshes too", None

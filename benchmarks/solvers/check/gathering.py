@@ -40,7 +40,9 @@ def read_files(
 
 
 def call_solver(solver: Solver, case: Case, mesh: Mesh, name: str, field: str | None) -> Result:
-    points, size, start = mesh.points.copy(), mesh.size, time.perf_counter()
+    points = mesh.points.copy()  # the solver may change its mesh
+    size = mesh.size
+    start = time.perf_counter()
     answer = solver(case, mesh)
     seconds = time.perf_counter() - start
     with located(file=f"the solver's answer on {name}"):
@@ -81,7 +83,8 @@ def _numbers(values: Any) -> Array:
 
 def scaled(result: Result, scale: float) -> Result:
     if isinstance(result, ModalResult):
-        values, printed = scale * result.values, result.values if result.printed is None else result.printed
+        values = scale * result.values
+        printed = result.values if result.printed is None else result.printed
         return replace(result, values=np.where(np.abs(values) < LARGEST_NUMBER, values, np.nan), printed=printed)
     fields = {**result.fields, "w": scale * result.fields["w"]}
     fields |= {key: np.sign(scale) * fields[key] for key in WITH_W if key in fields}
@@ -94,8 +97,8 @@ def placed(case: Case, results: list[NodalResult]) -> tuple[list[NodalResult], l
         if not (np.abs(result.points) < LARGEST_NUMBER).all():
             raise InputError("a point has a coordinate that is not a finite number", file=result.name)
     turned = [replace(result, points=result.points[:, ::-1]) for result in results]
-    given, swapped = ([outside(case.geometry, r.points).mean() for r in group] for group in (results, turned))
-    if min(given) > 0.02 and not any(swapped):
+    all_miss = all(outside(case.geometry, result.points).mean() > 0.02 for result in results)
+    if all_miss and not any(outside(case.geometry, result.points).any() for result in turned):
         reason = "the points fit the plate only with x and y exchanged; the errors shown are after that exchange"
         return turned, [Finding(FAILED, reason, SWAPPED_AXES)]
     for result in results:

@@ -21,7 +21,7 @@ from platebench.benchmarks.solvers.check.outcome import Check, concluded
 from platebench.benchmarks.solvers.check.zones import unseen_layer
 from platebench.benchmarks.solvers.readers.moments import MOMENTS
 from platebench.benchmarks.verdicts.limits import largest
-from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, MOMENT_TOLERANCE, PASSED, TOLERANCE
+from platebench.benchmarks.verdicts.rule import FAILED, MOMENT_TOLERANCE, PASSED, TOLERANCE
 from platebench.cases.corners.points import shown
 from platebench.solutions.modal import ModalSolution
 from platebench.solutions.static import Solution
@@ -42,7 +42,9 @@ def judge_results(
     results, findings = placed(reference.case, results)
     levels, unoriented = oriented(measure(reference, results))
     findings += [_not_finite(level) for level in levels if not level.is_finite]
-    deflection, derived, causes = None, Verdicts(), list[str]()
+    deflection = None
+    derived = Verdicts()
+    causes: list[str] = []
     if all(level.is_finite for level in levels):
         refuse_copies(levels)
         layer = unseen_layer(reference.case, reference.moments, levels[-1].spacing)
@@ -52,7 +54,9 @@ def judge_results(
             derived.not_judged.append("the order, and all quantities but w, since the element locks")
         else:
             derived = judge_derived(reference, levels, moment_tol, layer)
-            findings += derived.findings + ([judge_order(levels, deflection.gap, expect_order)] if expect_order else [])
+            findings += derived.findings
+            if expect_order:
+                findings.append(judge_order(levels, deflection.gap, expect_order))
             causes = _causes(reference, deflection) if find_causes else []
     if causes:  # a factor on w explains the same factor on the moments
         findings = [each._replace(cause=None) if PLAIN_FACTOR in (each.cause or "") else each for each in findings]
@@ -78,13 +82,19 @@ def _not_finite(level: Level) -> Finding:
 
 def _causes(reference: Solution, deflection: Deflection) -> list[str]:
     """Of a failure; and, as a guess, of a limit that seems wrong. An error that refinement may remove needs none."""
-    gap, verdict, finest = deflection.gap, deflection.finding.verdict, deflection.gap.levels[-1]
-    doubt = gap.limit.uncertainty + gap.reference_error + gap.layer
+    gap = deflection.gap
+    verdict = deflection.finding.verdict
+    finest = gap.levels[-1]
+    if verdict == PASSED or finest.is_flat:
+        return []
     if len(gap.levels) == 1 and verdict == FAILED:
-        doubt = 0.002 * largest(deflection.w) / finest.scale
-    elif verdict == PASSED or gap.size <= gap.tolerance + doubt and (verdict == INCONCLUSIVE or finest.fraction > 0.02):
-        return []
-    if finest.is_flat:
-        return []
+        uncertainty = 0.002 * largest(deflection.w) / finest.scale
+    else:
+        uncertainty = gap.limit.uncertainty + gap.reference_error + gap.layer
+        may_be_right = gap.size <= gap.tolerance + uncertainty
+        is_grossly_wrong = verdict == FAILED and finest.fraction <= 0.02
+        if may_be_right and not is_grossly_wrong:
+            return []
     order = gap.limit.order if len(gap.levels) > 2 and gap.limit.kind != "converged" else 2.0
-    return likely_causes(reference, deflection.points, deflection.w, deflection.exact, doubt * finest.scale, order)
+    uncertainty *= finest.scale
+    return likely_causes(reference, deflection.points, deflection.w, deflection.exact, uncertainty, order)

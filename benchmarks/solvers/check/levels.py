@@ -82,7 +82,8 @@ class Level:
     @cached_property
     def noise(self) -> float:
         """The rounding of w, and what that of the points does to it, over `scale`."""
-        return rounding_error(self.given["w"]) / self.scale + 4 * self.result.blur / self.case.geometry.shortest_span
+        of_points = 4 * self.result.position_error / self.case.geometry.shortest_span
+        return rounding_error(self.given["w"]) / self.scale + of_points
 
     @cached_property
     def error(self) -> float:
@@ -121,12 +122,15 @@ class Level:
         """The error over `scale`, by default where it counts in full. A repeated place has the mean."""
         places, place_of = self.places
         errors = np.bincount(place_of, (self.given[name] - self.exact[name]) / scale) / np.bincount(place_of)
-        kept = np.isfinite(errors) & (name == "w" or np.bincount(place_of, self.weights[name] < least_weight) == 0)
+        kept = np.isfinite(errors)
+        if name != "w":
+            kept[place_of[self.weights[name] < least_weight]] = False
         return ErrorField(places[kept], errors[kept])
 
     def error_of(self, name: str) -> float | None:
         """The root mean square of one quantity's error, over that of the largest of its family."""
-        if not (usable := np.isfinite(self.given[name] + self.exact[name])).any():
+        usable = np.isfinite(self.given[name] + self.exact[name])
+        if not usable.any():
             return None
         scale = max(np.linalg.norm(np.nan_to_num(self.exact[key][usable])) for key in FAMILY_OF[name].names)
         return float(np.linalg.norm((self.given[name] - self.exact[name])[usable]) / scale) if scale else None
@@ -134,8 +138,8 @@ class Level:
 
 def measure(reference: Solution, results: Sequence[NodalResult]) -> list[Level]:
     sizes, lengths = spacings(reference.case.geometry, [r.points for r in results], [r.size for r in results])
-    third = max(sorted(lengths)[:3])  # a limit within a boundary layer needs three meshes that follow it
-    return by_size([_level(reference, result, sizes[i], lengths[i], third) for i, result in enumerate(results)])
+    third_finest = max(sorted(lengths)[:3])  # a limit within a boundary layer needs three meshes that follow it
+    return by_size([_level(reference, result, sizes[i], lengths[i], third_finest) for i, result in enumerate(results)])
 
 
 def spacings(geometry: Geometry, points: list[Array], given: list[float | None]) -> tuple[list[float], list[float]]:
@@ -157,29 +161,35 @@ def by_size(levels: list[AnyLevel]) -> list[AnyLevel]:
     return levels
 
 
-def _level(reference: Solution, result: NodalResult, size: float, spacing: float, third: float) -> Level:
-    case, peak = reference.case, reference.largest_deflection
+def _level(reference: Solution, result: NodalResult, size: float, spacing: float, third_finest: float) -> Level:
+    case = reference.case
     points = onto_plate(case.geometry, result.points)
     kept = away_from(case, case.unbounded_deflections, points)
     if not kept.any():
         cause = "all its points lie near a point force, under which a thick plate sinks without bound"
         raise InputError(f"{cause}; give points further from it", file=result.name)
-    points, given = points[kept], {name: values[kept] for name, values in result.fields.items()}
-    exact, weights = {"w": reference.deflection(*points.T)}, dict[str, Array]()
-    scale, if_free = largest(exact["w"]), abs(case.thermal_strain) / case.nominal_thickness * case.geometry.size**2 / 8
-    if peak < 1e-6 * if_free:
-        scale = if_free
+    points = points[kept]
+    given = {name: values[kept] for name, values in result.fields.items()}
+    exact = {"w": reference.deflection(*points.T)}
+
+    scale = largest(exact["w"])
+    peak = reference.largest_deflection
+    heated_and_free = abs(case.thermal_strain) / case.nominal_thickness * case.geometry.size**2 / 8
+    if peak < 1e-6 * heated_and_free:
+        scale = heated_and_free
     elif scale <= 1e-3 * peak:
         hint = misplacement(case.geometry, points) or "give points where it does"
         raise InputError(f"the plate hardly deflects at any of its points; {hint}", file=result.name)
+
+    weights: dict[str, Array] = {}
     for family in given_families(given):
-        counts = family.weights(case, points, third)
-        rows = family.exact(reference, points, counts)
-        counts = counts * np.isfinite(rows).all(axis=0)
-        weights |= dict(zip(family.names, counts, strict=True))
-        exact |= dict(zip(family.names, np.where(counts > 0, rows, np.nan), strict=True))
-    own_error = float((reference.error_estimate or 0) * peak / scale)
-    return Level(case, result, size, spacing, points, given, exact, weights, scale, own_error)
+        family_weights = family.weights(case, points, third_finest)
+        rows = family.exact(reference, points, family_weights)
+        family_weights = np.where(np.isfinite(rows).all(axis=0), family_weights, 0)
+        weights |= dict(zip(family.names, family_weights, strict=True))
+        exact |= dict(zip(family.names, np.where(family_weights > 0, rows, np.nan), strict=True))
+    reference_error = float((reference.error_estimate or 0) * peak / scale)
+    return Level(case, result, size, spacing, points, given, exact, weights, scale, reference_error)
 
 
 def level_rows(levels: Sequence[Measured]) -> list[dict[str, Any]]:

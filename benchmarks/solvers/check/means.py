@@ -29,26 +29,41 @@ class Means(NamedTuple):
     reference_error: float
 
 
-def patch_means(name: str, reference: Solution, levels: Sequence[Level], blur: Array) -> Means:
-    """`blur` is how far the reference may be off at the finest level's points."""
-    finest, family, coarse = levels[-1], FAMILY_OF[name], levels[-3:][0]
-    centres = spread(coarse.points[coarse.weights[name] >= coarse.weights[name].max()])
+def patch_means(name: str, reference: Solution, levels: Sequence[Level], reference_errors: Array) -> Means:
+    """`reference_errors` are how far the reference may be off at the finest level's points."""
+    family = FAMILY_OF[name]
+    coarse = levels[-3:][0]
+    centres = patch_centres(coarse.points[coarse.weights[name] >= coarse.weights[name].max()])
     errors = []
     for level in levels:
-        places, place_of = level.places
-        on_boundary = level.case.geometry.boundary_distance(*places.T) < 1e-4 * level.case.geometry.size
-        shares = (np.where(on_boundary, 0.5, 1) / np.bincount(place_of))[place_of] * level.weights[name]
-        patches = bells(level.case.geometry, centres, level.points, shares)
-        errors.append(patches @ np.nan_to_num(level.given[name] - level.exact[name]))
-    exact = {key: patches @ np.nan_to_num(finest.exact[key]) for key in family.names}
-    overall, unit = max(map(largest, exact.values())), family.unit(finest.case, finest.scale)
+        averaging = averaging_matrix(
+            level.case.geometry, centres, level.points, _area_shares(level) * level.weights[name]
+        )
+        errors.append(averaging @ np.nan_to_num(level.given[name] - level.exact[name]))
+
+    finest = levels[-1]  # to which `averaging` now belongs
+    exact = {key: averaging @ np.nan_to_num(finest.exact[key]) for key in family.names}
+    overall = max(map(largest, exact.values()))
+    unit = family.unit(finest.case, finest.scale)
     if family is MOMENT_FAMILY:
-        overall, extreme = max(overall, 1e-3 * reference.largest_moment), reference.largest_moment
-        overall = overall if overall > 1e-9 * unit else unit
+        peak = reference.largest_moment
+        overall = max(overall, 1e-3 * peak)
+        if not overall > 1e-9 * unit:
+            overall = unit
     else:  # under heat or edge moments a plate has no shear forces, and on soil it may sink without turning
-        overall = extreme = max(overall, 0.1 * unit)
+        overall = max(overall, 0.1 * unit)
+        peak = overall
     noise = max(rounding_error(level.given[name][level.weights[name] > 0]) for level in levels[-3:])
-    return Means(np.array(errors), exact, overall, noise, stated_error(reference) * extreme + largest(patches @ blur))
+    reference_error = stated_error(reference) * peak + largest(averaging @ reference_errors)
+    return Means(np.array(errors), exact, overall, noise, reference_error)
+
+
+def _area_shares(level: Level) -> Array:
+    """How much of the plate each point stands for: half on the boundary, and shared where points repeat."""
+    geometry = level.case.geometry
+    places, place_of = level.places
+    on_boundary = geometry.boundary_distance(*places.T) < 1e-4 * geometry.size
+    return (np.where(on_boundary, 0.5, 1) / np.bincount(place_of))[place_of]
 
 
 def stated_error(reference: Solution) -> float:
@@ -57,17 +72,18 @@ def stated_error(reference: Solution) -> float:
     return 100 * (reference.error_estimate or 0) if stated is None else stated
 
 
-def spread(points: Array) -> Array:
-    """The centres of the patches: each is the point that lies furthest from those before it."""
-    chosen, gaps = list[int](), np.full(len(points), np.inf)
+def patch_centres(points: Array) -> Array:
+    """By farthest-point sampling: each is the point that lies furthest from those before it."""
+    chosen: list[int] = []
+    gaps = np.full(len(points), np.inf)
     while len(chosen) < _MOST_PATCHES and gaps.any():
         chosen.append(int(np.argmax(gaps)))
         gaps = np.minimum(gaps, np.hypot(*(points - points[chosen[-1]]).T))
     return points[chosen]
 
 
-def bells(geometry: Geometry, centres: Array, points: Array, shares: Array) -> Array:
-    """The matrix that takes values to their means, with bell-shaped weights on each point's share."""
+def averaging_matrix(geometry: Geometry, centres: Array, points: Array, shares: Array) -> Array:
+    """The matrix that takes values to their means, with Gaussian weights on each point's share."""
     squares = cdist(centres, points, "sqeuclidean") / (2 * (_PATCH * math.sqrt(geometry.area)) ** 2)
     squares[:, shares <= 0] = np.inf
     weights = np.exp(squares.min(axis=1, keepdims=True) - squares) * shares

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from platebench.benchmarks.solvers.check.coverage import bare_edges, uncovered
 from platebench.benchmarks.solvers.check.levels import Level
-from platebench.benchmarks.solvers.check.zones import FORCE_ZONE, layered_pieces, rough_points, shear_layers
+from platebench.benchmarks.solvers.check.zones import FORCE_ZONE, layered_pieces, shear_layers, singular_points
 from platebench.benchmarks.solvers.readers.moments import MOMENTS
 from platebench.benchmarks.solvers.readers.vectors import EDGE_REACTION, REACTION, SHEARS, SLOPES, SUPPORT_FORCE
 from platebench.cases.corners.points import shown
@@ -13,21 +13,25 @@ from platebench.cases.geometry import Piece
 
 def omissions(levels: Sequence[Level], judged: Collection[str]) -> list[str]:
     """`judged` names the quantities besides w that have a verdict."""
-    case, spacing = levels[-1].case, levels[-3:][0].spacing
+    case = levels[-1].case
+    spacing = levels[-3:][0].spacing
     left_out = [uncovered(levels[-1]), bare_edges(levels[-1])]
     if forces := ", ".join(map(shown, case.unbounded_deflections)):
         reach = FORCE_ZONE * case.geometry.shortest_span
         left_out.append(f"w within {reach:.3g} of {forces}, where a thick plate sinks without bound under a force")
-    if judged and (rough := rough_points(case)):
-        places = ", ".join(map(shown, rough[:4])) + f" and {len(rough) - 4} more" * (len(rough) > 4)
+    singular = singular_points(case)
+    if judged and singular:
+        places = ", ".join(map(shown, singular[:4]))
+        if len(singular) > 4:
+            places += f" and {len(singular) - 4} more"
         left_out.append(f"{_named(judged)} near the singular points {places}")
     fields = [name for name in judged if name not in (REACTION, SUPPORT_FORCE, EDGE_REACTION)]
-    shears = [name for name in fields if name in SHEARS or name in SLOPES and case.is_thick]
+    shears = [name for name in fields if name in SHEARS or (name in SLOPES and case.is_thick)]
     if others := [name for name in fields if name not in shears]:
         left_out.append(_in_layer(_named(others), layered_pieces(case, spacing)))
     for name in shears:
-        along_y = name.endswith("y")
-        left_out.append(_in_layer(name, [piece for piece, flags in shear_layers(case, spacing) if flags[along_y]]))
+        axis = 1 if name.endswith("y") else 0
+        left_out.append(_in_layer(name, [piece for piece, flags in shear_layers(case, spacing) if flags[axis]]))
     if shears and (case.walls or case.line_loads or case.h.kinks()):
         left_out.append(
             f"{_named(shears)} beside walls, line loads and kinks of the thickness, where shear forces jump"

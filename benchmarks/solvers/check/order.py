@@ -29,13 +29,15 @@ def judge_order(levels: Sequence[Measured], gap: Gap[Any], expected: float) -> F
     if order >= least:
         return Finding(PASSED, f"the order {order:.2f} meets the expected {expected:g}")
     # An offset within the tolerance flattens the errors, but not the changes from mesh to mesh.
-    own = gap.limit.order if gap.limit.kind != "assumed" else None
-    if gap.verdict == PASSED and (gap.limit.kind == "converged" or (own or 0) >= least):
+    order_of_changes = gap.limit.order if gap.limit.kind != "assumed" else None
+    if gap.verdict == PASSED and (gap.limit.kind == "converged" or (order_of_changes or 0) >= least):
         return Finding(PASSED, f"the order {order:.2f} is low only because {gap.name} nears its own limit")
-    shortfall, earlier = f"the order is {order:.2f}, below the expected {expected:g}", observed_order(levels[:-1])
+    shortfall = f"the order is {order:.2f}, below the expected {expected:g}"
+    earlier = observed_order(levels[:-1])
+    has_stopped_rising = earlier is not None and order <= earlier + 0.05 * expected
     if gap.layer > levels[-1].max_error / 4:
         shortfall += ", on meshes that miss the boundary layer"
-    elif earlier is not None and order <= earlier + 0.05 * expected or gap.verdict == FAILED:
+    elif has_stopped_rising or gap.verdict == FAILED:
         return Finding(FAILED, shortfall)
     else:
         shortfall += ", but two meshes cannot show whether it rises" if earlier is None else ", and still rising"

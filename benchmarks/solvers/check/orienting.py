@@ -9,18 +9,19 @@ from platebench.base.arrays import Array
 from platebench.benchmarks.solvers.check.families import Family, given_families
 from platebench.benchmarks.solvers.check.levels import Level
 from platebench.benchmarks.solvers.readers.moments import Reading, read_as
-from platebench.benchmarks.solvers.readers.vectors import LEANS, SHEARS, SLOPES, UNDECLARED
+from platebench.benchmarks.solvers.readers.vectors import ROTATIONS, SHEARS, SLOPES, UNDECLARED
 
 
 def oriented(levels: list[Level]) -> tuple[list[Level], list[str]]:
     """The levels so read, and what that leaves unjudged."""
-    finest, left_out = levels[-1], []
-    pairs = [UNDECLARED, *[SHEARS, LEANS, SLOPES] * finest.result.foreign_axes]
+    finest = levels[-1]
+    left_out = []
+    pairs = [UNDECLARED, SHEARS, ROTATIONS, SLOPES] if finest.result.foreign_axes else [UNDECLARED]
     for family in (family for family in given_families(finest.given) if family.names in pairs):
         reading = _best_reading(family, finest)
         levels = [replace(level, given=_others(level, family) | read_as(level.given, reading)) for level in levels]
-        taken = ", ".join("-" * (sign < 0) + source for sign, source in reading.values())
-        x, y = LEANS if family.names == UNDECLARED else family.names
+        taken = ", ".join(f"-{source}" if sign < 0 else source for sign, source in reading.values())
+        x, y = ROTATIONS if family.names == UNDECLARED else family.names
         why = "such names do not declare" if family.names == UNDECLARED else "follow each element's axes"
         left_out.append(
             f"the signs and order of {' and '.join(family.names)}, which {why}; {x}, {y} are read as {taken}"
@@ -33,8 +34,13 @@ def _best_reading(family: Family, level: Level) -> Reading:
         read = read_as(level.given, reading)
         return sum(float(np.nansum(np.abs(values - level.exact[name]))) for name, values in read.items())
 
-    choices = product(permutations(family.names), product((1, -1), repeat=2))
-    return min((dict(zip(family.names, zip(s, order, strict=True), strict=True)) for order, s in choices), key=misfit)
+    x, y = family.names
+    readings: list[Reading] = [
+        {x: (sign_of_x, source_of_x), y: (sign_of_y, source_of_y)}
+        for source_of_x, source_of_y in permutations(family.names)
+        for sign_of_x, sign_of_y in product((1, -1), repeat=2)
+    ]
+    return min(readings, key=misfit)
 
 
 def _others(level: Level, family: Family) -> dict[str, Array]:

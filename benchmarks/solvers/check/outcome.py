@@ -68,7 +68,8 @@ class Check:
             lines.append(f"observed order: {self.observed_order:.2f}")
         if self.modes and not self.locks:
             lines += [*self._mode_table(), ""]
-        elif (limit := self.limit) and limit["kind"] != "diverging" and not self.locks:
+        elif self.limit and self.limit["kind"] != "diverging" and not self.locks:
+            limit = self.limit
             place = f"({limit['x']:.6g}, {limit['y']:.6g})"
             lines.append(f"limit of w at {place}: {limit['w']:.7g}; the reference is {limit['reference_w']:.7g}")
         lines += [f"{self.verdict.upper()}: {reason}" for reason in self.reasons]
@@ -144,20 +145,23 @@ def concluded(
     """The worst finding decides, and the others become notes. Unless it is a failure, `causes` are guesses."""
     verdict = worst(*(finding.verdict for finding in findings))
     sizes = [finding.deciding_size for finding in findings if finding.deciding_size and verdict == INCONCLUSIVE]
+    likely = [cause if verdict == FAILED else f"perhaps {cause}" for cause in causes]
+    notes = [f"{finding.verdict}: {finding.reason}" for finding in findings if finding.verdict != verdict]
+    notes += reference.notes
+    notes += [f"{level.result.name}: {note}" for level in levels for note in level.result.notes]
     return Check(
         case=reference.case,
         solver="solver",
         verdict=verdict,
         reasons=[finding.reason for finding in findings if finding.verdict == verdict],
-        causes=["perhaps " * (verdict != FAILED) + cause for cause in causes] + [f.cause for f in findings if f.cause],
+        causes=likely + [finding.cause for finding in findings if finding.cause],
         observed_order=observed_order(levels),
         expected_order=expect_order,
         tolerance=tol,
         levels=level_rows(levels),
         limit=None,
         reference={"method": reference.method, "error_estimate": reference.error_estimate},
-        notes=[f"{each.verdict}: {each.reason}" for each in findings if each.verdict != verdict]
-        + [*reference.notes, *(f"{level.result.name}: {note}" for level in levels for note in level.result.notes)],
+        notes=notes,
         deciding_size=min(sizes, default=None),
     )
 

@@ -15,10 +15,11 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.base.tensors import component
+from platebench.benchmarks.solvers.check.causes.factors import best_factor
 from platebench.benchmarks.solvers.check.coverage import uncovered
 from platebench.benchmarks.solvers.check.fields import matches
 from platebench.benchmarks.solvers.check.levels import Level
-from platebench.benchmarks.solvers.check.means import Means, bells, spread, stated_error
+from platebench.benchmarks.solvers.check.means import Means, averaging_matrix, patch_centres, stated_error
 from platebench.benchmarks.solvers.check.sampling import rounding_error
 from platebench.benchmarks.solvers.check.zones import held_pieces, on_pieces, reaction_weights
 from platebench.benchmarks.solvers.readers.vectors import REACTION, SUPPORT_FORCE
@@ -39,8 +40,8 @@ _STAND_IN_TOLERANCE = 1e-4  # a hundredth of the reactions' own
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 
 
-class _Stations(NamedTuple):
-    """For each place of a level, what the edges that hold w give it."""
+class _EdgeIntegrals(NamedTuple):
+    """For each place of a level, the integrals of its shape function along the edges that hold w."""
 
     lengths: Array
     forces: Array
@@ -50,57 +51,93 @@ class _Stations(NamedTuple):
 def objection(levels: Sequence[Level]) -> str | None:
     """Why these results' nodal forces cannot be summed."""
     case = levels[-1].case
-    lines = [*held_pieces(case), *(wall.segment for wall in case.walls)]
+    lines = _supported_lines(case)
     if case.manufactured or not (lines or case.supports):
         return "the case has no reactions of rigid supports"
     for level in levels:
         places = level.places[0]
         has_lines = all(on_pieces(case, [line], places).sum() > 1 for line in lines)
         has_points = not case.supports or (matches(places, np.array(case.supports)) >= 0).all()
-        if not (has_lines and has_points) or level is levels[-1] and uncovered(level):
+        if not (has_lines and has_points) or (level is levels[-1] and uncovered(level)):
             return f"{level.result.name} lacks some of the supported nodes"
     return None
 
 
 def left_out(name: str, case: Case) -> str:
-    shared = "; and how the walls share them" * bool(case.walls)
+    shared = "; and how the walls share them" if case.walls else ""
     return f"single nodes' values of {name}, only their sums over patches of the rigid supports{shared}"
 
 
 def reaction_means(name: str, reference: Solution, levels: Sequence[Level]) -> Means:
-    """All are relative: the patches to the largest of them, and the rest to the sum of the forces' sizes."""
-    case, whole, sign = reference.case, resultants(reference), _SIGNS[name]
-    held, finest = held_pieces(case), levels[-1]
+    """The means over patches of the edges, then each point support's force, then the total.
+
+    All are relative: the patches to the largest of them, and the rest to the sum of the forces' sizes.
+    """
+    case = reference.case
+    finest = levels[-1]
+    sign = _SIGNS[name]
+    whole = resultants(reference)
+    total = sum(whole.edges.values()) + np.sum(list(whole.points.values())) + sum(whole.walls)
+    lines = _supported_lines(case)
     columns = np.reshape(case.supports, (-1, 2))
-    columns = columns[~on_pieces(case, [*held, *(wall.segment for wall in case.walls)], columns)]
-    spots, concentrated = np.reshape(list(whole.points), (-1, 2)), np.array(list(whole.points.values()))
-    total = sum(whole.edges.values()) + concentrated.sum() + sum(whole.walls)
-    counted = finest.places[0][on_pieces(case, held, finest.places[0])]
-    centres, patch_errors, sum_errors = spread(counted[reaction_weights(case, counted) >= 1]), [], []
+    columns = columns[~on_pieces(case, lines, columns)]
+    on_edges = finest.places[0][on_pieces(case, held_pieces(case), finest.places[0])]
+    centres = patch_centres(on_edges[reaction_weights(case, on_edges) >= 1])
+
+    errors = []
     for level in levels:
-        (places, place_of), stations = level.places, _stations(reference, level)
+        places, place_of = level.places
         given = sign * np.bincount(place_of, np.nan_to_num(level.given[name])) / np.bincount(place_of)
-        nodes, exact = matches(places, spots), stations.forces.copy()
-        np.add.at(exact, nodes[nodes >= 0], concentrated[nodes >= 0])
-        shares = stations.lengths * reaction_weights(case, places)
-        patches = np.zeros((len(centres), len(places)))
+        integrals = _edge_integrals(reference, level)
+        exact = _with_point_forces(integrals.forces, places, whole)
+        shares = integrals.lengths * reaction_weights(case, places)
+        averaging = np.zeros((len(centres), len(places)))  # from nodal forces to means of the force per length
         if shares.any():
-            patches = bells(case.geometry, centres, places, shares) / np.where(shares > 0, stations.lengths, 1)
-        error, twist = patches @ (given - exact), patches @ stations.twists * (1 if case.is_thick else -1)
-        patch_errors.append(error - np.clip(error @ twist / (twist @ twist or 1), 0, 1) * twist)
-        is_held = on_pieces(case, [*held, *(wall.segment for wall in case.walls)], places)
-        is_held[at := matches(places, columns)] = True
-        sum_errors.append([*(given - exact)[at], given[is_held].sum() - total])
-    unit = 0.1 * case.rigidities.D11 * finest.scale / case.geometry.size**2
-    force = max(abs(total), np.abs(exact[(shares > 0) | np.isin(np.arange(len(exact)), at)]).sum(), unit)
-    sums = np.array([*exact[at], total])
-    scales = [max(np.abs(patches @ exact).max(initial=0), unit / case.geometry.size)] * len(centres)
-    scales += [max(np.abs(exact[at]).max(initial=0), 0.1 * force)] * len(at) + [force]
-    blur = patches @ (_stations(reference.companion, finest).forces - stations.forces) if reference.companion else []
-    own = stated_error(reference) + np.abs(blur).max(initial=0) / scales[0]
+            averaging = averaging_matrix(case.geometry, centres, places, shares) / np.where(
+                shares > 0, integrals.lengths, 1
+            )
+        other_theory = averaging @ integrals.twists * (1 if case.is_thick else -1)
+        patch_errors = _less_best_share(averaging @ (given - exact), other_theory)
+        at_columns = matches(places, columns)
+        is_held = on_pieces(case, lines, places)
+        is_held[at_columns] = True
+        errors.append([*patch_errors, *(given - exact)[at_columns], given[is_held].sum() - total])
+
+    # The loop's arrays are now those of the finest level.
+    exact_means = averaging @ exact
+    is_judged = shares > 0
+    is_judged[at_columns] = True
+    least_force = 0.1 * case.rigidities.D11 * finest.scale / case.geometry.size**2
+    total_scale = max(abs(total), np.abs(exact[is_judged]).sum(), least_force)
+    patch_scale = max(np.abs(exact_means).max(initial=0), least_force / case.geometry.size)
+    column_scale = max(np.abs(exact[at_columns]).max(initial=0), 0.1 * total_scale)
+    scales = np.repeat([patch_scale, column_scale, total_scale], [len(centres), len(columns), 1])
+
+    reference_error = stated_error(reference)
+    if reference.companion:
+        change = averaging @ (_edge_integrals(reference.companion, finest).forces - integrals.forces)
+        reference_error += np.abs(change).max(initial=0) / patch_scale
     noise = rounding_error(given) / (largest(given) or 1)
-    errors, known = np.hstack([patch_errors, sum_errors]) / scales, np.r_[patches @ exact, sums] / scales
-    return Means(sign * errors, {name: sign * known}, 1.0, noise, own)
+    exact_values = np.r_[exact_means, exact[at_columns], total]
+    return Means(sign * np.array(errors) / scales, {name: sign * exact_values / scales}, 1.0, noise, reference_error)
+
+
+def _supported_lines(case: Case) -> list[Piece]:
+    return [*held_pieces(case), *(wall.segment for wall in case.walls)]
+
+
+def _with_point_forces(forces: Array, places: Array, whole: Reactions) -> Array:
+    """The nodal forces, plus those of corners and point supports where the results have a node."""
+    nodes = matches(places, np.reshape(list(whole.points), (-1, 2)))
+    concentrated = np.array(list(whole.points.values()))
+    forces = forces.copy()
+    np.add.at(forces, nodes[nodes >= 0], concentrated[nodes >= 0])
+    return forces
+
+
+def _less_best_share(errors: Array, allowed: Array) -> Array:
+    """The errors less the part of `allowed`, from none to all of it, that fits them best."""
+    return errors - np.clip(best_factor(errors, allowed), 0, 1) * allowed
 
 
 def seems_per_length(levels: Sequence[Level], means: Means) -> bool:
@@ -108,10 +145,9 @@ def seems_per_length(levels: Sequence[Level], means: Means) -> bool:
     if len(levels) < 2:
         return False
     (exact,) = means.exact.values()
-    before, after = means.errors[-2:, -1] + exact[-1]
-    return bool(
-        abs(means.errors[-1, -1]) > 0.5 and 0.8 < after * levels[-1].size / (before * levels[-2].size or 1) < 1.25
-    )
+    coarse_total, fine_total = means.errors[-2:, -1] + exact[-1]
+    growth_per_node = fine_total * levels[-1].size / (coarse_total * levels[-2].size or 1)
+    return bool(abs(means.errors[-1, -1]) > 0.5 and 0.8 < growth_per_node < 1.25)
 
 
 def resultants(reference: Solution) -> Reactions:
@@ -122,9 +158,10 @@ def resultants(reference: Solution) -> Reactions:
         return solve(reference.case, best_element(reference.case).name, tol=_STAND_IN_TOLERANCE).reactions()
 
 
-def _stations(reference: Solution, level: Level) -> _Stations:
-    case, places = level.case, level.places[0]
-    found = _Stations(*np.zeros((3, len(places))))
+def _edge_integrals(reference: Solution, level: Level) -> _EdgeIntegrals:
+    case = level.case
+    places = level.places[0]
+    found = _EdgeIntegrals(*np.zeros((3, len(places))))
     for piece in held_pieces(case):
         ends = _intervals(piece, places, np.flatnonzero(on_pieces(case, [piece], places)))
         first, second = places[ends]
@@ -133,11 +170,12 @@ def _stations(reference: Solution, level: Level) -> _Stations:
             x, y = piece.nearest(*(first + share * (second - first)).T)
             normal, tangent, _ = piece.frame(x, y)
             force = np.nan_to_num(reference.edge_reaction(piece.name, x, y)) * lengths / 2
-            twist = component(np.nan_to_num(reference.moments(x, y)), normal, tangent) / 2
-            twist *= np.sign(((second - first).T * tangent).sum(axis=0)) * case.edges[piece.name].holds_twist
             np.add.at(found.lengths, ends, np.array([lengths, lengths]) / 4)
             np.add.at(found.forces, ends, np.outer([1 - share, share], force))
-            np.add.at(found.twists, ends, np.outer([-1, 1], twist))
+            if case.edges[piece.name].holds_twist:
+                direction = np.sign(((second - first).T * tangent).sum(axis=0))
+                twist = direction * component(np.nan_to_num(reference.moments(x, y)), normal, tangent) / 2
+                np.add.at(found.twists, ends, np.outer([-1, 1], twist))
     return found
 
 
@@ -146,7 +184,8 @@ def _intervals(piece: Piece, places: Array, nodes: Array) -> Array:
     if isinstance(piece, Segment):
         along = places[nodes] @ piece.tangent
     else:  # the angle from the middle of the curve
-        centre, middle = complex(*piece.centre), complex(*piece.at(np.array([0.5]))[:, 0])
+        centre = complex(*piece.centre)
+        middle = complex(*piece.at(np.array([0.5]))[:, 0])
         along = np.angle((places[nodes] @ [1, 1j] - centre) / (middle - centre))
     nodes = nodes[np.argsort(along)]
     return np.array([nodes, np.roll(nodes, -1)] if isinstance(piece, Circle) else [nodes[:-1], nodes[1:]])

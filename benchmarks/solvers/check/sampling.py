@@ -18,11 +18,12 @@ def outside(geometry: Geometry, points: Array) -> Array:
 
 def onto_plate(geometry: Geometry, points: Array) -> Array:
     """The points, with those outside moved to the nearest place on the boundary."""
-    points, stray = points.copy(), np.flatnonzero(~geometry.contains(*points.T))
+    points = points.copy()
+    stray = np.flatnonzero(~geometry.contains(*points.T))
     nearest = np.argmin([piece.distance(*points[stray].T) for piece in geometry.boundary], axis=0)
     for index in np.unique(nearest):
-        piece, moved = geometry.boundary[index], stray[nearest == index]
-        points[moved] = piece.nearest(*points[moved].T).T
+        moved = stray[nearest == index]
+        points[moved] = geometry.boundary[index].nearest(*points[moved].T).T
     return points
 
 
@@ -39,7 +40,8 @@ def refuse_outside(geometry: Geometry, points: Array, name: str) -> None:
 
 def misplacement(geometry: Geometry, points: Array) -> str | None:
     """How the points differ from the plate, if by a unit or by a shift."""
-    (low, high), span = geometry.bounds, np.ptp(points, axis=0)
+    low, high = geometry.bounds
+    span = np.ptp(points, axis=0)
     ratio = span.max() / geometry.size
     if ratio == 0 or not np.allclose(span / ratio, high - low, rtol=0.02):
         return None
@@ -78,6 +80,7 @@ def rounding_error(values: Array) -> float:
     if not values.any():
         return 0.0
     digits = max(len(f"{value:.14e}".partition("e")[0].rstrip("0")) - 1 for value in values)
+    half_a_digit = 0.5 * 10 ** (np.floor(np.log10(values[-1])) - digits + 1)
     with np.errstate(over="ignore"):
-        single = 6e-8 * values[-1] * (values.astype(np.float32) == values).all()
-    return float(max(0.5 * 10 ** (np.floor(np.log10(values[-1])) - digits + 1), single))
+        is_single_precision = (values.astype(np.float32) == values).all()
+    return float(max(half_a_digit, 6e-8 * values[-1]) if is_single_precision else half_a_digit)

@@ -36,10 +36,8 @@ def gathered(records: list[Record], writer: str) -> Results:
     """One run from `check_record`s. A second check of one plate and solver is numbered: it must not hide the first."""
     cases: dict[tuple[str, str], Record] = {}
     for record in records:
-        entry, (study,) = (
-            cases.setdefault((record["name"], record["hash"]), record | {"studies": []}),
-            record["studies"],
-        )
+        entry = cases.setdefault((record["name"], record["hash"]), record | {"studies": []})
+        (study,) = record["studies"]
         entry["reference"] = entry["reference"] or record["reference"]
         name = unused_name(study["method"], [each["method"] for each in entry["studies"]])
         entry["studies"].append(study | {"method": name})
@@ -52,10 +50,14 @@ def store_study(case: Case, reference: Record | None, study: Record, path: str |
     entry = check_record(case, reference, study | {"stored": datetime.now(UTC).isoformat()})
     with writing(path), FileLock(make_folder(path.parent) / f".{path.name}.lock"):
         earlier = _without_check(path, case, study["method"])
-        if same := [each for each in _namesakes(earlier, case) if each["hash"] == entry["hash"]]:
-            same[0]["studies"] += entry["studies"]
-            same[0]["reference"] = same[0].get("reference") or entry["reference"]
-        renewed = Results.new(earlier.cases + [entry] * (not same), label=earlier.data["label"])
+        cases = list(earlier.cases)
+        same = next((each for each in _namesakes(earlier, case) if each["hash"] == entry["hash"]), None)
+        if same:
+            same["studies"] += entry["studies"]
+            same["reference"] = same.get("reference") or entry["reference"]
+        else:
+            cases.append(entry)
+        renewed = Results.new(cases, label=earlier.data["label"])
         return Results(earlier.data | renewed.data).save(path)
 
 

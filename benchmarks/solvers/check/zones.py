@@ -22,13 +22,13 @@ def away_from(case: Case, forces: list[Point] | tuple[Point, ...], points: Array
     return _distance(points, forces) > FORCE_ZONE * case.geometry.shortest_span
 
 
-def rough_points(case: Case) -> list[Point]:
+def singular_points(case: Case) -> list[Point]:
     """Where the moments, or their slopes, are unbounded or nearly so."""
     return [point.at for point in singularities(case) if point.exponent < 3.25]
 
 
-def near_rough_points(case: Case, points: Array) -> Array:
-    return _distance(points, rough_points(case)) < 2 * SINGULAR_ZONE[1] * math.sqrt(case.geometry.area)
+def near_singular_points(case: Case, points: Array) -> Array:
+    return _distance(points, singular_points(case)) < 2 * SINGULAR_ZONE[1] * math.sqrt(case.geometry.area)
 
 
 def slowest_order(case: Case) -> float:
@@ -47,7 +47,7 @@ def layered_pieces(case: Case, spacing: float) -> list[Piece]:
 
 def moment_weights(case: Case, points: Array, spacing: float) -> Array:
     """They rise gradually from 0 to 1, so that a mean does not jump as nodes cross the border of a zone."""
-    weights = _beyond_zone(case, _distance(points, rough_points(case)))
+    weights = _beyond_zone(case, _distance(points, singular_points(case)))
     for piece in layered_pieces(case, spacing):
         thickness = min(case.nominal_thickness, case.geometry.shortest_span / 10)
         weights *= _ramp(piece.distance(*points.T) / thickness, 1, 2)
@@ -64,7 +64,8 @@ def shear_layers(case: Case, spacing: float) -> list[tuple[Piece, tuple[bool, bo
         return []
     layers = []
     for piece in case.geometry.boundary:
-        edge, flags = case.edges[piece.name], (True, True)
+        edge = case.edges[piece.name]
+        flags = (True, True)
         if isinstance(piece, Segment) and not edge.is_beam:
             is_plain = case.has_constant_thickness and case.rigidities.is_orthotropic and not edge.spring
             is_plain &= case.rigidities.is_isotropic or bool(np.abs(piece.tangent).min() < 1e-9)
@@ -79,7 +80,8 @@ def shear_layers(case: Case, spacing: float) -> list[tuple[Piece, tuple[bool, bo
 def shear_weights(case: Case, points: Array, spacing: float) -> Array:
     """A row for Qx and one for Qy. They also leave out walls, line loads and kinks of the thickness, where Q jumps."""
     weights = np.tile(moment_weights(case, points, spacing), (2, 1))
-    width = min(max(spacing, case.nominal_thickness * case.is_thick), case.geometry.shortest_span / 10)
+    width = max(spacing, case.nominal_thickness) if case.is_thick else spacing
+    width = min(width, case.geometry.shortest_span / 10)
     for piece, flags in shear_layers(case, spacing):
         weights[list(flags)] *= _ramp(piece.distance(*points.T) / width, 1, 2)
     for line in (*case.walls, *case.line_loads):
@@ -103,7 +105,7 @@ def on_pieces(case: Case, pieces: Sequence[Piece], points: Array) -> Array:
 def reaction_weights(case: Case, points: Array) -> Array:
     """Reactions count away from singular points, from the walls that share them, and from where layers end."""
     layer_ends = _ends(layered_pieces(case, math.inf))  # a thick plate has its corner forces there
-    weights = _beyond_zone(case, _distance(points, rough_points(case) + layer_ends))
+    weights = _beyond_zone(case, _distance(points, singular_points(case) + layer_ends))
     for wall in case.walls:
         weights *= _beyond_zone(case, wall.segment.distance(*points.T))
     return weights
@@ -121,10 +123,10 @@ def edge_weights(case: Case, points: Array) -> Array:
 
 def regions(case: Case, points: Array, spacing: float, tiles: int) -> Array:
     """A number for each point's region. Errors are larger within a cell of the boundary, and around singular points."""
-    geometry, (low, high) = case.geometry, case.geometry.bounds
-    is_rim = geometry.boundary_distance(*points.T) < 0.99 * spacing
+    low, high = case.geometry.bounds
+    is_rim = case.geometry.boundary_distance(*points.T) < 0.99 * spacing
     column, row = np.clip(tiles * (points - low) / (high - low) - 1e-3, 0, tiles - 1).astype(int).T
-    return is_rim + 2 * near_rough_points(case, points) + 4 * (column + tiles * row)
+    return np.ravel_multi_index((row, column, near_singular_points(case, points), is_rim), (tiles, tiles, 2, 2))
 
 
 def unseen_layer(case: Case, moments_at: Callable[[Array, Array], ArrayLike], spacing: float) -> float:
@@ -133,13 +135,18 @@ def unseen_layer(case: Case, moments_at: Callable[[Array, Array], ArrayLike], sp
     Within a width b = h / √(12 κ) the twisting moment M falls to zero, which adds ∫ M² b / D66 ds to the load's work.
     Linear cells of size s catch 1 / √(1 + s² / 12 b²) of that.
     """
-    geometry, D, added = case.geometry, case.rigidities, 0.0
+    geometry = case.geometry
+    D = case.rigidities
+    added = 0.0
     for piece in layered_pieces(case, spacing):
         along = piece.at((np.arange(16) + 0.5) / 16)
-        (nx, ny), h = piece.frame(*along)[0], case.h(*along)
-        width, depth = h / math.sqrt(12 * case.analysis.shear_factor), np.minimum(h, geometry.shortest_span / 10)
+        nx, ny = piece.frame(*along)[0]
+        h = case.h(*along)
+        width = h / math.sqrt(12 * case.analysis.shear_factor)
+        depth = np.minimum(h, geometry.shortest_span / 10)  # at which M is taken, beyond the layer
         x, y = along - depth * [nx, ny]
-        if not (inside := geometry.contains(x, y)).any():
+        inside = geometry.contains(x, y)
+        if not inside.any():
             continue
         moments = np.zeros((3, len(x)))
         moments[:, inside] = np.nan_to_num(moments_at(x[inside], y[inside]))

@@ -71,8 +71,8 @@ def _moved(result: NodalResult, frame: Frame, reading: Reading | None) -> NodalR
         fields, spare = seen_in(columns, frame.axes)
     if reading:
         fields = {key: values for key, values in fields.items() if key not in MOMENTS} | read_as(fields, reading)
-    blur = 0.0 if is_aligned(frame.axes[2]) else float(np.ptp(points @ frame.axes[2]))
-    moved = replace(result, points=frame.flat(points), fields=fields, columns=None, blur=blur)
+    position_error = 0.0 if is_aligned(frame.axes[2]) else float(np.ptp(points @ frame.axes[2]))
+    moved = replace(result, points=frame.flat(points), fields=fields, columns=None, position_error=position_error)
     return replace(moved, unused=(*result.unused, *spare), foreign_axes=not np.array_equal(frame.axes, np.eye(3)))
 
 
@@ -192,8 +192,8 @@ class _Survey:
 
     def _alike(self, first: Frame, second: Frame) -> bool:
         exact = self._exact(first)
-        blur = 0.0 if is_aligned(self.plane) else np.ptp(self.points @ self.plane[2]) / self.geometry.size
-        return bool(np.abs(exact - self._exact(second)).max() <= (_SAME + 20 * blur) * np.abs(exact).max())
+        position_error = 0.0 if is_aligned(self.plane) else np.ptp(self.points @ self.plane[2]) / self.geometry.size
+        return bool(np.abs(exact - self._exact(second)).max() <= (_SAME + 20 * position_error) * np.abs(exact).max())
 
     def _is_supported(self, frame: Frame) -> bool:
         """Whether w vanishes at the same points of the sample as the reference does, to within rounding."""

@@ -19,7 +19,7 @@ from platebench.benchmarks.solvers.readers.nodal import (
     spatial_names,
     stacked,
 )
-from platebench.benchmarks.solvers.readers.tables import Layout, Row
+from platebench.benchmarks.solvers.readers.tables import Row, Schema
 from platebench.cases.analysis import BUCKLING, STATIC, VIBRATION
 
 _MODE = re.compile(r"(eigen)?mode(no|nr|num|number|id|index)?|no|nr|n|index")
@@ -77,7 +77,7 @@ def signed_root(squares: ArrayLike) -> Array:
     return np.sign(squares) * np.sqrt(np.abs(squares))
 
 
-def modal_layout(field: str | None, analysis: str) -> Layout:
+def modal_schema(field: str | None, analysis: str) -> Schema:
     """A row a mode; or, with shapes, a row for each mode and point. `field` names the values."""
 
     def values(row: Row) -> list[int]:
@@ -102,7 +102,7 @@ def modal_layout(field: str | None, analysis: str) -> Layout:
         cells = [cell for cell in row if cell is not None and str(cell).strip()]
         return bool(values(row)) and (bool(modes(row)) or len(cells) == len(values(row)))
 
-    return Layout(f"mode and {field or 'value'}", is_header, columns)
+    return Schema(f"mode and {field or 'value'}", is_header, columns)
 
 
 def shape_names(names: list[str], placed: bool = True) -> dict[str, int]:

@@ -12,7 +12,7 @@ from platebench.base.errors import LARGEST_NUMBER, InputError, located
 from platebench.base.files import decode, read_bytes, read_text
 from platebench.benchmarks.solvers.readers import frd
 from platebench.benchmarks.solvers.readers.listings import DIALECTS, Dialect, Table, dialect_of, read_tables
-from platebench.benchmarks.solvers.readers.modal import ModalResult, circular, modal_layout, wrong_kind
+from platebench.benchmarks.solvers.readers.modal import ModalResult, circular, modal_schema, wrong_kind
 from platebench.benchmarks.solvers.readers.nodal import COORDINATES, MOVES, along, own_axes, stacked
 from platebench.benchmarks.solvers.readers.placements import Frame, orientations, read_axes, read_origin, shifted
 from platebench.benchmarks.solvers.readers.printed import cell_size, deck_beside, placed, why_empty
@@ -100,7 +100,7 @@ def _printed_shapes(text: str, dialect: Dialect, starts: list[int], chosen: int)
 
 
 def _from_table(path: Path, data: bytes, field: str | None, analysis: str) -> tuple[ModalResult, Shapes]:
-    table = read_table(data, modal_layout(field, analysis))
+    table = read_table(data, modal_schema(field, analysis))
     columns, names, notes = dict(table.columns), table.names, table.notes
     printed = columns.pop("value")
     modes = columns.pop("mode", np.arange(len(printed)) + 1)

@@ -39,9 +39,9 @@ VECTOR_NAME = re.compile(_VECTOR)
 class NodalResult:
     """`fields` holds w and perhaps other quantities at `points` (n, 2). `size` is the mesh's, if it is known.
 
-    `columns` is what a file held, in its own frame, under the keys of `spatial_names`. `blur` is how far rounding has
-    evidently moved its points. `unused` names the file's other columns or arrays. With `foreign_axes`, the signs and
-    the order of its shear forces and slopes are those of axes that nobody has stated.
+    `columns` is what a file held, in its own frame, under the keys of `spatial_names`. `position_error` is how far
+    rounding has evidently moved its points. `unused` names the file's other columns or arrays. With `foreign_axes`, the
+    signs and the order of its shear forces and slopes are those of axes that nobody has stated.
     """
 
     name: str
@@ -51,7 +51,7 @@ class NodalResult:
     seconds: float | None = None
     notes: tuple[str, ...] = ()
     columns: Mapping[str, Array] | None = None
-    blur: float = 0.0
+    position_error: float = 0.0
     unused: tuple[str, ...] = ()
     foreign_axes: bool = False
 

@@ -22,7 +22,7 @@ from platebench.benchmarks.solvers.readers.nodal import (
     spatial_names,
 )
 from platebench.benchmarks.solvers.readers.printed import read_printed
-from platebench.benchmarks.solvers.readers.tables import nodal_layout, read_table
+from platebench.benchmarks.solvers.readers.tables import nodal_schema, read_table
 from platebench.meshes.formats.choice import LARGEST_FILE, WITH_POINT_DATA, read_contents
 
 _ROTATIONS = ["rot_x", "rot_y", "rot_z"]
@@ -44,7 +44,7 @@ def read_result(path: str | Path, field: str | None = None) -> NodalResult:
             return read_frd(path, data, field)
         if dialect := dialect_of(path, data):
             return read_printed(path, decode(data), dialect, field)
-        table = read_table(data, nodal_layout(field))
+        table = read_table(data, nodal_schema(field))
         refuse_table_of_modes(table.unused)
         return nodal_result(str(path), table.columns, table.notes, table.unused)
 

@@ -37,7 +37,7 @@ _NEVER_EMPTY = ("mode", "w", *COORDINATES, *MOVES)  # moments, reactions and the
 
 
 @dataclass(frozen=True)
-class Layout:
+class Schema:
     """What a table holds. `columns` finds each key among the names; its second list is the keys that no row may lack,
     with a value last and what places it before."""
 
@@ -56,34 +56,34 @@ class Table(NamedTuple):
         return [name for key, name in self.names.items() if key not in self.columns]
 
 
-def nodal_layout(field: str | None) -> Layout:
+def nodal_schema(field: str | None) -> Schema:
     def columns(names: list[str]) -> tuple[dict[str, int], list[str]]:
         found = spatial_names(names, field)
         value = next(key for key in ("w", "uz", "uy", "ux") if key in found)
         return found, [*[key for key in COORDINATES if key in found][:2], value]
 
-    return Layout("x, y and w", lambda row: len(match_names(row).keys() & COORDINATES) > 1, columns)
+    return Schema("x, y and w", lambda row: len(match_names(row).keys() & COORDINATES) > 1, columns)
 
 
-def read_table(data: bytes, layout: Layout) -> Table:
+def read_table(data: bytes, schema: Schema) -> Table:
     for start, kind in _UNREAD.items():
         if re.match(start, data, re.S):
             raise InputError(f"is {kind}, which is not read; save it as xlsx or CSV")
-    return _read_xlsx(data, layout) if data.startswith(b"PK\3\4") else _read_csv(data, layout)
+    return _read_xlsx(data, schema) if data.startswith(b"PK\3\4") else _read_csv(data, schema)
 
 
-def _read_csv(data: bytes, layout: Layout) -> Table:
+def _read_csv(data: bytes, schema: Schema) -> Table:
     lines = decode(data).replace("\0", "").split("\n")
     for start, line in enumerate(lines[:_LATEST_HEADER]):
         header = re.sub(r"(?i)^[#%! ]*((columns|variables|fields) *[:=] *)?", "", line)
         for separator in (";", "\t", ",", "|", " "):
-            if _is_header(next(_rows([header, *lines[start + 1 : start + _TALLEST_HEADER]], separator), []), layout):
+            if _is_header(next(_rows([header, *lines[start + 1 : start + _TALLEST_HEADER]], separator), []), schema):
                 rows = list(_rows([header, *lines[start + 1 :]], separator))
-                return _table(_aligned(header, rows, start) if separator == " " else rows, start, layout, "line")
-    raise InputError(f"has no header row that names the columns {layout.wanted}; it begins with {lines[0][:60]!r}")
+                return _table(_aligned(header, rows, start) if separator == " " else rows, start, schema, "line")
+    raise InputError(f"has no header row that names the columns {schema.wanted}; it begins with {lines[0][:60]!r}")
 
 
-def _read_xlsx(data: bytes, layout: Layout) -> Table:
+def _read_xlsx(data: bytes, schema: Schema) -> Table:
     import openpyxl
 
     try:
@@ -95,16 +95,16 @@ def _read_xlsx(data: bytes, layout: Layout) -> Table:
     if not sheets:
         raise InputError("is a Strict Open XML workbook, or has no worksheet; save it as plain xlsx or CSV")
     starts = {
-        title: next((i for i, row in enumerate(rows[:_LATEST_HEADER]) if _is_header(row, layout)), None)
+        title: next((i for i, row in enumerate(rows[:_LATEST_HEADER]) if _is_header(row, schema)), None)
         for title, rows in sheets.items()
     }
     found = {title: start for title, start in starts.items() if start is not None}
     if not found:
-        raise InputError(f"has no sheet with a header row that names the columns {layout.wanted}")
+        raise InputError(f"has no sheet with a header row that names the columns {schema.wanted}")
     if len(found) > 1:
         raise InputError(f"is ambiguous: the sheets {', '.join(found)} all hold results; save one file a mesh")
     title, start = found.popitem()
-    return _table(sheets[title][start:], start, layout, "row")
+    return _table(sheets[title][start:], start, schema, "row")
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
@@ -152,19 +152,19 @@ def _aligned(header: str, rows: list[Row], start: int) -> list[Row]:
     return rows
 
 
-def _is_header(row: Row, layout: Layout) -> bool:
+def _is_header(row: Row, schema: Schema) -> bool:
     """A title may speak of x and y, but a header's other cells are not the words of a sentence."""
     words = {str(cell).lower() for cell in row}
-    return layout.is_header(row) and not words & {"and", "of", "at", "are", "the", "in"}
+    return schema.is_header(row) and not words & {"and", "of", "at", "are", "the", "in"}
 
 
 def _is_blank(cell: object) -> bool:
     return cell is None or not str(cell).strip()
 
 
-def _table(rows: Sequence[Row], start: int, layout: Layout, unit: str) -> Table:
+def _table(rows: Sequence[Row], start: int, schema: Schema, unit: str) -> Table:
     names = ["" if cell is None else " ".join(str(cell).split()) for cell in rows[0]]
-    columns, needed = layout.columns(names)
+    columns, needed = schema.columns(names)
     body = [(number, row) for number, row in enumerate(rows[1:], start + 2) if not all(map(_is_blank, row))]
     columns = {
         key: i

@@ -8,11 +8,13 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.meshes.planes import spelled
 
-SHEARS, LEANS, SLOPES = ("Qx", "Qy"), ("theta_x", "theta_y"), ("w_x", "w_y")
-TURNS = ("rx", "ry")  # about x and y by the right-hand rule, where w points along z
+SHEARS = ("Qx", "Qy")
+SLOPES = ("w_x", "w_y")
+ROTATIONS = ("theta_x", "theta_y")  # of the fibres, with the signs of the slopes
+AXIS_ROTATIONS = ("rx", "ry")  # about x and y by the right-hand rule, where w points along z
 UNDECLARED = ("phi_x", "phi_y")  # rotations whose names tell neither their signs nor their axes
 REACTION, SUPPORT_FORCE, EDGE_REACTION = "reaction", "RFz", "edge_reaction"  # against w; along w; against w, a length
-WITH_W = (*LEANS, *SLOPES, *TURNS, SUPPORT_FORCE)  # these change sign with w
+WITH_W = (*ROTATIONS, *SLOPES, *AXIS_ROTATIONS, SUPPORT_FORCE)  # these change sign with w
 
 _DEGREES = "°"
 _ANGLES = {
@@ -60,7 +62,7 @@ def vectors_in_axes(columns: Mapping[str, Array], axes: Array) -> tuple[dict[str
             fields[name] = np.sum(parts, axis=0)
             used.update(shares)
 
-    for names in (SHEARS, LEANS, SLOPES, UNDECLARED):
+    for names in (SHEARS, ROTATIONS, SLOPES, UNDECLARED):
         stem = names[0][:-1]
         is_spatial = spelled(normal).endswith("Z") or stem + "z" in sources  # else they count in the plate's own axes
         for name, direction in zip(names, axes if is_spatial else np.eye(3), strict=False):
@@ -69,8 +71,8 @@ def vectors_in_axes(columns: Mapping[str, Array], axes: Array) -> tuple[dict[str
     sizes = np.array([np.abs(np.nan_to_num(columns.get(sources.get(f"R{a}", ""), 0))).max() for a in "xyz"])
     are_forces = bool(sizes @ (np.abs(along_x) + np.abs(along_y)) <= 1e-6 * sizes @ np.abs(normal))
     for stem in ("r", "R")[: 2 - are_forces]:  # a rotation ω gives the slope ω · (a × n) along a
-        take(TURNS[0], stem, np.cross(along_y, normal))
-        take(TURNS[1], stem, np.cross(normal, along_x))
+        take(AXIS_ROTATIONS[0], stem, np.cross(along_y, normal))
+        take(AXIS_ROTATIONS[1], stem, np.cross(normal, along_x))
     for stem in ("RF", "R")[: 1 + (are_forces and bool(sizes.any()))]:
         take(SUPPORT_FORCE, stem, normal)
     scalars = columns.keys() & {REACTION, EDGE_REACTION}

@@ -14,8 +14,8 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
-from platebench.benchmarks.solvers.check.causes.factors import FLIPPED, named_factors
-from platebench.benchmarks.solvers.check.causes.plates import SHEAR, other_plates, other_theories, rough_solution
+from platebench.benchmarks.solvers.check.causes.factors import FLIPPED, best_factor, named_factors
+from platebench.benchmarks.solvers.check.causes.plates import SHEAR, coarse_solution, other_plates, other_theories
 from platebench.benchmarks.solvers.check.sampling import onto_plate, outside
 from platebench.benchmarks.verdicts.limits import largest
 from platebench.cases.analysis import MINDLIN
@@ -26,7 +26,7 @@ from platebench.solving.references import best_reference
 SWAPPED_AXES = "swapped axes: x and y are exchanged"
 _SCREENING_ERROR = 0.03
 _FINALISTS = 3  # of those, so many are then solved accurately
-_ROUGHNESS = 0.04  # the part of the gap that an explanation may leave, beyond the doubt
+_UNEXPLAINED = 0.04  # the part of the gap that an explanation may leave, beyond the uncertainty
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,8 @@ class Search:
     points: Array
     w: Array
     exact: Array
-    doubt: float
-    creeps: bool  # whether w settles slowly, as it does while a boundary layer is being resolved
+    uncertainty: float
+    converges_slowly: bool  # as w does while a boundary layer is being resolved
     _screened: dict[str, Array | None] = field(default_factory=dict, init=False)
 
     @property
@@ -48,9 +48,14 @@ class Search:
         return largest(self.w - self.exact)
 
     @property
-    def slack(self) -> float:
+    def allowed_misfit(self) -> float:
         size = min(self.gap, largest(self.w))
-        return min(self.doubt + _ROUGHNESS * size, size / 4)
+        return min(self.uncertainty + _UNEXPLAINED * size, size / 4)
+
+    @property
+    def conclusive_misfit(self) -> float:
+        """So small that no other explanation needs to be tried."""
+        return min(self.allowed_misfit, 0.005 * self.gap)
 
     @property
     def factor(self) -> float:
@@ -79,27 +84,27 @@ class Search:
 
     def shape_misfit(self, answer: Array | None) -> float:
         """With the factor on the answer that fits best."""
-        return self.misfit(None if answer is None else answer * (self.w @ answer / (answer @ answer or 1)))
+        return self.misfit(None if answer is None else answer * best_factor(self.w, answer))
 
     def misfit(self, answer: Array | None) -> float:
         return math.inf if answer is None or not np.isfinite(answer).all() else largest(self.w - answer)
 
-    def solution(self, changes: dict[str, Any], *, roughly: bool = False) -> Solution | None:
+    def solution(self, changes: dict[str, Any], *, coarsely: bool = False) -> Solution | None:
         """Of the changed plate; None if that is not held, or no method solves it."""
         try:
             case = replace(self.case, **changes)
-            return rough_solution(case) if roughly else best_reference(case, tol=1e-5)[0]
+            return coarse_solution(case) if coarsely else best_reference(case, tol=1e-5)[0]
         except InputError:
             return None
 
-    def answer(self, changes: dict[str, Any], *, roughly: bool = False) -> Array | None:
-        solution = self.solution(changes, roughly=roughly)
+    def answer(self, changes: dict[str, Any], *, coarsely: bool = False) -> Array | None:
+        solution = self.solution(changes, coarsely=coarsely)
         return solution.deflection(*self.points.T) if solution else None
 
     def screened(self, cause: str, changes: dict[str, Any]) -> Array | None:
-        """The rough answer, found once."""
+        """The coarse answer, found once."""
         if cause not in self._screened:
-            self._screened[cause] = self.answer(changes, roughly=True)
+            self._screened[cause] = self.answer(changes, coarsely=True)
         return self._screened[cause]
 
 
@@ -110,21 +115,24 @@ class Explanation(NamedTuple):
 
 def single_cause(search: Search, hints: list[str]) -> Explanation:
     """`hints` are what the points alone suggest."""
-    w, doubt = search.w, search.doubt
-    named: dict[str, float] = {}
+    is_field = len(search.w) > 3
+    misfits: dict[str, float] = {}  # of the slips without a free number
     for stage in (_simple, _theories, _plates):
-        named |= {cause: search.misfit(answer) for cause, answer in stage(search)}
-        if len(w) > 3 and min(named.values()) <= min(search.slack, 0.005 * search.gap):
+        misfits |= {cause: search.misfit(answer) for cause, answer in stage(search)}
+        if is_field and min(misfits.values()) <= search.conclusive_misfit:
             break
-    best, rival = (sorted(named, key=named.__getitem__) * 2)[:2]
-    fitted = sorted(_fitted(search, named[best]), key=lambda pair: pair[1])
-    if named[best] <= search.slack and not (fitted and named[best] > 3 * fitted[0][1] + doubt / 2 + 0.01 * search.gap):
-        ambiguous = len(w) <= 3 and rival != best and named[rival] <= search.slack
-        return Explanation(hints if ambiguous else [best], named[best])
-    if fitted and fitted[0][1] <= min(search.slack, search.gap / 10):
-        is_clear = len(fitted) == 1 or fitted[1][1] > 2 * fitted[0][1]
-        return Explanation(hints + [fitted[0][0]] * is_clear, fitted[0][1])
-    return Explanation(hints or _gross_factor(search), min(named[best], search.shape_misfit(search.exact)))
+    best, *others = sorted(misfits, key=misfits.__getitem__)
+    fitted = sorted(_fitted(search, misfits[best]), key=lambda pair: pair[1])
+    fitted_cause, fitted_misfit = fitted[0] if fitted else ("", math.inf)
+
+    is_outdone = misfits[best] > 3 * fitted_misfit + search.uncertainty / 2 + 0.01 * search.gap
+    if misfits[best] <= search.allowed_misfit and not is_outdone:
+        is_ambiguous = not is_field and any(misfits[other] <= search.allowed_misfit for other in others)
+        return Explanation(hints if is_ambiguous else [best], misfits[best])
+    if fitted_misfit <= min(search.allowed_misfit, search.gap / 10):
+        is_clear = all(misfit > 2 * fitted_misfit for _, misfit in fitted[1:])
+        return Explanation([*hints, fitted_cause] if is_clear else hints, fitted_misfit)
+    return Explanation(hints or _gross_factor(search), min(misfits[best], search.shape_misfit(search.exact)))
 
 
 def _simple(search: Search) -> Iterator[tuple[str, Array]]:
@@ -139,12 +147,15 @@ def _theories(search: Search) -> Iterator[tuple[str, Array]]:
         return
     yield _signed(search, slips[0][0], search.other_theory)
     hard = search.exact if search.case.is_thick else search.other_theory
-    for cause, changes in slips[1:] * (not search.is_proportional):
-        if (answer := search.answer(changes)) is None:
+    if search.is_proportional:
+        return
+    for cause, changes in slips[1:]:
+        answer = search.answer(changes)
+        if answer is None:
             continue
-        if search.creeps and any(edge.soft for edge in changes["edges"].values()):
+        if search.converges_slowly and any(edge.soft for edge in changes["edges"].values()):
             # Meshes that do not follow its layer show a soft support's shape, but not yet its size.
-            share = float((search.w - hard) @ (answer - hard) / ((answer - hard) @ (answer - hard) or 1))
+            share = best_factor(search.w - hard, answer - hard)
             answer = hard + np.clip(share, 0.15, 2) * (answer - hard)
         yield _signed(search, cause, answer)
 
@@ -152,13 +163,15 @@ def _theories(search: Search) -> Iterator[tuple[str, Array]]:
 def _plates(search: Search) -> Iterator[tuple[str, Array]]:
     if search.case.manufactured or search.is_proportional:
         return
-    slips, misfits = dict(other_plates(search.case)), {}
+    slips = dict(other_plates(search.case))
+    misfits = {}
     for cause, changes in slips.items():
         if (answer := search.screened(cause, changes)) is not None:
             misfits[cause] = search.misfit(_signed(search, cause, answer)[1])
     for cause in sorted(misfits, key=misfits.__getitem__)[:_FINALISTS]:
-        near = misfits[cause] <= search.slack + _SCREENING_ERROR * largest(search.w)
-        if near and (answer := search.answer(slips[cause])) is not None:
+        if misfits[cause] > search.allowed_misfit + _SCREENING_ERROR * largest(search.w):
+            break
+        if (answer := search.answer(slips[cause])) is not None:
             yield _signed(search, cause, answer)
 
 
@@ -168,12 +181,12 @@ def _signed(search: Search, cause: str, answer: Array) -> tuple[str, Array]:
 
 def _fitted(search: Search, to_beat: float) -> Iterator[tuple[str, float]]:
     """Explanations with a free number, and their misfits. They need a field, since any number fits one point."""
-    if len(search.w) <= 3 or to_beat <= min(search.slack, 0.005 * search.gap):
+    if len(search.w) <= 3 or to_beat <= search.conclusive_misfit:
         return
     factor = search.factor
     cause = f"a constant factor of {abs(factor):.4g} in the load or the rigidity"
     misfit = search.misfit(factor * search.exact)
-    if misfit <= search.doubt + 0.01 * min(search.gap, largest(search.w)):
+    if misfit <= search.uncertainty + 0.01 * min(search.gap, largest(search.w)):
         yield cause if factor > 0 else f"{FLIPPED}; and {cause}", misfit
     case = search.case
     halved = {"analysis": replace(case.analysis, shear_factor=case.analysis.shear_factor / 2)}
@@ -181,8 +194,8 @@ def _fitted(search: Search, to_beat: float) -> Iterator[tuple[str, float]]:
     if other is None:
         return
     shear = other - search.exact
-    thin = search.exact - shear * case.is_thick
-    share = float((search.w - thin) @ shear / (shear @ shear or 1))  # shear adds nearly in proportion to 1 / κ
+    thin = search.exact - shear if case.is_thick else search.exact
+    share = best_factor(search.w - thin, shear)  # shear adds nearly in proportion to 1 / κ
     likely = 0.25 < share < 4 if case.is_thick else 0.5 < share < 2
     if likely and search.misfit(thin + share * shear) <= search.gap / 4:
         kappa = case.analysis.shear_factor / share
@@ -195,7 +208,8 @@ def _fitted(search: Search, to_beat: float) -> Iterator[tuple[str, float]]:
 
 def _gross_factor(search: Search) -> list[str]:
     """No coarse mesh changes the sign or the order of magnitude, so for those a rough match will do."""
-    factor, known = search.factor, named_factors(search.case)
+    factor = search.factor
+    known = named_factors(search.case)
     if search.misfit(factor * search.exact) > 0.3 * largest(search.w):
         return []
     gross = [value for value, cause in known.items() if value == -1 or "1000^" in cause]

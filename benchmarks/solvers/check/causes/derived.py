@@ -1,6 +1,7 @@
 """The usual slips and other conventions in a moment, a shear force, a rotation or a reaction."""
 
 from platebench.base.arrays import Array
+from platebench.benchmarks.solvers.check.causes.factors import best_factor
 from platebench.benchmarks.solvers.readers.moments import MOMENTS
 from platebench.benchmarks.verdicts.limits import largest
 from platebench.cases.case import Case
@@ -9,32 +10,42 @@ PLAIN_FACTOR = "has a constant factor"
 
 
 def derived_cause(
-    name: str, given: Array, exact: dict[str, Array], case: Case, doubt: float, convention: str
+    name: str, given: Array, exact: dict[str, Array], case: Case, uncertainty: float, convention: str
 ) -> str | None:
-    """The slip that turns the exact values of its family into `given`, which is known to within `doubt`."""
-    own, gap = exact[name], largest(given - exact[name])
-    answers = {"is doubled": 2 * own, "is halved": own / 2} | (
-        _of_moments(name, exact, case) if name in MOMENTS else {}
-    )
+    """The slip that turns the exact values of its family into `given`, which is known to within `uncertainty`."""
+    own = exact[name]
+    gap = largest(given - own)
+    is_field = len(own) > 3  # any factor would fit a few values
+
+    answers = {"is doubled": 2 * own, "is halved": own / 2}
+    if name in MOMENTS:
+        answers |= _of_moments(name, exact, case)
     answers |= {f"{slip}, and has a flipped sign": -answer for slip, answer in answers.items()}
     answers = {f"has a flipped sign: here {convention}": -own} | answers
     misfits = {slip: largest(given - answer) for slip, answer in answers.items()}
-    slip = min(misfits, key=lambda slip: round(misfits[slip] / gap, 6))
-    factors = {key: float(given @ values / (values @ values or 1)) for key, values in exact.items()}
-    plain = largest(given - factors[name] * own) if len(own) > 3 else doubt
-    if misfits[slip] <= min(doubt, 3 * plain + doubt / 4, gap / 20) + 0.02 * gap:
+    slip = min(misfits, key=lambda slip: round(misfits[slip] / gap, 6))  # of equal ones, the first is the simplest
+
+    factors = {key: best_factor(given, values) for key, values in exact.items()}
+    misfit_of_factor = largest(given - factors[name] * own) if is_field else uncertainty
+    if misfits[slip] <= min(uncertainty, 3 * misfit_of_factor + uncertainty / 4, gap / 20) + 0.02 * gap:
         return f"{name} {slip}"
-    for key in sorted(exact, key=lambda key: key != name) * (len(own) > 3):
-        if largest(given - factors[key] * exact[key]) <= min(doubt + 0.02 * gap, gap / 10, largest(given) / 10):
-            if key == name:
-                return f"{name} {PLAIN_FACTOR} of {factors[key]:.3g}"
+    if not is_field:
+        return None
+
+    allowed = min(uncertainty + 0.02 * gap, gap / 10, largest(given) / 10)
+    if misfit_of_factor <= allowed:
+        return f"{name} {PLAIN_FACTOR} of {factors[name]:.3g}"
+    for key, values in exact.items():
+        if largest(given - factors[key] * values) <= allowed:
             return f"{name} is {key} times {factors[key]:.2g}: here {convention}"
     return None
 
 
 def _of_moments(name: str, exact: dict[str, Array], case: Case) -> dict[str, Array]:
-    own, D = exact[name], case.rigidities
-    nu, answers = D.D12 / D.D11, {}
+    own = exact[name]
+    D = case.rigidities
+    nu = D.D12 / D.D11
+    answers = {}
     if case.thickness and case.has_constant_thickness:
         answers["is a stress, 6 M / h^2"] = 6 * own / case.nominal_thickness**2
     if name != "Mxy":

@@ -13,17 +13,20 @@ _MOST_LOCKING = 10  # times (mesh size / thickness)²; bilinear quads have about
 
 def locking(levels: Sequence[Measured], name: str = "w") -> Finding | None:
     """Such a solver may well have the right limit, so it does not fail; but these meshes are of no use."""
-    levels, case = levels[-3:], levels[-1].case
+    levels = levels[-3:]
+    finest = levels[-1]
+    case = finest.case
     if len(levels) < 2 or not all(0 < level.fraction < 1 for level in levels):
         return None
-    excess, finest = [1 / level.fraction - 1 for level in levels], levels[-1]
+    excess = [1 / level.fraction - 1 for level in levels]  # of the stiffness
     steps = zip(levels, levels[1:], excess, excess[1:], strict=False)
     orders = [math.log(more / less) / math.log(coarse.size / fine.size) for coarse, fine, more, less in steps]
     coarse_anyway = _COARSENESS * (levels[0].spacing / case.geometry.shortest_span) ** 2
     slenderness = finest.spacing / case.nominal_thickness if case.thickness else math.inf
-    if excess[0] < max(min(coarse_anyway, 3), 0.2) or excess[-1] > _MOST_LOCKING * slenderness**2 or min(orders) < 1.6:
-        return None
-    if excess[-1] < _LEAST_LOCKING:
+    is_beyond_coarseness = excess[0] >= max(min(coarse_anyway, 3), 0.2)
+    has_the_size = _LEAST_LOCKING <= excess[-1] <= _MOST_LOCKING * slenderness**2
+    has_the_order = min(orders) >= 1.6
+    if not (is_beyond_coarseness and has_the_size and has_the_order):
         return None
     size = finest.size / 2 ** max(math.ceil(math.log2(excess[-1] / 0.005) / 2), 1)
     reason = f"{name} is only {finest.fraction:.3g} times the reference on the finest mesh, and still grows"

@@ -19,33 +19,37 @@ from platebench.solutions.static import Solution
 
 _MOST_POINTS = 300
 _LEAST_POINTS = 9  # on fewer, some pair fits by luck
-_CREEPING = 1.6  # an order below this
+_SLOW_ORDER = 1.6  # below this order, w may still be resolving a boundary layer
 _FIRST_PLATES = 3  # each costs a whole search
-_CLEAR = 2e-4  # of w: a smaller rest beyond the doubt may be the error of the other plate's solution
+_CLEAR = 2e-4  # of w: a smaller rest beyond the uncertainty may be the error of the other plate's solution
 _BETTER = 4  # there are many more pairs than slips, so a pair must fit so many times better than any one
 
 
 def likely_causes(
-    reference: Solution, points: Array, w: Array, exact: Array, doubt: float, order: float | None
+    reference: Solution, points: Array, w: Array, exact: Array, uncertainty: float, order: float | None
 ) -> list[str]:
-    """`w` is the solver's limit at the points, known to within `doubt` and neared at `order`; `exact` the reference."""
+    """`w` is the solver's limit at the points, which it nears at `order`; `exact` is the reference there."""
     if largest(w) <= 1e-14 * largest(exact):
         return ["a zero solution: the load is not applied, or every node is held"]
     # Under a force, a thick element has no limit to compare.
     kept = np.flatnonzero(away_from(reference.case, [load.at for load in reference.case.point_loads], points))
     kept = kept if len(kept) > 3 else np.arange(len(w))
     kept = kept[np.unique(np.linspace(0, len(kept) - 1, _MOST_POINTS).astype(int))]
-    search = Search(reference, points[kept], w[kept], exact[kept], doubt, (order or 0) < _CREEPING)
-    hints = [hint] if (hint := misplacement(reference.case.geometry, points)) else []
+    search = Search(reference, points[kept], w[kept], exact[kept], uncertainty, (order or 0) < _SLOW_ORDER)
+    hint = misplacement(reference.case.geometry, points)
+    hints = [hint] if hint else []
     single = single_cause(search, hints)
-    if hints or len(kept) < _LEAST_POINTS or single.misfit <= doubt + _CLEAR * largest(w):
+    good_enough = uncertainty + _CLEAR * largest(w)
+    if hints or len(kept) < _LEAST_POINTS or single.misfit <= good_enough:
         return single.causes
-    best, causes = min(single.misfit / _BETTER, doubt + 0.05 * single.misfit), single.causes
+    causes = single.causes
+    to_beat = min(single.misfit / _BETTER, uncertainty + 0.05 * single.misfit)
     for first, rest in _first_slips(search):
         second = single_cause(rest, [])
-        if second.causes and second.misfit < best:
-            best, causes = second.misfit, [first, *second.causes]
-            if best <= doubt + _CLEAR * largest(w):
+        if second.causes and second.misfit < to_beat:
+            causes = [first, *second.causes]
+            to_beat = second.misfit
+            if second.misfit <= good_enough:
                 break
     return causes
 
@@ -59,5 +63,8 @@ def _first_slips(search: Search) -> Iterator[tuple[str, Search]]:
     slips.sort(key=lambda slip: misfits[slip[0]])
     for cause, changes in [*slips[:1], *other_theories(search.case), *slips[1:_FIRST_PLATES]]:
         solution = search.solution(changes)
-        if solution and np.isfinite(exact := solution.deflection(*search.points.T)).all() and exact.any():
+        if solution is None:
+            continue
+        exact = solution.deflection(*search.points.T)
+        if np.isfinite(exact).all() and exact.any():
             yield cause, replace(search, reference=solution, exact=exact)

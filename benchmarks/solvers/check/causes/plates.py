@@ -26,14 +26,15 @@ _SOFT = "soft supports: they hold w alone, where a hard support also holds the e
 _HARD = "hard supports: they hold the edge against twisting, where a soft support holds w alone"
 
 
-def rough_solution(case: Case) -> Solution:
+def coarse_solution(case: Case) -> Solution:
     divisions = math.ceil(math.sqrt(_SCREENING_CELLS / len(uniform_mesh(case, 1).triangles)))
     return solve(case, best_element(case).name, divisions=divisions)
 
 
 def other_theories(case: Case) -> Iterator[Slip]:
     edges = case.written_edges
-    soft, hard = _swapped(edges, SIMPLY_SUPPORTED, SOFT_SUPPORTED), _swapped(edges, SOFT_SUPPORTED, SIMPLY_SUPPORTED)
+    soft = _swapped(edges, SIMPLY_SUPPORTED, SOFT_SUPPORTED)
+    hard = _swapped(edges, SOFT_SUPPORTED, SIMPLY_SUPPORTED)
     if case.is_thick:
         thin = {"analysis": replace(case.analysis, theory=KIRCHHOFF)}
         yield "a thin-plate element, which does not deform in shear; judge it with --theory kirchhoff", thin
@@ -49,7 +50,8 @@ def other_theories(case: Case) -> Iterator[Slip]:
 
 def other_plates(case: Case) -> Iterator[Slip]:
     yield from _other_edges(case)
-    material, D = case.material, case.rigidities
+    material = case.material
+    D = case.rigidities
     if isinstance(material, Isotropic) and material.nu:
         without = Isotropic(material.E / (1 - material.nu**2), 0)
         yield "a dropped Poisson term: the plate bends as if nu were 0, with the right D", {"material": without}
@@ -77,11 +79,17 @@ def _other_edges(case: Case) -> Iterator[Slip]:
     names = list(case.edges)
     groups = [tuple(names)]
     if len(names) <= _MOST_EDGES_TRIED:
-        groups += [(name,) for name in names] + list(combinations(names, 2)) * (len(names) == 4)
+        groups += [(name,) for name in names]
+    if len(names) == 4:
+        groups += combinations(names, 2)
     seen = [dict(case.edges)]
     for group in sorted(groups, key=len):
-        for edge in (SIMPLY_SUPPORTED, CLAMPED, FREE, *[GUIDED] * (len(group) == 1)):
-            if (edges := {**case.edges, **dict.fromkeys(group, edge)}) not in seen:
+        conditions = [SIMPLY_SUPPORTED, CLAMPED, FREE]
+        if len(group) == 1:
+            conditions.append(GUIDED)
+        for edge in conditions:
+            edges = {**case.edges, **dict.fromkeys(group, edge)}
+            if edges not in seen:
                 seen.append(edges)
                 which = "every edge" if len(group) == len(names) else " and ".join(group)
                 verb = "act" if 1 < len(group) < len(names) else "acts"

@@ -27,7 +27,8 @@ def modal_result(name: str, answer: Any, case: Case, points: Array, field: str |
     unread = {str(key).lower(): key for key in table.keys()}  # noqa: SIM118
 
     def column(*names: str) -> Array | None:
-        if (found := next((table[unread.pop(name)] for name in names if name in unread), None)) is None:
+        found = next((table[unread.pop(name)] for name in names if name in unread), None)
+        if found is None:
             return None
         try:
             numbers = np.array(found, complex)
@@ -37,7 +38,8 @@ def modal_result(name: str, answer: Any, case: Case, points: Array, field: str |
             raise InputError(f"has complex numbers in {names[0]}")
         return numbers.real
 
-    values, shapes = column(*([field.lower()] if field else _VALUES)), column(*_SHAPES)
+    values = column(field.lower()) if field else column(*_VALUES)
+    shapes = column(*_SHAPES)
     if values is None or not values.size or values.squeeze().ndim > 1:
         raise InputError(_FORMS)
     values = values.reshape(-1)
@@ -50,9 +52,11 @@ def modal_result(name: str, answer: Any, case: Case, points: Array, field: str |
         if x.size != y.size or not (np.abs([x, y]) < LARGEST_NUMBER).all():
             raise InputError("must give a finite x and y for each point")
         points = np.column_stack([x.ravel(), y.ravel()])
-    form, motions = (len(values), len(points)), None
+    form = (len(values), len(points))
+    motions = None
     if shapes.shape in ((*form, 3), (*form, 6)):  # a shell's displacements, and perhaps its rotations
-        shapes, motions = shapes[..., 2], shapes[..., :3]
+        motions = shapes[..., :3]
+        shapes = shapes[..., 2]
     elif any(key in unread for names in _IN_PLANE for key in names):
         parts = [*(column(*names) for names in _IN_PLANE), shapes]
         motions = np.dstack([np.zeros(form) if part is None else _by_mode(part, form) for part in parts])

@@ -11,15 +11,15 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
-from platebench.benchmarks.solvers.check.modes.known import Known
+from platebench.benchmarks.solvers.check.modes.known import KnownModes
 from platebench.benchmarks.solvers.readers.modal import ModalResult, signed_root
 
-RIGID_IN_PLANE = 3  # two translations and a turn
+RIGID_IN_PLANE = 3  # two translations and a rotation
 _IN_PLANE = 0.9  # the least part of a mode's square; the rest leaves room for a solid that thins as it stretches
 _AT_REST = 1e-4  # of the largest motion of any mode: above the rounding of four digits, and below any usual scaling
 
 
-class Sorted(NamedTuple):
+class Separated(NamedTuple):
     """The modes that bend, and the values of the others."""
 
     bending: ModalResult
@@ -27,28 +27,39 @@ class Sorted(NamedTuple):
     at_rest: Array  # whose w is zero, where only w is given
 
 
-def bending_modes(known: Known, result: ModalResult) -> Sorted:
+def bending_modes(known: KnownModes, result: ModalResult) -> Separated:
     none = np.zeros(0)
+    all_bend = Separated(result, none, none)
     if result.motions is None and result.shapes is None:
-        return Sorted(result, none, none)
+        return all_bend
+    has_only_w = result.motions is None
     motions = np.asarray(result.shapes)[..., None] if result.motions is None else result.motions
     if not np.isfinite(motions).all():
-        return Sorted(result, none, none)
+        return all_bend
     unmixed, motions = _unmixed(known, result, motions / (np.abs(motions).max() or 1))
-    sway, lift = (np.sum(part**2, axis=(1, 2)) for part in (motions[..., :-1], motions[..., -1:]))
-    least = _AT_REST**2 * (sway + lift).max()
-    out = lift < least if result.motions is None else (sway > _IN_PLANE * (sway + lift)) & (sway > least)
-    # A true mode is at rest too at points on its nodal lines.
-    if not out.any() or result.motions is None and known.shapes_at(result.points) is None:
-        return Sorted(result, none, none)
-    if out.all():
+
+    # Each mode's sums of squares.
+    in_plane = np.sum(motions[..., :-1] ** 2, axis=(1, 2))
+    transverse = np.sum(motions[..., -1:] ** 2, axis=(1, 2))
+    whole = in_plane + transverse
+    negligible = _AT_REST**2 * whole.max()
+    is_dropped = transverse < negligible if has_only_w else (in_plane > _IN_PLANE * whole) & (in_plane > negligible)
+    if not is_dropped.any():
+        return all_bend
+    if has_only_w and known.shapes_at(result.points) is None:  # a true mode is at rest too on its nodal lines
+        return all_bend
+    if is_dropped.all():
         raise InputError("holds only modes in the plate's plane; ask for more, or hold that motion", file=result.name)
-    bending, left = picked(unmixed, np.flatnonzero(~out)), unmixed.values[out]
-    if result.motions is None:
-        return Sorted(bending, none, left)
-    which = "the mode of value {} lies" if len(left) == 1 else "the modes of values {} lie"
-    note = f"{which.format(shown(left))} in the plate's plane, and {'is' if len(left) == 1 else 'are'} left out"
-    return Sorted(replace(bending, notes=(*bending.notes, note)), left, none)
+
+    bending = picked(unmixed, np.flatnonzero(~is_dropped))
+    dropped = unmixed.values[is_dropped]
+    if has_only_w:
+        return Separated(bending, none, dropped)
+    if len(dropped) == 1:
+        note = f"the mode of value {shown(dropped)} lies in the plate's plane, and is left out"
+    else:
+        note = f"the modes of values {shown(dropped)} lie in the plate's plane, and are left out"
+    return Separated(replace(bending, notes=(*bending.notes, note)), dropped, none)
 
 
 def picked(result: ModalResult, places: Array) -> ModalResult:
@@ -60,7 +71,7 @@ def shown(values: Array) -> str:
     return ", ".join(f"{value:.4g}" for value in values)
 
 
-def _unmixed(known: Known, result: ModalResult, motions: Array) -> tuple[ModalResult, Array]:
+def _unmixed(known: KnownModes, result: ModalResult, motions: Array) -> tuple[ModalResult, Array]:
     """With the modes near zero recombined, so that as many as can leave w at rest.
 
     Each of the two subspaces gets its own Ritz values, so a mode that was not mixed stays as it was.
@@ -68,14 +79,16 @@ def _unmixed(known: Known, result: ModalResult, motions: Array) -> tuple[ModalRe
     low = np.flatnonzero(np.abs(result.values) < known.lowest / 2)[: known.rigid + RIGID_IN_PLANE]
     if not known.rigid or len(low) < 2 or not known.has_points_for_all(motions.shape[1]):
         return result, motions
-    turn, sizes, _ = np.linalg.svd(motions[low, :, -1], full_matrices=False)
-    moves = sizes > _AT_REST * np.linalg.norm(motions[low].reshape(len(low), -1), axis=1).max()
-    if moves.all():
+    basis, sizes, _ = np.linalg.svd(motions[low, :, -1], full_matrices=False)
+    moves_w = sizes > _AT_REST * np.linalg.norm(motions[low].reshape(len(low), -1), axis=1).max()
+    if moves_w.all():
         return result, motions
-    values, motions = result.values.copy(), motions.copy()
+    values = result.values.copy()
+    motions = motions.copy()
     squares = values[low] * np.abs(values[low])
-    for part in (moves, ~moves):
-        ritz, vectors = np.linalg.eigh(turn[:, part].T * squares @ turn[:, part])
-        turn[:, part], values[low[part]] = turn[:, part] @ vectors, signed_root(ritz)
-    motions[low] = np.tensordot(turn.T, motions[low], 1)
+    for part in (moves_w, ~moves_w):
+        ritz_values, vectors = np.linalg.eigh(basis[:, part].T * squares @ basis[:, part])
+        basis[:, part] = basis[:, part] @ vectors
+        values[low[part]] = signed_root(ritz_values)
+    motions[low] = np.tensordot(basis.T, motions[low], 1)
     return replace(result, values=values, shapes=None if result.shapes is None else motions[..., -1]), motions

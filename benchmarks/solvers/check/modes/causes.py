@@ -12,10 +12,10 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
-from platebench.benchmarks.solvers.check.causes.plates import Slip, other_plates, other_theories, rough_solution
+from platebench.benchmarks.solvers.check.causes.plates import Slip, coarse_solution, other_plates, other_theories
 from platebench.benchmarks.solvers.check.findings import Gap
-from platebench.benchmarks.solvers.check.modes.known import Known, with_modes
-from platebench.benchmarks.solvers.check.modes.pairing import COARSE, limits, off, pair
+from platebench.benchmarks.solvers.check.modes.known import KnownModes, with_modes
+from platebench.benchmarks.solvers.check.modes.pairing import COARSE, limits, pair, relative_gap
 from platebench.benchmarks.solvers.check.modes.spectra import Spectrum
 from platebench.benchmarks.verdicts.limits import largest
 from platebench.cases.analysis import MINDLIN
@@ -26,9 +26,9 @@ from platebench.solutions.static import Solution
 from platebench.solving.references import best_reference
 
 _TURN = 2 * math.pi
-_MOST_DOUBT = 0.02  # values that are known less well would hide another plate behind a constant factor
-_LUCK = 0.02
-_ROUGHNESS = 0.04  # the part of the gap that an explanation may leave, beyond the doubt
+_MOST_UNCERTAINTY = 0.02  # values that are known less well would hide another plate behind a constant factor
+_MOST_CHANCE = 0.02  # that the values of a shifted list meet the plate's by accident
+_UNEXPLAINED = 0.04  # the part of the gap that an explanation may leave, beyond the uncertainty
 _SCREENING_ERROR = 0.05
 _THINNER = 30  # a layer so many times thinner keeps a thousandth of the rotary inertia; more would cost digits
 _RIGID_IN_SHEAR = 1e3  # as a shear factor, it leaves a thousandth of the shear deformation
@@ -43,34 +43,43 @@ _UNITS = {
 _REVERSED = "a flipped sign: the membrane forces are positive in tension (--scale -1 turns the values)"
 
 
-def gross_cause(known: Known, values: Array, tol: float) -> str | None:
+def gross_cause(known: KnownModes, values: Array, tol: float) -> str | None:
     """A slip of the unit that even one coarse mesh shows."""
-    values, exact = _elastic(values, tol)[:3], known.values[known.rigid :]
-    if not len(values) or largest(off(values, exact[: len(values)])) < 5 * COARSE:
+    values = _elastic(values, tol)[:3]
+    exact = known.values[known.rigid :]
+    if not len(values) or largest(relative_gap(values, exact[: len(values)])) < 5 * COARSE:
         return None
-    fitting = [name for name, seen, _ in _in_units(known, values) if largest(off(seen, exact[: len(seen)])) < COARSE]
+    fitting = [
+        name for name, seen, _ in _in_units(known, values) if largest(relative_gap(seen, exact[: len(seen)])) < COARSE
+    ]
     return fitting[0] if len(fitting) == 1 else None
 
 
-def modal_causes(known: Known, spectra: Sequence[Spectrum], gaps: Mapping[int, Gap[Spectrum]], tol: float) -> list[str]:
+def modal_causes(
+    known: KnownModes, spectra: Sequence[Spectrum], gaps: Mapping[int, Gap[Spectrum]], tol: float
+) -> list[str]:
     """`gaps` are those of the values in ascending order, whatever their shapes."""
-    values, doubts = limits(known, spectra, gaps)
+    values, uncertainties = limits(known, spectra, gaps)
     zeros = len(values) - len(_elastic(values, tol))
     if zeros == len(values):
-        return ["every value is zero: the plate is not held, or has no stiffness"] * (zeros > known.rigid)
-    counted, exact = _zero_modes(known, zeros), known.values[known.rigid :][: len(values) - zeros]
-    values, doubts = values[zeros:][: len(exact)], doubts[zeros:][: len(exact)]
-    if (off(values, exact) <= doubts + tol).all():
-        return counted
+        return ["every value is zero: the plate is not held, or has no stiffness"] if zeros > known.rigid else []
+    of_zeros = _zero_modes(known, zeros)
+    exact = known.values[known.rigid :][: len(values) - zeros]
+    values = values[zeros:][: len(exact)]
+    uncertainties = uncertainties[zeros:][: len(exact)]
+    if (relative_gap(values, exact) <= uncertainties + tol).all():
+        return of_zeros
     for unit, seen, power in _in_units(known, values):
-        if (off(seen, exact) <= doubts / power + tol).all() and off(seen, exact).min() < COARSE:
-            return [unit, *counted]
-    if cause := _constant_factor(known, values, exact, doubts):
-        return [cause, *counted]
+        if (relative_gap(seen, exact) <= uncertainties / power + tol).all() and relative_gap(
+            seen, exact
+        ).min() < COARSE:
+            return [unit, *of_zeros]
+    if cause := _constant_factor(known, values, exact, uncertainties):
+        return [cause, *of_zeros]
     for unit, seen, power in [("", values, 1), *_in_units(known, values)]:
-        if shift := _shifted(known, seen, doubts / power + tol):
-            return [unit] * bool(unit) + counted + [shift]
-    return _another_plate(known, zeros, values, doubts)
+        if shift := _shifted(known, seen, uncertainties / power + tol):
+            return [unit, *of_zeros, shift] if unit else [*of_zeros, shift]
+    return _another_plate(known, zeros, values, uncertainties)
 
 
 def listed(modes: Iterable[int]) -> str:
@@ -78,17 +87,20 @@ def listed(modes: Iterable[int]) -> str:
     numbers = [int(mode) + 1 for mode in modes]
     if len(numbers) > 3 and numbers[-1] - numbers[0] == len(numbers) - 1:
         return f"modes {numbers[0]} to {numbers[-1]}"
-    return f"mode{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+    noun = "modes" if len(numbers) > 1 else "mode"
+    return f"{noun} {', '.join(map(str, numbers))}"
 
 
 def _elastic(values: Array, tol: float) -> Array:
     """The values after the leading zeros, which are told by the list's own gap, since its unit may be wrong."""
     sizes = np.abs(values)
     leaps = np.flatnonzero(sizes[:-1] <= min(math.sqrt(tol), 0.01) * sizes[1:])
-    return values[leaps[-1] + 1 :] if len(leaps) else values[: len(values) * bool(sizes.any())]
+    if len(leaps):
+        return values[leaps[-1] + 1 :]
+    return values if sizes.any() else values[:0]
 
 
-def _in_units(known: Known, values: Array) -> Iterator[tuple[str, Array, int]]:
+def _in_units(known: KnownModes, values: Array) -> Iterator[tuple[str, Array, int]]:
     """The values with each slip undone."""
     if (values < 0).all():
         yield _REVERSED if not known.vibrates else "a flipped sign (--scale -1 turns the values)", -values, 1
@@ -96,7 +108,7 @@ def _in_units(known: Known, values: Array) -> Iterator[tuple[str, Array, int]]:
         yield from ((name, (np.abs(values) / f) ** (1 / power), power) for name, (f, power) in _UNITS.items())
 
 
-def _zero_modes(known: Known, zeros: int) -> list[str]:
+def _zero_modes(known: KnownModes, zeros: int) -> list[str]:
     if zeros < known.rigid:
         why = "they count, with the value 0; does the solver leave them out, or hold the plate?"
         return [f"missing rigid-body modes: the results have {zeros} of the plate's {known.rigid}; {why}"]
@@ -106,21 +118,23 @@ def _zero_modes(known: Known, zeros: int) -> list[str]:
     return []
 
 
-def _constant_factor(known: Known, values: Array, exact: Array, doubts: Array) -> str | None:
+def _constant_factor(known: KnownModes, values: Array, exact: Array, uncertainties: Array) -> str | None:
     """Any factor fits one value, and nearly any fits values that are hardly known."""
-    best = int(np.argmin(doubts))
+    best = int(np.argmin(uncertainties))
     factor = float(values[best] / exact[best])
-    sharp = doubts <= min(abs(factor - 1) / 3, _MOST_DOUBT)
+    sharp = uncertainties <= min(abs(factor - 1) / 3, _MOST_UNCERTAINTY)
     if factor <= 0 or len(np.unique(np.round(np.log(exact[sharp]), 4))) < 2:
         return None
-    slack = np.where(sharp, np.minimum(doubts + doubts[best], abs(factor - 1) / 8), doubts + doubts[best])
-    if (off(values, factor * exact) > slack + 0.01 * min(abs(factor - 1), 0.1)).any():
+    slack = np.where(
+        sharp, np.minimum(uncertainties + uncertainties[best], abs(factor - 1) / 8), uncertainties + uncertainties[best]
+    )
+    if (relative_gap(values, factor * exact) > slack + 0.01 * min(abs(factor - 1), 0.1)).any():
         return None
-    ratio, D = factor**2 if known.vibrates else factor, known.case.rigidities
-    if D.is_isotropic and D.D12 and abs(ratio / (1 - (D.D12 / D.D11) ** 2) - 1) < 2 * doubts[best] + 1e-3:
-        return "a constant factor of 1 - nu^2 in the rigidity, as a beam's E h^3 / 12 has" + (
-            f"; or a wrong density, {1 / ratio:.4g} times the case's" * known.vibrates
-        )
+    ratio = factor**2 if known.vibrates else factor  # of the rigidities
+    D = known.case.rigidities
+    if D.is_isotropic and D.D12 and abs(ratio / (1 - (D.D12 / D.D11) ** 2) - 1) < 2 * uncertainties[best] + 1e-3:
+        cause = "a constant factor of 1 - nu^2 in the rigidity, as a beam's E h^3 / 12 has"
+        return f"{cause}; or a wrong density, {1 / ratio:.4g} times the case's" if known.vibrates else cause
     if not known.vibrates:
         return f"a constant factor: the rigidity is {ratio:.4g} times the case's, or the forces {1 / ratio:.4g} times"
     slips = {
@@ -128,14 +142,17 @@ def _constant_factor(known: Known, values: Array, exact: Array, doubts: Array) -
         1 / known.case.nominal_thickness: ", as if it were a mass per area",
         known.case.nominal_thickness: ", as if the mass per area were given for it",
     } | {1e3**power: ", as if units were mixed" for power in (1, -1, 2, -2, 3, -3, 4, -4)}
-    hint = next((slip for value, slip in slips.items() if abs(value * ratio - 1) < 2 * doubts[best] + 2e-3), "")
+    hint = next((slip for value, slip in slips.items() if abs(value * ratio - 1) < 2 * uncertainties[best] + 2e-3), "")
     return f"a wrong density, {1 / ratio:.4g} times the case's{hint}; or a rigidity {ratio:.4g} times the case's"
 
 
-def _shifted(known: Known, values: Array, slack: Array) -> str | None:
+def _shifted(known: KnownModes, values: Array, slack: Array) -> str | None:
     """A mode is missed or spurious only if later ones pair out of place."""
-    exact, (missed, spurious, _, displaced, luck) = known.values, pair(known, values, slack)
-    if bool(missed) == bool(spurious) or not displaced or luck > _LUCK or 2 * len(spurious) > len(values):
+    exact = known.values
+    pairing = pair(known, values, slack)
+    missed, spurious = pairing.missed, pairing.spurious
+    has_one_fault = bool(missed) != bool(spurious)
+    if not has_one_fault or not pairing.displaced or pairing.chance > _MOST_CHANCE or 2 * len(spurious) > len(values):
         return None
     if spurious:
         shown = ", ".join(f"{value:.4g}" for value in spurious)
@@ -147,32 +164,40 @@ def _shifted(known: Known, values: Array, slack: Array) -> str | None:
     return f"a missed mode: the results lack {listed(missed)} ({', '.join(f'{exact[k]:.6g}' for k in missed)}); {why}"
 
 
-def _another_plate(known: Known, zeros: int, values: Array, doubts: Array) -> list[str]:
+def _another_plate(known: KnownModes, zeros: int, values: Array, uncertainties: Array) -> list[str]:
     """One that meets every value as nearly as that is known, and mostly removes the gaps."""
     count = min(len(values), known.count - zeros)
     if count < 1:
         return []
-    case, values, doubts = with_modes(known.case, zeros + count), values[:count], doubts[:count]
-    gaps = off(values, known.values[known.rigid :][:count]) + (zeros != known.rigid)
+    case = with_modes(known.case, zeros + count)
+    values = values[:count]
+    uncertainties = uncertainties[:count]
+    gaps = relative_gap(values, known.values[known.rigid :][:count])
+    if zeros != known.rigid:  # then every value is in the wrong place
+        gaps = gaps + 1
+    is_wrong = gaps > uncertainties
+    capped_gaps = np.minimum(gaps, 0.1)
 
-    def fits(solution: Solution, more: float) -> bool:
+    def fits(solution: Solution, its_error: float) -> bool:
         assert isinstance(solution, ModalSolution)
-        if (solution.values == 0).sum() != zeros:
+        if (solution.values == 0).sum() != zeros or not is_wrong.any():
             return False
-        misfits, wrong = np.maximum(off(values, solution.values[zeros:]) - more, 0), gaps > doubts
-        close = (misfits <= doubts + _ROUGHNESS * np.minimum(gaps, 0.1) + 1e-4).all()
-        return bool(close and wrong.any() and np.median(misfits[wrong] / np.minimum(gaps[wrong], 0.1)) <= 1 / 4)
+        misfits = np.maximum(relative_gap(values, solution.values[zeros:]) - its_error, 0)
+        meets_all = (misfits <= uncertainties + _UNEXPLAINED * capped_gaps + 1e-4).all()
+        return bool(meets_all and np.median(misfits[is_wrong] / capped_gaps[is_wrong]) <= 1 / 4)
 
-    theories = [*other_theories(case), *_other_inertia(case)] if known.vibrates else list(other_theories(case))
-    slips = [(*slip, False) for slip in theories]
-    slips += [(*slip, True) for slip in other_plates(case)] * (count > 1)  # one value would fit some plate by chance
-    for cause, changes, screened in slips:
-        with suppress(InputError):
-            other = replace(case, **changes)
-            if (not screened or fits(rough_solution(other), _SCREENING_ERROR)) and fits(
-                best_reference(other, 1e-4)[0], 0
-            ):
-                return [cause]
+    theories = list(other_theories(case))
+    if known.vibrates:
+        theories += _other_inertia(case)
+    plates = list(other_plates(case)) if count > 1 else []  # one value would fit some plate by chance
+    for slips, are_screened in ((theories, False), (plates, True)):
+        for cause, changes in slips:
+            with suppress(InputError):
+                other = replace(case, **changes)
+                if are_screened and not fits(coarse_solution(other), _SCREENING_ERROR):
+                    continue
+                if fits(best_reference(other, 1e-4)[0], 0):
+                    return [cause]
     return []
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from platebench.base.arrays import Array
 from platebench.benchmarks.solvers.check.findings import Gap
-from platebench.benchmarks.solvers.check.modes.known import Known
+from platebench.benchmarks.solvers.check.modes.known import KnownModes
 from platebench.benchmarks.solvers.check.modes.spectra import Spectrum
 from platebench.benchmarks.solvers.check.modes.tracking import usable
 from platebench.benchmarks.solvers.check.zones import layered_pieces, slowest_order
@@ -18,7 +18,7 @@ _LATENESS = 4  # a mode that a list has not reached yet may be so many times fur
 @dataclass(frozen=True, eq=False)
 class ModeGap(Gap[Spectrum]):
     @property
-    def nears(self) -> bool:
+    def approaches_reference(self) -> bool:
         """Whether the last refinement took the value towards the reference as it would a right solver's."""
         if len(self.errors) == 1:
             return False
@@ -26,26 +26,36 @@ class ModeGap(Gap[Spectrum]):
 
 
 def mode_gaps(spectra: Sequence[Spectrum], places: Array, tol: float, matched: bool = False) -> dict[int, ModeGap]:
-    """Of each mode that the finest mesh holds, but for the rigid ones."""
-    known, finest, gaps = spectra[-1].known, spectra[-1], {}
-    slowest, has_layer = slowest_order(known.case), bool(layered_pieces(known.case, finest.spacing))
+    """Of each mode that the finest mesh holds, but for the rigid ones. They may have been `matched` by their shapes."""
+    finest = spectra[-1]
+    known = finest.known
+    gaps = {}
     for mode in range(known.rigid, places.shape[1]):
         if used := usable(spectra, places[:, mode]):
-            exact, levels = known.values[mode], [each for each, _ in used]
-            errors = [each.values[place] / exact - 1 for each, place in used]
-            noise = max(each.noise[place] for each, place in used[-3:]) / exact
-            limit = find_limit([each.size for each in levels], errors, noise, slowest)
-            layer = known.layer(mode, finest.spacing) if has_layer and mode < known.count else 0.0
-            gaps[mode] = ModeGap(
-                limit, tol, known.errors[mode], f"mode {mode + 1}", levels, errors[-1], noise, layer, errors=errors
-            )
-    for mode, gap in gaps.items():
-        if len(gap.errors) > 1 and _is_crowded(known, mode, largest(gap.errors[-3:] - gap.limit.values), matched):
-            twins = [gaps[k].errors for k in known.near(mode, 1e-6) if k in gaps and len(gaps[k].errors) > 1]
-            gap = gaps[mode] = _doubted(gap, max(abs(each[-1] - each[-2]) for each in twins))
-        if not matched and gap.limit.values[0] > 0 and (late := may_come_late(finest, gaps, mode)):
-            gaps[mode] = _doubted(gap, late)
+            gaps[mode] = _mode_gap(mode, used, tol)
+    for mode in gaps:
+        if _may_have_crossed(known, mode, gaps[mode], matched):
+            of_same_value = [gaps[k].errors for k in known.near(mode, 1e-6) if k in gaps]
+            last_changes = [abs(errors[-1] - errors[-2]) for errors in of_same_value if len(errors) > 1]
+            gaps[mode] = _widened_to(gaps[mode], max(last_changes))
+        is_too_high = gaps[mode].limit.values[0] > 0
+        if is_too_high and not matched:
+            gaps[mode] = _widened_to(gaps[mode], may_come_late(finest, gaps, mode))
     return gaps
+
+
+def _mode_gap(mode: int, used: list[tuple[Spectrum, int]], tol: float) -> ModeGap:
+    """`used` has the meshes that hold the mode, each with its place there."""
+    levels = [spectrum for spectrum, _ in used]
+    finest = levels[-1]
+    known = finest.known
+    exact = known.values[mode]
+    errors = [spectrum.values[place] / exact - 1 for spectrum, place in used]
+    noise = max(spectrum.noise[place] for spectrum, place in used[-3:]) / exact
+    limit = find_limit([level.size for level in levels], errors, noise, slowest_order(known.case))
+    has_layer = mode < known.count and layered_pieces(known.case, finest.spacing)
+    layer = known.layer(mode, finest.spacing) if has_layer else 0.0
+    return ModeGap(limit, tol, known.errors[mode], f"mode {mode + 1}", levels, errors[-1], noise, layer, errors=errors)
 
 
 def corroborated(gaps: dict[int, ModeGap]) -> dict[int, ModeGap]:
@@ -53,17 +63,22 @@ def corroborated(gaps: dict[int, ModeGap]) -> dict[int, ModeGap]:
     if 2 * sum(gap.verdict == FAILED for gap in gaps.values()) > len(gaps):
         return gaps
     return {
-        mode: _doubted(gap, gap.size) if gap.size > gap.tolerance and gap.nears else gap for mode, gap in gaps.items()
+        mode: _widened_to(gap, gap.size) if gap.size > gap.tolerance and gap.approaches_reference else gap
+        for mode, gap in gaps.items()
     }
 
 
-def _doubted(gap: ModeGap, widest: float) -> ModeGap:
-    return replace(gap, limit=replace(gap.limit, widest=max(gap.limit.widest, widest)))
+def _widened_to(gap: ModeGap, wide_uncertainty: float) -> ModeGap:
+    return replace(gap, limit=gap.limit.at_least(wide_uncertainty=wide_uncertainty))
 
 
-def _is_crowded(known: Known, mode: int, reach: float, matched: bool) -> bool:
+def _may_have_crossed(known: KnownModes, mode: int, gap: ModeGap, matched: bool) -> bool:
     """Whether its values may have crossed another mode's, or veered from them, and so show a false trend."""
-    return len(known.near(mode, 2 * reach)) > (len(known.near(mode, 1e-6)) if matched else 1)
+    if len(gap.errors) < 2:
+        return False
+    travelled = largest(gap.errors[-3:] - gap.limit.values)
+    harmless = len(known.near(mode, 1e-6)) if matched else 1
+    return len(known.near(mode, 2 * travelled)) > harmless
 
 
 def may_come_late(finest: Spectrum, gaps: dict[int, ModeGap], mode: int) -> float:

@@ -11,7 +11,7 @@ from platebench.benchmarks.solvers.check.findings import Finding, undecided
 from platebench.benchmarks.solvers.check.modes.bending import shown
 from platebench.benchmarks.solvers.check.modes.causes import gross_cause, listed, modal_causes
 from platebench.benchmarks.solvers.check.modes.gaps import ModeGap, corroborated, may_come_late, mode_gaps
-from platebench.benchmarks.solvers.check.modes.known import Known, known_modes
+from platebench.benchmarks.solvers.check.modes.known import KnownModes, known_modes
 from platebench.benchmarks.solvers.check.modes.lists import at_rest, nearest_one, perhaps_in_plane
 from platebench.benchmarks.solvers.check.modes.spectra import Spectrum, measure_spectra
 from platebench.benchmarks.solvers.check.modes.tracking import ABSENT, Match, by_shape, by_value
@@ -28,36 +28,50 @@ def judge_modes(
 ) -> Check:
     known = known_modes(reference)
     spectra = measure_spectra(known, results, tol)
-    if broken := next(filter(None, map(_not_finite, spectra)), None):
-        return concluded(reference, spectra, [broken], tol, expect_order)
-    finest, matches = spectra[-1], [by_shape(each) for each in spectra[-4:]]
-    count, ranked = min(known.count, len(finest.values)), mode_gaps(spectra, by_value(spectra), tol)
-    if match := matches[-1]:
+    for spectrum in spectra:
+        if not_finite := _not_finite(spectrum):
+            return concluded(reference, spectra, [not_finite], tol, expect_order)
+    finest = spectra[-1]
+    count = min(known.count, len(finest.values))
+
+    # The modes are matched to the reference's by their shapes, where those tell them apart, and else by value.
+    ranked = mode_gaps(spectra, by_value(spectra), tol)
+    matches = [by_shape(each) for each in spectra[-4:]]
+    match = matches[-1]
+    if match:
         places = np.array([each.places if each else np.full(len(known.values), ABSENT) for each in matches])
         gaps = mode_gaps(spectra[-4:], places, tol, matched=True)
         unmatched = _missed(spectra, match, gaps, count) + _spurious(spectra[-4:], matches)
     else:
-        gaps, unmatched = ranked, []
+        gaps = ranked
+        unmatched = []
+
     judged = corroborated({mode: gap for mode, gap in gaps.items() if mode < count})
     rigid = _rigid(spectra, tol)
-    findings = rigid + _summed(judged) + unmatched + _cut_short(known, count) + at_rest(finest)
+    findings = rigid + _summarised(judged) + unmatched + _cut_short(known, count) + at_rest(finest)
     if not judged and not unmatched:
         findings.append(Finding(INCONCLUSIVE, "only rigid-body modes are given or asked for; give more modes"))
-    verdict, causes = worst(*(each.verdict for each in findings)), list[str]()
+    verdict = worst(*(each.verdict for each in findings))
+
+    # Short of a pass, one explanation is sought. Some of them replace the findings.
+    causes: list[str] = []
+    # What the shapes show to be missed or spurious is the cause only if the other values are right.
+    shapes_explain = any(each.cause for each in unmatched) and all(gap.verdict != FAILED for gap in judged.values())
     locked = locking(spectra, "the lowest mode's flexibility") if verdict != PASSED and judged else None
     if locked:
         findings = [locked, *rigid]
     elif verdict != PASSED and (extra := perhaps_in_plane(spectra, ranked, tol)):
-        findings, judged = [extra], {}
+        findings = [extra]
+        judged = {}
     elif verdict == INCONCLUSIVE and (gross := gross_cause(known, finest.values, tol)):
         findings.insert(0, Finding(FAILED, "no mesh is so coarse as to give these values", gross))
-    elif verdict != PASSED and (
-        any(gap.verdict == FAILED for gap in judged.values()) or not any(each.cause for each in unmatched)
-    ):  # what the shapes show to be missed or spurious is the cause only if the other values are right
+    elif verdict != PASSED and not shapes_explain:
         causes = modal_causes(known, spectra, ranked, tol) if find_causes else []
-        findings = [each._replace(cause=None) if causes or verdict == FAILED else each for each in findings]
+        if causes or verdict == FAILED:
+            findings = [each._replace(cause=None) for each in findings]
     if verdict != PASSED and not locked and (advice := nearest_one(spectra, match)):
         findings, causes = _with_advice(findings, causes, advice)
+
     if expect_order and judged and not locked:
         findings.append(judge_order(spectra, max(judged.values(), key=lambda gap: gap.size), expect_order))
     found = concluded(reference, spectra, findings, tol, expect_order, causes)
@@ -67,9 +81,12 @@ def judge_modes(
 
 
 def _not_finite(spectrum: Spectrum) -> Finding | None:
-    result, count = spectrum.result, spectrum.known.count
+    result = spectrum.result
     for what, numbers in (("mode", result.values[:, None]), ("a value of the shape of mode", result.shapes)):
-        if numbers is not None and (bad := np.flatnonzero(~np.isfinite(numbers[:count]).all(axis=1))).size:
+        if numbers is None:
+            continue
+        bad = np.flatnonzero(~np.isfinite(numbers[: spectrum.known.count]).all(axis=1))
+        if bad.size:
             return Finding(FAILED, f"{what} {bad[0] + 1} of {result.name} is not a finite number")
     return None
 
@@ -83,17 +100,23 @@ def _with_advice(findings: list[Finding], causes: list[str], advice: str) -> tup
     return [Finding(INCONCLUSIVE, f"the results lack the lowest load factor: {advice}")], []
 
 
-def _summed(gaps: dict[int, ModeGap]) -> list[Finding]:
+def _summarised(gaps: dict[int, ModeGap]) -> list[Finding]:
     """One finding a verdict: the first failure, the hardest to decide, the furthest that passed."""
     findings = []
-    for verdict in (FAILED, INCONCLUSIVE, PASSED):
-        if not (found := {mode: gap.finding() for mode, gap in gaps.items() if gap.verdict == verdict}):
+    for verdict, likewise in ((FAILED, "failed too"), (INCONCLUSIVE, "undecided too"), (PASSED, "nearer")):
+        found = {mode: gap.finding() for mode, gap in gaps.items() if gap.verdict == verdict}
+        if not found:
             continue
-        mode = min(found, key=lambda k: {FAILED: k, PASSED: -gaps[k].size}.get(verdict, found[k].deciding_size or 0))
-        others = [k for k in found if k != mode]
-        likewise = {FAILED: "failed too", INCONCLUSIVE: "undecided too", PASSED: "nearer"}[verdict]
-        reason = found[mode].reason + f" ({likewise}: {listed(others)})" * bool(others)
-        findings.append(found[mode]._replace(reason=reason))
+        if verdict == FAILED:
+            chosen = min(found)
+        elif verdict == INCONCLUSIVE:
+            chosen = min(found, key=lambda mode: found[mode].deciding_size or 0)
+        else:
+            chosen = max(found, key=lambda mode: gaps[mode].size)
+        finding = found.pop(chosen)
+        if found:
+            finding = finding._replace(reason=f"{finding.reason} ({likewise}: {listed(found)})")
+        findings.append(finding)
     return findings
 
 
@@ -106,12 +129,13 @@ def _rigid(spectra: Sequence[Spectrum], tol: float) -> list[Finding]:
     if known.is_zero(np.array(values[-1]), tol):
         return [Finding(PASSED, f"the {count} rigid-body modes have the value 0" if count > 1 else "mode 1 is rigid")]
     reason = f"the plate has {known.rigid} rigid-body modes of value 0, but mode {count} has {values[-1]:.4g}"
-    if len(values) > 1 and values[-1] < 0.75 * values[-2] or len(values) == 1 and values[-1] < known.lowest / 2:
+    may_tend_to_zero = values[-1] < (0.75 * values[-2] if len(values) > 1 else known.lowest / 2)
+    if may_tend_to_zero:
         return [undecided(reason, spectra[-1], [value / known.lowest for value in values])]
     return [Finding(FAILED, reason)]
 
 
-def _cut_short(known: Known, count: int) -> list[Finding]:
+def _cut_short(known: KnownModes, count: int) -> list[Finding]:
     """A list that ends amid a multiple value is just what a solver gives that finds each value once."""
     if count == known.count or count <= known.rigid or count not in known.near(count - 1, 1e-6):
         return []
@@ -120,12 +144,14 @@ def _cut_short(known: Known, count: int) -> list[Finding]:
 
 
 def _missed(spectra: Sequence[Spectrum], match: Match, gaps: dict[int, ModeGap], count: int) -> list[Finding]:
-    finest, absent = spectra[-1], [mode for mode in range(count) if match.places[mode] == ABSENT]
+    finest = spectra[-1]
+    absent = [mode for mode in range(count) if match.places[mode] == ABSENT]
     if not absent:
         return []
-    reason, rigid = f"no shape of the finest mesh is that of {listed(absent)}", finest.known.rigid
-    passed_over = [k for k in absent if k < rigid or not may_come_late(finest, gaps, k) and len(gaps) > 0]
-    if passed_over and not (match.strangers < count).any():
+    reason = f"no shape of the finest mesh is that of {listed(absent)}"
+    rigid = finest.known.rigid
+    passed_over = [mode for mode in absent if mode < rigid or (gaps and not may_come_late(finest, gaps, mode))]
+    if passed_over and not (match.unmatched < count).any():
         which = "missing rigid-body modes" if passed_over[-1] < rigid else "a missed mode"
         return [Finding(FAILED, reason, f"{which}: the solver passes over {listed(passed_over)}")]
     return [_on_finer_meshes(f"{reason}; ask the solver for more modes", spectra)]
@@ -133,27 +159,35 @@ def _missed(spectra: Sequence[Spectrum], match: Match, gaps: dict[int, ModeGap],
 
 def _spurious(spectra: Sequence[Spectrum], matches: Sequence[Match | None]) -> list[Finding]:
     """A mode of the mesh alone leaves the list as the mesh is refined, and a badly drawn one takes on its shape."""
-    known, strange = spectra[-1].known, [each.strangers for each in matches if each][-2:]
-    if not (places := strange[-1][strange[-1] < known.count]).size:
+    finest = spectra[-1]
+    known = finest.known
+    *coarser_matches, match = (each for each in matches if each)
+    places = match.unmatched[match.unmatched < known.count]
+    if not places.size:
         return []
-    value = spectra[-1].values[places[0]]
-    if value > known.values[-1] * (1 - 0.05) and not (matches[-1] and (matches[-1].places > places[0]).any()):
+    value = finest.values[places[0]]
+    if value > 0.95 * known.values[-1] and not (match.places > places[0]).any():
         return []  # it may be a true mode beyond those that are known
     reason = f"the shape of the finest mesh's {listed(places)} is none of the plate's, or repeats another"
-    fine_enough = spectra[-1].point_count >= 25 * known.count
-    before = abs(spectra[-2].values[strange[0][0]]) if len(strange) == 2 and strange[0].size else -np.inf
-    if fine_enough and len(spectra) > 2 and abs(value) <= 1.2 * before + 0.03 * known.lowest:
-        whole = matches[-1] and ABSENT not in matches[-1].places[: len(spectra[-1].values) - len(strange[-1])]
-        cause = f"a spurious mode of value {value:.4g}" if whole and len(places) < known.count / 2 + 1 else None
-        return [Finding(FAILED, reason, cause)]
-    return [_on_finer_meshes(reason, spectra)]
+
+    is_fine_enough = len(spectra) > 2 and finest.point_count >= 25 * known.count
+    was_there_before = bool(coarser_matches) and coarser_matches[-1].unmatched.size > 0
+    if not (is_fine_enough and was_there_before):
+        return [_on_finer_meshes(reason, spectra)]
+    value_before = spectra[-2].values[coarser_matches[-1].unmatched[0]]
+    stays = abs(value) <= 1.2 * abs(value_before) + 0.03 * known.lowest
+    if not stays:
+        return [_on_finer_meshes(reason, spectra)]
+    lacks_none = ABSENT not in match.places[: len(finest.values) - len(match.unmatched)]
+    are_few = len(places) < known.count / 2 + 1
+    return [Finding(FAILED, reason, f"a spurious mode of value {value:.4g}" if lacks_none and are_few else None)]
 
 
 def _on_finer_meshes(reason: str, spectra: Sequence[Spectrum]) -> Finding:
     return undecided(reason, spectra[-1], [each.max_error for each in spectra])
 
 
-def _row(known: Known, mode: int, gap: ModeGap | None, finest: Spectrum, rigid: list[Finding]) -> dict[str, Any]:
+def _row(known: KnownModes, mode: int, gap: ModeGap | None, finest: Spectrum, rigid: list[Finding]) -> dict[str, Any]:
     exact = float(known.values[mode])
     row: dict[str, Any] = {"mode": mode + 1, "reference": exact, "finest": None, "limit": None}
     if gap is None:
@@ -166,7 +200,8 @@ def _row(known: Known, mode: int, gap: ModeGap | None, finest: Spectrum, rigid: 
 
 
 def _left_out(finest: Spectrum, match: Match | None) -> list[str]:
-    given, asked = len(finest.values), finest.known.count
+    given = len(finest.values)
+    asked = finest.known.count
     left_out = []
     if given < asked:
         left_out.append(f"{listed(range(given, asked))}, which the case asks for and the results do not give")

@@ -21,13 +21,13 @@ _DISTINCT = 1e-3  # of a peak: any mix of the modes must show so much at the poi
 
 
 @dataclass(frozen=True, eq=False)
-class Known:
+class KnownModes:
     """The first `count` values are judged, and of those the first `rigid` are zero. `errors` are relative."""
 
     case: Case
     values: Array
     errors: Array
-    longer: ModalSolution
+    longer: ModalSolution  # with the spare modes too
 
     @property
     def count(self) -> int:
@@ -64,7 +64,8 @@ class Known:
 
     def near(self, mode: int, within: float) -> Array:
         """The modes whose values lie within this part of its own, or within what the reference cannot tell apart."""
-        value, own = self.values[mode], self.errors + self.errors[mode]
+        value = self.values[mode]
+        own = self.errors + self.errors[mode]
         return np.flatnonzero(np.abs(self.values - value) <= (within + own) * value)
 
     def layer(self, mode: int, spacing: float) -> float:
@@ -76,7 +77,8 @@ class Known:
     def _moments(self, mode: int, x: Array, y: Array) -> Array:
         """Those of a thin plate of this shape; zero too near the boundary."""
         geometry = self.case.geometry
-        step, moments = _STEP * geometry.shortest_span, np.zeros((3, len(x)))
+        step = _STEP * geometry.shortest_span
+        moments = np.zeros((3, len(x)))
         dx, dy = step * np.mgrid[-1:2, -1:2].reshape(2, 9, 1)
         inside = geometry.contains((x + dx).ravel(), (y + dy).ravel()).reshape(9, -1).all(axis=0)
         if inside.any():
@@ -88,13 +90,16 @@ class Known:
 
 
 @lru_cache(maxsize=4)
-def known_modes(reference: ModalSolution) -> Known:
-    case, count = reference.case, len(reference.values)
+def known_modes(reference: ModalSolution) -> KnownModes:
+    case = reference.case
+    count = len(reference.values)
     wanted = min(max(count + max(_LEAST_SPARE, count // 2), len(case.rigid_modes) + 1), MOST_MODES)
     longer = best_reference(with_modes(case, wanted), _SPARE_TOLERANCE)[0]
     assert isinstance(longer, ModalSolution)
-    own, spare = ([mode.error_estimate or 0.0 for mode in each.modes] for each in (reference, longer))
-    return Known(case, np.r_[reference.values, longer.values[count:]], np.r_[own, spare[count:]], longer)
+    modes = reference.modes + longer.modes[count:]
+    values = np.array([mode.value for mode in modes])
+    errors = np.array([mode.error_estimate or 0.0 for mode in modes])
+    return KnownModes(case, values, errors, longer)
 
 
 def with_modes(case: Case, count: int) -> Case:

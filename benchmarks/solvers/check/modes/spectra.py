@@ -12,7 +12,7 @@ from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.benchmarks.solvers.check.levels import by_size, spacings
 from platebench.benchmarks.solvers.check.modes.bending import RIGID_IN_PLANE, bending_modes, picked
-from platebench.benchmarks.solvers.check.modes.known import Known
+from platebench.benchmarks.solvers.check.modes.known import KnownModes
 from platebench.benchmarks.solvers.check.sampling import refuse_outside, rounding_error
 from platebench.benchmarks.solvers.readers.modal import ModalResult
 from platebench.benchmarks.verdicts.limits import largest
@@ -23,7 +23,7 @@ from platebench.cases.case import Case
 class Spectrum:
     """The modes of `result` bend, and ascend. `in_plane` and `at_rest` are the values of those taken out of it."""
 
-    known: Known
+    known: KnownModes
     result: ModalResult
     size: float
     spacing: float
@@ -92,7 +92,7 @@ class Spectrum:
         return errors if len(errors) else np.zeros(1)
 
 
-def measure_spectra(known: Known, results: Sequence[ModalResult], tol: float) -> list[Spectrum]:
+def measure_spectra(known: KnownModes, results: Sequence[ModalResult], tol: float) -> list[Spectrum]:
     geometry = known.case.geometry
     for result in results:
         if result.points is not None:
@@ -100,21 +100,25 @@ def measure_spectra(known: Known, results: Sequence[ModalResult], tol: float) ->
     points = [result.points for result in results if result.points is not None]
     if len(points) == len(results):
         sizes, lengths = spacings(geometry, points, [result.size for result in results])
-    elif len(results) > 1 and (lacking := [result.name for result in results if result.size is None]):
-        raise InputError("does not tell its mesh's size; give --sizes, one for each file", file=lacking[0])
     else:
+        for result in results:
+            if result.size is None and len(results) > 1:
+                raise InputError("does not tell its mesh's size; give --sizes, one for each file", file=result.name)
         sizes = lengths = [result.size or geometry.shortest_span for result in results]
     spectra = [_spectrum(known, result, sizes[i], lengths[i], tol) for i, result in enumerate(results)]
     _refuse_copies(spectra)
     return by_size(spectra)
 
 
-def _spectrum(known: Known, result: ModalResult, size: float, spacing: float, tol: float) -> Spectrum:
+def _spectrum(known: KnownModes, result: ModalResult, size: float, spacing: float, tol: float) -> Spectrum:
     """Round-off gives a rigid-body mode a square of either sign, and so a root that may be negative or NaN."""
-    values, notes = result.values.copy(), result.notes
+    values = result.values.copy()
+    notes = result.notes
     first = np.nan_to_num(values[: known.rigid + RIGID_IN_PLANE])
-    is_loose = known.vibrates and len(values) > len(first) and known.is_zero(first, tol).all()
-    if (lost := np.flatnonzero(np.isnan(values[: len(first) if is_loose else known.rigid]))).size:
+    is_free_in_plane = known.vibrates and len(values) > len(first) and known.is_zero(first, tol).all()
+    zeros = len(first) if is_free_in_plane else known.rigid
+    lost = np.flatnonzero(np.isnan(values[:zeros]))
+    if lost.size:
         values[lost] = 0.0
         notes += (
             f"{len(lost)} of its rigid-body modes are NaN, as the root of a round-off may be, and are taken as 0",

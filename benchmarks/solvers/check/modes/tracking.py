@@ -9,9 +9,9 @@ from scipy.linalg import orth
 from scipy.optimize import linear_sum_assignment
 
 from platebench.base.arrays import Array
-from platebench.benchmarks.solvers.check.modes.known import Known
+from platebench.benchmarks.solvers.check.modes.known import KnownModes
 from platebench.benchmarks.solvers.check.modes.spectra import Spectrum
-from platebench.benchmarks.verdicts.limits import find_limit
+from platebench.benchmarks.verdicts.limits import Limit, find_limit
 
 ABSENT = -1
 _SMOOTHER = 3  # so many times better known must two limits become, before their values count as having crossed
@@ -22,29 +22,36 @@ _ALIKE = 0.8  # the least part of a shape's square that its mode must hold
 
 def by_value(spectra: Sequence[Spectrum]) -> Array:
     """Each mode's place in each mesh's list, as (mesh, mode). The modes come in the order of their limits."""
-    known, count = spectra[0].known, min(len(spectra[-1].values), len(spectra[0].known.values))
+    known = spectra[0].known
+    count = min(len(spectra[-1].values), len(known.values))
     places = np.array([np.where(np.arange(count) < len(each.values), np.arange(count), ABSENT) for each in spectra])
+    limits = [_limit(spectra, column) for column in places.T]
 
-    def limit(column: Array) -> tuple[float, float]:
-        used = usable(spectra, column)
-        found = find_limit([each.size for each, _ in used], [each.values[place] for each, place in used])
-        return float(found.values[0]), found.uncertainty
-
-    limits = [limit(column) for column in places.T]
-    pairs = [(i, i + step) for step in (1, 2) for i in range(known.rigid, count - step)]
-    for _, (i, j), finer in product(range(2), pairs, range(len(spectra) - 1, 0, -1) if len(spectra) > 2 else ()):
+    # Two values may have crossed on the way to any mesh. They did if that makes their limits far better known.
+    close_pairs = [(i, i + step) for step in (1, 2) for i in range(known.rigid, count - step)]
+    finer_meshes = range(len(spectra) - 1, 0, -1) if len(spectra) > 2 else ()
+    for _sweep, (i, j), finer in product(range(2), close_pairs, finer_meshes):
         if ABSENT in places[-3:, [i, j]] or not _may_cross(spectra, places[:, i], places[:, j], finer):
             continue
         crossed = places[:, [i, j]]
         crossed[:finer] = crossed[:finer, ::-1]
-        tried = [limit(column) for column in crossed.T]
-        if _SMOOTHER * (tried[0][1] + tried[1][1]) < limits[i][1] + limits[j][1]:
-            places[:, [i, j]], (limits[i], limits[j]) = crossed, tried
+        first, second = (_limit(spectra, column) for column in crossed.T)
+        if _SMOOTHER * (first.uncertainty + second.uncertainty) < limits[i].uncertainty + limits[j].uncertainty:
+            places[:, [i, j]] = crossed
+            limits[i], limits[j] = first, second
+
     # A limit that is hardly known must not overtake the others.
-    keys = np.array([value for value, _ in limits])
-    finest = spectra[-1].values[places[-1]]
-    keys = np.where([doubt < abs(value) / 10 for value, doubt in limits], keys, finest)
-    return places[:, np.r_[: min(known.rigid, count), known.rigid + np.argsort(np.abs(keys[known.rigid :]))]]
+    values = np.array([limit.values[0] for limit in limits])
+    is_known = np.array([limit.uncertainty for limit in limits]) < np.abs(values) / 10
+    values = np.where(is_known, values, spectra[-1].values[places[-1]])
+    rigid = np.arange(min(known.rigid, count))
+    elastic = known.rigid + np.argsort(np.abs(values[known.rigid :]))
+    return places[:, np.r_[rigid, elastic]]
+
+
+def _limit(spectra: Sequence[Spectrum], column: Array) -> Limit:
+    used = usable(spectra, column)
+    return find_limit([each.size for each, _ in used], [each.values[place] for each, place in used])
 
 
 def usable(spectra: Sequence[Spectrum], column: Array) -> list[tuple[Spectrum, int]]:
@@ -63,16 +70,20 @@ def _may_cross(spectra: Sequence[Spectrum], first: Array, second: Array, finer: 
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """`places` gives each mode of the reference its place in one mesh's list. `strangers` are the other places."""
+    """`places` gives each mode of the reference its place in one mesh's list. `unmatched` are the other places."""
 
     places: Array
-    strangers: Array
+    unmatched: Array
 
 
 def by_shape(spectrum: Spectrum) -> Match | None:
     """None without enough of the shapes. The modes of a multiple value are a subspace, and are placed in order."""
-    known, shapes = spectrum.known, spectrum.result.shapes
-    if shapes is None or (sampled := known.shapes_at(spectrum.result.points)) is None:
+    known = spectrum.known
+    shapes = spectrum.result.shapes
+    if shapes is None:
+        return None
+    sampled = known.shapes_at(spectrum.result.points)
+    if sampled is None:
         return None
     kept, exact = sampled
     given = np.nan_to_num(shapes[: len(exact), kept], posinf=0, neginf=0)
@@ -91,7 +102,7 @@ def by_shape(spectrum: Spectrum) -> Match | None:
     return Match(places, np.setdiff1d(np.arange(len(given)), places))
 
 
-def _shares(known: Known, exact: Array, given: Array, within: float) -> Array:
+def _shares(known: KnownModes, exact: Array, given: Array, within: float) -> Array:
     """The part of each given shape's square that lies in the span of each mode and those near it."""
     spans = (orth(exact[known.near(mode, within)].T, 1e-6) for mode in range(len(exact)))
     return np.column_stack([((given @ span) ** 2).sum(axis=1) for span in spans])

@@ -61,7 +61,7 @@ class Shell:
 
     @cached_property
     def held_slopes(self) -> dict[int, Array | None]:
-        """The direction along which a node's fibre cannot lean, or None if it cannot lean at all."""
+        """The direction along which a node's fibre cannot rotate, or None if it cannot rotate at all."""
         held: dict[int, list[Array]] = {}
         for name, edge in self.case.edges.items():
             for side in self.sides[name] if edge.holds_twist or edge.holds_rotation else ():

@@ -9,9 +9,9 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.studies import meshes
-from platebench.benchmarks.studies.arrival import Arrival
+from platebench.benchmarks.studies.convergence import Convergence
 from platebench.benchmarks.studies.corner_limit import corner_limit
-from platebench.benchmarks.studies.gauges import Probe
+from platebench.benchmarks.studies.error_measures import Probe
 from platebench.benchmarks.studies.judges import Judges
 from platebench.fem.solution import ElementSolution
 from platebench.solutions.static import Moments
@@ -20,12 +20,14 @@ H = 0.5 ** np.arange(1, 8)
 judges = cache(lambda name: Judges(pb.load_case(name)))
 
 
-def arrived(errors, slowest=2.0, most_cells=np.inf):
-    gauge = SimpleNamespace(probes=lambda solution, _: {"w": Probe(np.atleast_1d(solution.error), 1e-3, 0.0)})
-    arrival = Arrival(gauge, None, slowest, most_cells)
+def converging(errors, slowest=2.0, most_cells=np.inf):
+    measure = SimpleNamespace(probes=lambda solution, _: {"w": Probe(np.atleast_1d(solution.error), 1e-3, 0.0)})
+    convergence = Convergence(measure, None, slowest, most_cells)
     for size, error in zip(H, errors, strict=False):
-        arrival.add(SimpleNamespace(mesh=SimpleNamespace(size=size, triangles=range(int(2 / size**2))), error=error))
-    return arrival
+        convergence.add(
+            SimpleNamespace(mesh=SimpleNamespace(size=size, triangles=range(int(2 / size**2))), error=error)
+        )
+    return convergence
 
 
 @pytest.mark.parametrize(
@@ -56,21 +58,21 @@ def test_a_right_element_passes_on_its_own_meshes(name):
     assert study["verdict"] == "passed" and study["limits"]["w"]["error"] <= study["limits"]["w"]["uncertainty"]
 
 
-def test_a_corner_s_limit_is_within_its_stated_doubt():
-    """Of series with more terms than are removed. Terms that cancel can beat the doubt, but seldom and not by far."""
+def test_a_corner_s_limit_is_within_its_stated_uncertainty():
+    """Of series with more terms than are removed. Terms that cancel can exceed it, but seldom and not by far."""
     random, ratios = np.random.default_rng(0), []
     for _ in range(300):
         p = random.uniform(0.3, 1.8)
         orders = np.array([p, 2 * p, 3 * p, 4 * p, 2, 2 + p, 3])
         values = H[:, None] ** orders @ (random.normal(size=(7, 9)) * np.c_[[1, 0.5, 0.25, 0.12, 3, 1, 1]])
         if limit := corner_limit(H, values, p):
-            ratios.append(np.abs(limit.values).max() / np.array([limit.uncertainty, limit.widest]))
+            ratios.append(np.abs(limit.values).max() / np.array([limit.uncertainty, limit.wide_uncertainty]))
     assert len(ratios) > 250 and np.mean(np.array(ratios)[:, 0] > 1) < 0.02 and np.max(ratios, axis=0)[1] < 1
 
 
 @pytest.mark.parametrize(("offset", "verdict"), [(0, "passed"), (0.003, "failed"), (-0.07, "failed")])
 def test_slow_convergence_hides_no_offset(offset, verdict):
-    assert arrived(0.3 * H**0.4 + 0.1 * H**0.8 + 0.01 * H**1.2 + H**2 + offset, slowest=0.4).verdict == verdict
+    assert converging(0.3 * H**0.4 + 0.1 * H**0.8 + 0.01 * H**1.2 + H**2 + offset, slowest=0.4).verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -82,7 +84,7 @@ def test_slow_convergence_hides_no_offset(offset, verdict):
     ],
 )
 def test_refining_is_advised_only_where_it_can_decide(errors, most_cells, words):
-    reason = arrived(errors, most_cells=most_cells).reason
+    reason = converging(errors, most_cells=most_cells).reason
     assert words in reason and ("should decide" in reason) == (words == "should decide")
 
 

@@ -1,4 +1,4 @@
-"""Whether an element's solutions arrive at the reference: the rule of `check`, on the limit of each quantity."""
+"""Whether an element's solutions converge to the reference: the rule of `check`, on the limit of each quantity."""
 
 import math
 from dataclasses import replace
@@ -8,25 +8,32 @@ import numpy as np
 
 from platebench.benchmarks.solvers.check.findings import advice
 from platebench.benchmarks.studies.corner_limit import corner_limit
-from platebench.benchmarks.studies.gauges import Gauge, Probe
-from platebench.benchmarks.verdicts.limits import LimitGap, find_limit, largest, wary_limit
+from platebench.benchmarks.studies.error_measures import ErrorMeasure, Probe
+from platebench.benchmarks.verdicts.limits import LimitGap, find_limit, largest, second_order_limit
 from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, PASSED, worst
 from platebench.solutions.static import Solution
 
 _LEAST_MESHES = 3  # two show no order, so their agreement may be luck
 
 
-class Arrival:
+class Convergence:
     """Takes the solutions on one family of meshes, from coarse to fine.
 
     `slowest` is the least order to reckon with, and `most_cells` the most that the element can solve.
     """
 
     def __init__(
-        self, gauge: Gauge, reference: Solution, slowest: float, most_cells: float = math.inf, distorted: bool = False
+        self,
+        measure: ErrorMeasure,
+        reference: Solution,
+        slowest: float,
+        most_cells: float = math.inf,
+        distorted: bool = False,
     ) -> None:
-        self.reference, self.slowest, self.most_cells = reference, slowest, most_cells
-        self._probe = gauge.mean_probes if distorted else gauge.probes
+        self.reference = reference
+        self.slowest = slowest
+        self.most_cells = most_cells
+        self._probe = measure.mean_probes if distorted else measure.probes
         self.mesh: Any = None  # the finest
         self.sizes: list[float] = []
         self.probes: list[dict[str, Probe]] = []
@@ -73,19 +80,27 @@ class Arrival:
         }
 
     def _gap(self, name: str) -> LimitGap:
-        probe, errors = self.probes[-1][name], np.array([each[name].errors for each in self.probes])
-        find = find_limit if probe.may_be_first_order else wary_limit
+        probe = self.probes[-1][name]
+        errors = np.array([each[name].errors for each in self.probes])
+        find = find_limit if probe.may_be_first_order else second_order_limit
         gap = LimitGap(find(self.sizes, errors, slowest=self.slowest), probe.tolerance, probe.reference_error)
-        if gap.verdict == INCONCLUSIVE and (limit := corner_limit(self.sizes, errors, self.slowest)):
-            sharper = replace(gap, limit=limit)
-            return sharper if sharper.verdict != INCONCLUSIVE or sharper.uncertainty < gap.uncertainty else gap
-        return gap
+        if gap.verdict != INCONCLUSIVE:
+            return gap
+        at_known_orders = corner_limit(self.sizes, errors, self.slowest)
+        if at_known_orders is None:
+            return gap
+        other = replace(gap, limit=at_known_orders)
+        is_sharper = other.verdict != INCONCLUSIVE or other.uncertainty < gap.uncertainty
+        return other if is_sharper else gap
 
     def _remedy(self, gaps: dict[str, LimitGap]) -> str:
         if any(2 * gap.reference_error > gap.tolerance for gap in gaps.values()):
             return ", and the reference is too rough for any mesh to decide"
         excess, name = max(((gap.size + gap.uncertainty) / gap.tolerance, name) for name, gap in gaps.items())
         halvings = math.ceil(math.log2(excess) / max(self.slowest, 0.5)) if 2 < excess < math.inf else 1
-        errors, cells = [largest(each[name].errors) for each in self.probes], len(self.mesh.triangles) * 4**halvings
-        words, size = advice(errors, self.sizes[-1] / 2**halvings, cells)
-        return "; no mesh within the element's limit would decide" if size and cells > self.most_cells else f"; {words}"
+        errors = [largest(each[name].errors) for each in self.probes]
+        cells = len(self.mesh.triangles) * 4**halvings
+        words, deciding_size = advice(errors, self.sizes[-1] / 2**halvings, cells)
+        if deciding_size and cells > self.most_cells:
+            return "; no mesh within the element's limit would decide"
+        return f"; {words}"

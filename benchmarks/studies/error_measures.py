@@ -38,7 +38,7 @@ class Probe(NamedTuple):
     may_be_first_order: bool = False
 
 
-class Gauge(ABC):
+class ErrorMeasure(ABC):
     def __init__(self, case: Case) -> None:
         self.case = case
 
@@ -51,7 +51,7 @@ class Gauge(ABC):
         """The solution's tracked values, its errors by name, and which of them are limited."""
 
     @abstractmethod
-    def excess(self, solution: Any, reference: Any, own: dict[str, float]) -> tuple[float, float] | None:
+    def understatement(self, solution: Any, reference: Any, own: dict[str, float]) -> tuple[float, float] | None:
         """The stated and the true error, if the solution is further off than it states."""
 
     @abstractmethod
@@ -63,11 +63,11 @@ class Gauge(ABC):
         return self.probes(solution, reference)
 
 
-def gauge_for(case: Case) -> Gauge:
+def error_measure_for(case: Case) -> ErrorMeasure:
     return _Fields(case) if case.is_static else _Values(case)
 
 
-class _Fields(Gauge):
+class _Fields(ErrorMeasure):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self._exact: dict[Solution, Array] = {}
@@ -84,19 +84,27 @@ class _Fields(Gauge):
             return compared(solution, reference, own, norms, points)
         against_finer = getattr(reference, "method", None) == solution.method
         sampling = Sampling.of(reference if against_finer else solution)
-        values, exact = sampling.values(solution), sampling.values(reference)
+        values = sampling.values(solution)
+        exact = sampling.values(reference)
         level = compared(solution, reference, own, sampling.relative(values, exact), points)
+        if against_finer or "energy" in level["limited"]:
+            return level | {"effectivity": None}
         error = sampling.norms(values - exact)[2]
         estimated = math.nan
         # The estimator is tuned to Morley and to the quintic.
-        if isinstance(solution, ElementSolution) and not (against_finer or solution.space.element.bubbles):
-            estimated = math.nan if "energy" in level["limited"] else np.sqrt(squared_indicators(solution).sum())
+        if isinstance(solution, ElementSolution) and not solution.space.element.bubbles:
+            estimated = np.sqrt(squared_indicators(solution).sum())
         return level | {"effectivity": float(estimated / error) if math.isfinite(estimated + error) else None}
 
-    def excess(self, solution: Solution, reference: Solution, own: dict[str, float]) -> tuple[float, float] | None:
-        stated, scale = solution.error_estimate, max(reference.largest_deflection, solution.largest_deflection) or 1
-        off = float(np.abs(self._sampling.values(solution)[0] - self._values_of(reference)[0]).max() / scale)
-        return None if stated is None or off <= stated + own["w"] + 1e-12 else (stated, off)
+    def understatement(
+        self, solution: Solution, reference: Solution, own: dict[str, float]
+    ) -> tuple[float, float] | None:
+        stated = solution.error_estimate
+        if stated is None:
+            return None
+        scale = max(reference.largest_deflection, solution.largest_deflection) or 1
+        true = float(np.abs(self._sampling.values(solution)[0] - self._values_of(reference)[0]).max() / scale)
+        return None if true <= stated + own["w"] + 1e-12 else (stated, true)
 
     def probes(self, solution: Solution, reference: Solution) -> dict[str, Probe]:
         return self._probes(solution, reference, 1)
@@ -105,14 +113,17 @@ class _Fields(Gauge):
         return self._probes(solution, reference, _IN_A_MEAN)
 
     def _probes(self, solution: Solution, reference: Solution, count: int) -> dict[str, Probe]:
-        if (key := (reference, count)) not in self._exact_probes:
-            self._exact_probes[key] = self._at_places(reference, count)
-        case, (w, moments) = self.case, map(np.subtract, self._at_places(solution, count), self._exact_probes[key])
-        found = {"w": Probe(w / (reference.largest_deflection or 1), TOLERANCE, reference.error_estimate or 0)}
-        bending = case.rigidities.D11 * reference.largest_deflection / case.geometry.size**2
+        if (reference, count) not in self._exact_probes:
+            self._exact_probes[reference, count] = self._at_places(reference, count)
+        exact_w, exact_moments = self._exact_probes[reference, count]
+        w, moments = self._at_places(solution, count)
+        of_w = Probe((w - exact_w) / (reference.largest_deflection or 1), TOLERANCE, reference.error_estimate or 0)
+
+        bending = self.case.rigidities.D11 * reference.largest_deflection / self.case.geometry.size**2
         scale = max(reference.largest_moment, 1e-2 * bending) or 1  # a plate may sink or curl without moments
         own = (reference.moment_error_estimate or 0) * reference.largest_moment / scale
-        return found | {"the moments": Probe(moments / scale, MOMENT_TOLERANCE, own, may_be_first_order=True)}
+        of_moments = Probe((moments - exact_moments) / scale, MOMENT_TOLERANCE, own, may_be_first_order=True)
+        return {"w": of_w, "the moments": of_moments}
 
     @cached_property
     def _sampling(self) -> Sampling:
@@ -125,7 +136,10 @@ class _Fields(Gauge):
 
     def _at_places(self, solution: Solution, count: int) -> tuple[Array, Array]:
         """The moments are means over so many points, spread evenly over a disc round each place."""
-        (for_w, (x, y)), geometry, k = self._places, self.case.geometry, np.arange(count)[:, None]
+        geometry = self.case.geometry
+        for_w, for_moments = self._places
+        x, y = for_moments
+        k = np.arange(count)[:, None]
         radii = np.minimum(0.9 * geometry.boundary_distance(x, y), 0.6 * _CLEARANCE * geometry.shortest_span)
         offsets = radii * np.sqrt(k / count) * np.exp(1j * _GOLDEN_ANGLE * k)
         moments = np.mean(solution.moments(x + offsets.real, y + offsets.imag), axis=1)
@@ -134,13 +148,15 @@ class _Fields(Gauge):
     @cached_property
     def _places(self) -> tuple[Array, Array]:
         """Vertices of a coarse mesh. Those for w avoid point forces; those for moments, edges and singular points."""
-        case, geometry, cells = self.case, self.case.geometry, _PROBE_CELLS
+        case = self.case
+        geometry = case.geometry
+        cells = _PROBE_CELLS
         forces = [*case.unbounded_deflections, *(load.at for load in case.point_loads)]
-        rough = [point.at for point in singularities(case) if point.exponent < 3.25]
+        singular = [point.at for point in singularities(case) if point.exponent < 3.25]
         while True:
             points = subdivide_to(study_mesh(case), cells).coordinates.T
             points = points[:, geometry.contains(*points)]
-            inner = self._clear_of(points, rough) & (geometry.boundary_distance(*points) > 1e-3 * geometry.size)
+            inner = self._clear_of(points, singular) & (geometry.boundary_distance(*points) > 1e-3 * geometry.size)
             if inner.sum() >= 3 or cells > 1000 * _PROBE_CELLS:
                 return points[:, self._clear_of(points, forces)], points[:, inner]
             cells *= 4
@@ -151,7 +167,7 @@ class _Fields(Gauge):
         return nearest >= min(_CLEARANCE * self.case.geometry.shortest_span, 0.7 * nearest.max())
 
 
-class _Values(Gauge):
+class _Values(ErrorMeasure):
     """Rigid-body modes have no error, and are left out."""
 
     def own_errors(self, reference: ModalSolution) -> dict[str, float]:
@@ -166,14 +182,19 @@ class _Values(Gauge):
         mark_limits(level, own, 1.0, faint_error(self.case) if hasattr(solution, "mesh") else 0.0)
         return level
 
-    def excess(
+    def understatement(
         self, solution: ModalSolution, reference: ModalSolution, own: dict[str, float]
     ) -> tuple[float, float] | None:
         if solution.errors is None:
             return None
-        stated, off = solution.errors[reference.values > 0], np.abs(self._errors(solution, reference))
-        beyond = off - stated - list(own.values())[1:] - 1e-12
-        return None if (beyond <= 0).all() else (float(stated[beyond.argmax()]), float(off[beyond.argmax()]))
+        stated = solution.errors[reference.values > 0]
+        true = np.abs(self._errors(solution, reference))
+        of_reference = [error for name, error in own.items() if name != WORST]
+        beyond = true - stated - of_reference - 1e-12
+        if (beyond <= 0).all():
+            return None
+        worst = beyond.argmax()
+        return float(stated[worst]), float(true[worst])
 
     def probes(self, solution: ModalSolution, reference: ModalSolution) -> dict[str, Probe]:
         """As errors of the eigenvalue's inverse, which is the more nearly linear in h² for a soft element."""
