@@ -249,6 +249,11 @@ class Case(Drawable):
     def has_formula_load(self) -> bool:
         return self.manufactured is not None or bool(self.formula_loads)
 
+    @property
+    def has_formula(self) -> bool:
+        """Whether the stiffness or the pressure is no polynomial, and so is not integrated exactly."""
+        return self.has_formula_load or not (self.has_constant_thickness or self.h.line())
+
     @cached_property
     def rough_thickness(self) -> Survey | None:
         """Of a formula with a narrow feature or a break, which samples alone cannot be trusted to find."""

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from itertools import count
 
 from platebench.cases.case import Case
-from platebench.fem.adapting.halving import adaptive_meshes
+from platebench.fem.adapting.indicators import Indicated
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.single import most_cells
 from platebench.meshes.families import check_size, study_mesh, uniform_mesh
 from platebench.meshes.fitting import distort
 from platebench.meshes.grading import graded, layered
 from platebench.meshes.mesh import PlateMesh
-from platebench.meshes.refinement import subdivide
+from platebench.meshes.refinement import longest_side_first, subdivide
 
 
 def fixed_mesh(
@@ -40,9 +40,19 @@ def family_meshes(case: Case, element: str, family: str, distortion: float = 0.0
     base = study_mesh(case)
     first = 2 if element == "morley" and len(base.triangles) < 32 else 1
     if family == "adaptive":
-        yield from adaptive_meshes(case, ELEMENTS[element], distorted(case, subdivide(base, first), distortion))
+        yield from _adaptive_meshes(case, element, distorted(case, subdivide(base, first), distortion))
         return
     for level in count():
         check_size(len(base.triangles) * (first << level) ** 2, most_cells(ELEMENTS[element]))
         mesh = distorted(case, subdivide(base, first << level), distortion)
         yield graded(mesh, case, ELEMENTS[element].order) if family == "graded" else mesh
+
+
+def _adaptive_meshes(case: Case, element: str, mesh: PlateMesh) -> Iterator[PlateMesh]:
+    mesh = longest_side_first(mesh)
+    while True:
+        yield mesh
+        finer = Indicated.on(case, mesh, ELEMENTS[element]).forecast.with_gain_of_halving().mesh
+        if finer is mesh:
+            return
+        mesh = finer

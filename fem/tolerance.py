@@ -1,50 +1,35 @@
-"""Solving to a tolerance: ever better attempts, until one meets it or a limit is in the way."""
+"""Solving to a tolerance by any element: its attempts, under the common stopping rule."""
 
+from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import Any
 
-from platebench.cases.case import Case
-from platebench.fem.adapting import halving
 from platebench.fem.algebra.eigen import TooFewModes
-from platebench.fem.checked import ROUND_OFF, CheckedSolution, Limit
-from platebench.fem.forms.loads import unresolved_error
-from platebench.fem.modes.solution import ElementModes
-from platebench.fem.raised import improving
-from platebench.fem.single import MOST_UNKNOWNS, IllConditioned
+from platebench.fem.limits import ROUND_OFF
+from platebench.fem.single import IllConditioned
+from platebench.solutions.tolerance import ILL_CONDITIONED, ROUND_OFF_LIMIT, Attempt, Limit, best_attempt, note_a_miss
 
-_ATTEMPTS = {"morley": halving.attempts, "argyris": improving.attempts}
-_MOST_STEPS = 14  # a step gains up to three digits, so more only circle round a limit
+Attempts = Iterator[Attempt[Any]]
+
+_MOST_ATTEMPTS = 14  # each gains up to three digits, so more only circle round a limit
+_NOISE = 100 * ROUND_OFF
 
 
-def solve_to_tolerance(
-    case: Case, element: str, tol: float, most: int = MOST_UNKNOWNS
-) -> CheckedSolution | ElementModes:
-    accuracy, aim = min(max(tol * 1e-3, 1e-14), 1e-8), max(tol, ROUND_OFF)
-    best, least, limit = None, float("inf"), str(Limit())
-    try:
-        for solution, lasting in islice(_ATTEMPTS[element](case, aim, accuracy, most), _MOST_STEPS):
-            unresolved = unresolved_error(solution.space)
-            lasting += unresolved
-            if isinstance(solution, CheckedSolution):
-                solution.error_estimate, solution.lasting = (solution.error_estimate or 0) + unresolved, lasting
-            elif solution.errors is not None:
-                solution.errors = solution.errors + unresolved * (solution.values > 0)
-            estimate = float(solution.error_estimate or 0)
-            stalled = 0.9 * least < estimate < 100 * ROUND_OFF
-            if best is None or estimate < least:
-                best, least = solution, estimate
-            if estimate <= aim:
-                break
-            if stalled or (lasting > aim / 1.2 and estimate < 1.2 * lasting):
-                raise Limit.of_formulas() if unresolved > lasting / 2 else Limit.lasting(solution.space)
-    except Limit as reached:
-        limit = str(reached)
-    except (IllConditioned, TooFewModes):
-        if best is None:
-            raise
-        limit = "round-off swamps the equations on finer meshes"
-    assert best is not None
-    if least > tol:
-        limit = limit if tol >= ROUND_OFF or least > 100 * ROUND_OFF else "round-off allows no less"
-        best.converged = False
-        best.notes += (f"The tolerance {tol:g} was not reached (estimate {least:.1e}): {limit}.",)
+def solve_to_tolerance(attempts: Callable[[float, float], Attempts], tol: float) -> Any:
+    """`attempts` takes the error to aim at, and the accuracy of its linear solves."""
+    aim = max(tol, ROUND_OFF)
+    accuracy = min(max(tol * 1e-3, 1e-14), 1e-8)
+    best = best_attempt(_while_solvable(islice(attempts(aim, accuracy), _MOST_ATTEMPTS)), aim, _NOISE)
+    if tol < ROUND_OFF and best.error_estimate <= _NOISE:
+        best.limit = ROUND_OFF_LIMIT
+    note_a_miss(best, tol)
     return best
+
+
+def _while_solvable(attempts: Attempts) -> Attempts:
+    """A failure of the first is the user's to see."""
+    yield next(attempts)
+    try:
+        yield from attempts
+    except (IllConditioned, TooFewModes):
+        raise Limit(ILL_CONDITIONED) from None

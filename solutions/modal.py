@@ -98,6 +98,12 @@ def values_of(case: Case, eigenvalues: Array) -> Array:
     return np.sqrt(np.where(np.arange(len(eigenvalues)) < rigid, 0.0, eigenvalues))
 
 
+def ordered_errors(values: Array, errors: Array) -> Array:
+    """Close values may yet change places, and the k-th then lies between the k-th lower and the k-th upper limit."""
+    lower, upper = np.sort(values * (1 - errors)), np.sort(values * (1 + errors))
+    return np.maximum(values - lower, upper - values) / np.where(values > 0, values, 1)
+
+
 def buckled(case: Case) -> InputError:
     cause = 'the membrane forces buckle the plate, so it has no lowest frequency; type = "buckling" gives the limit'
     return InputError(cause, "analysis.Nx", case.label)

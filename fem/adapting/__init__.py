@@ -1,1 +1,1 @@
-"""Estimating the error, and refining until a tolerance is met."""
+"""The h-version: bisection by error indicators, for Morley's tolerance and for the adaptive families of meshes."""

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from itertools import count
 
 from platebench.cases.case import Case
+from platebench.fem.adapting.forecast import Forecast
 from platebench.fem.families import distorted
-from platebench.fem.mindlin.analyses import analysis_of
-from platebench.fem.mindlin.planning import STEP
+from platebench.fem.hp.element import STEP
+from platebench.fem.hp.thick import changes_in
 from platebench.fem.mindlin.space import Space
+from platebench.fem.single import solving
 from platebench.meshes.families import check_size, study_mesh, uniform_mesh
 from platebench.meshes.grading import graded, layered
 from platebench.meshes.mesh import PlateMesh
@@ -51,10 +53,11 @@ def family_spaces(case: Case, family: str, distortion: float = 0.0) -> Iterator[
 
 
 def _adaptive_spaces(case: Case, mesh: PlateMesh) -> Iterator[Space]:
-    """Each aims at the gain in energy that halving gives on a smooth solution."""
+    """A cell's error is taken to be its change to a higher degree."""
     for level in count(1):
         yield (space := space_on(case, mesh, 2**level))
-        forecast = analysis_of(case).checked(space.of_degree(DEGREE + STEP)).forecast.in_energy()
-        mesh = forecast.refined_to(forecast.error / 4**DEGREE, 4 * len(mesh.triangles)).mesh
+        with solving(space):
+            energy = changes_in(space.of_degree(DEGREE + STEP), 1e-10).to_coarse.max(axis=0)
+        mesh = Forecast.of(case, DEGREE, mesh, energy).with_gain_of_halving().mesh
         if mesh is space.mesh:
             return

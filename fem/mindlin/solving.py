@@ -2,20 +2,19 @@
 
 from functools import partial
 
-import numpy as np
-
 from platebench.cases.case import Case
-from platebench.fem.checked import IN_MOMENTS
-from platebench.fem.mindlin.analyses import analysis_of
-from platebench.fem.mindlin.comparing import StaticChange
+from platebench.fem.hp import loop
+from platebench.fem.hp.thick import MOST_UNKNOWNS, ThickElement
 from platebench.fem.mindlin.families import DEGREE, fixed_space
 from platebench.fem.mindlin.modes.solution import MindlinModes
-from platebench.fem.mindlin.solution import NEAR_FORCE, MindlinSolution
+from platebench.fem.mindlin.solution import MindlinSolution
 from platebench.fem.mindlin.space import Space
-from platebench.fem.mindlin.tolerance import ROUND_OFF
+from platebench.fem.mindlin.system import deflected
+from platebench.fem.single import solving, trusted
+from platebench.fem.tolerance import solve_to_tolerance
 
-MOST_UNKNOWNS = 300_000  # on the way to a tolerance, where each takes about 4 kB
 DEFAULT_TOLERANCE = 1e-6  # as Argyris' is: a second or so on a plain plate
+_ACCURACY = 1e-9  # of the last correction on a given mesh, which then leaves next to nothing
 
 
 def solve_case(
@@ -30,30 +29,10 @@ def solve_case(
     most: int = MOST_UNKNOWNS,
 ) -> MindlinSolution | MindlinModes:
     if divisions is None:
-        return _to_tolerance(case, tol or DEFAULT_TOLERANCE, min(most, MOST_UNKNOWNS))
+        return solve_to_tolerance(partial(loop.attempts, ThickElement(), case, most), tol or DEFAULT_TOLERANCE)
     return solve_space(fixed_space(case, divisions, layers or 0, family, distortion, degree or DEGREE))
 
 
 def solve_space(space: Space) -> MindlinSolution | MindlinModes:
-    return analysis_of(space.case).solve(space)
-
-
-def _to_tolerance(case: Case, tol: float, most: int) -> MindlinSolution | MindlinModes:
-    checked, missed = analysis_of(case).to_tolerance(case, tol, most)
-    solution = checked.fine
-    solution.converged, solution.notes = not missed, solution.notes + missed
-    if isinstance(solution, MindlinModes):
-        changes = checked.change.of_values
-        errors = np.minimum(changes * checked.share, changes + checked.excess) + solution.round_offs + checked.lasting
-        solution.errors = np.where(solution.values > 0, np.maximum(errors, ROUND_OFF), 0.0)
-        return solution
-    solution.companion, solution.error_estimate = checked.coarse, checked.estimate
-    solution.moment_error = partial(_moment_error, checked.change, checked.share, checked.lasting)
-    if case.unbounded_deflections:
-        reach = NEAR_FORCE * case.geometry.size
-        solution.notes += (f"w is unbounded under a point force; the stated error holds from {reach:.3g} away.",)
-    return solution
-
-
-def _moment_error(change: StaticChange, share: float, lasting: float, largest: float) -> float:
-    return max(change.of_moments(largest) * share + IN_MOMENTS * lasting, 100 * ROUND_OFF)
+    with solving(space):
+        return trusted(deflected(space, _ACCURACY) if space.case.is_static else MindlinModes(space, _ACCURACY))

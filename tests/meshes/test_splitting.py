@@ -7,12 +7,12 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.crosscheck.comparing import compare_methods
-from platebench.benchmarks.crosscheck.plates import random_plate
-from platebench.fem.mindlin.starting import first_mesh
-from platebench.fem.raised.predicting import first_plan
+from platebench.fem.hp.predicting import first_mesh
+from platebench.fem.hp.thick import ThickElement
+from platebench.fem.hp.thin import ThinElement
 from platebench.meshes.families import study_mesh
 from platebench.meshes.refinement import cut_facets, split_facets
-from plates import plate
+from plates import plate, regression_plate
 
 
 def is_unfolded(mesh):
@@ -39,21 +39,23 @@ def test_no_cut_crosses_an_arc_and_every_vertex_asked_for_is_there(seed):
     assert folds
 
 
-@pytest.mark.parametrize("seed", [39, 41, 153, 458, 1005])
-def test_narrow_fans_beside_a_round_hole_do_not_fold(seed):
-    plan = first_plan(random_plate("outlines", seed), 1e-6)
-    for fineness in range(5):
-        assert is_unfolded(replace(plan, fineness=np.full_like(plan.fineness, fineness)).layout.space.mesh)
+@pytest.mark.parametrize("number", range(1, 6))
+def test_narrow_fans_beside_a_round_hole_do_not_fold(number):
+    hp = first_mesh(ThinElement(), regression_plate(f"narrow-fans-{number}"), 1e-6)
+    for level in range(5):
+        vertices = tuple(replace(vertex, level=level) for vertex in hp.vertices)
+        assert is_unfolded(replace(hp, vertices=vertices).layered.mesh)
 
 
-@pytest.mark.parametrize("seed", [702, 912])
-def test_nor_do_the_layers_of_a_thick_plate(seed):
-    case = random_plate("outlines", seed)
-    assert is_unfolded(first_mesh(replace(case, analysis=replace(case.analysis, theory="mindlin")), 1e-6, 6))
+@pytest.mark.parametrize("number", [1, 2])
+def test_nor_do_the_layers_of_a_thick_plate(number):
+    case = regression_plate(f"layers-beside-an-arc-{number}")
+    thick = replace(case, analysis=replace(case.analysis, theory="mindlin"))
+    assert is_unfolded(first_mesh(ThickElement(), thick, 1e-6).layered.mesh)
 
 
 def test_a_corner_that_faces_a_round_hole_is_solved():
-    assert not compare_methods(random_plate("outlines", 175), 1e-6).faults
+    assert not compare_methods(regression_plate("corner-facing-a-hole"), 1e-6).faults
 
 
 def test_a_kink_is_let_go_where_following_it_would_fold_a_cell(monkeypatch):
@@ -74,7 +76,8 @@ def test_a_kink_is_let_go_where_following_it_would_fold_a_cell(monkeypatch):
     assert folds and mesh.is_curved.sum() > 0.9 * plain.is_curved.sum()
 
 
-@pytest.mark.parametrize("seed", [0, 7, 46])
-def test_a_kink_that_would_crowd_a_corner_is_let_go(seed):
-    mesh = first_mesh(pb.load_case(random_plate("formulas", seed), theory="mindlin"), 1e-6, 6)
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_a_kink_that_would_crowd_a_corner_is_let_go(number):
+    case = pb.load_case(regression_plate(f"kink-near-a-corner-{number}"), theory="mindlin")
+    mesh = first_mesh(ThickElement(), case, 1e-6).layered.mesh
     assert mesh.on_curved_kinks.any() and is_unfolded(mesh)

@@ -9,19 +9,17 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.crosscheck.comparing import strains
-from platebench.benchmarks.crosscheck.plates import random_plate
 from platebench.cases.corners.singularities import singularities
 from platebench.fem.elements import lenses
 from platebench.fem.elements.space import Space
 from platebench.fem.elements.triangles import argyris
-from platebench.fem.raised import measuring, tips
-from platebench.fem.raised.plan import Plan
+from platebench.fem.hp import estimate, vertices
 from platebench.fem.solution import ElementSolution
 from platebench.fem.solving import solve_case
 from platebench.meshes.families import study_mesh
 from platebench.meshes.layers import with_layers
 from platebench.meshes.shaping import well_shaped
-from plates import plate
+from plates import plate, regression_plate
 
 SKEW = plate(pb.Parallelogram(1.3, 1, 55))
 TURNS = np.linspace(0, 0.5, 40)[:, None]
@@ -91,12 +89,10 @@ def test_a_sweep_raises_the_thick_degree_too():
     assert errors[1] < errors[0] / 10
 
 
-@pytest.mark.parametrize("solver", ["superlu", "superlu-dissected"])
-def test_other_solvers_and_a_pickled_copy_agree(solver, monkeypatch):
+def test_a_pickled_copy_agrees():
     usual = pb.solve("clamped-l-shape", "argyris", tol=1e-4)
-    monkeypatch.setenv("PLATEBENCH_SOLVER", solver)
-    other = pickle.loads(pickle.dumps(pb.solve("clamped-l-shape", "argyris", tol=1e-4)))
-    assert other.deflection(0.6, 0.6) == pytest.approx(usual.deflection(0.6, 0.6), rel=1e-7)
+    other = pickle.loads(pickle.dumps(usual))
+    assert other.deflection(0.6, 0.6) == usual.deflection(0.6, 0.6) and other.error_estimate == usual.error_estimate
 
 
 @pytest.mark.parametrize(
@@ -114,7 +110,7 @@ def test_the_estimate_needs_the_law_of_each_singular_point(monkeypatch):
         return true_error(solution, solution.case.geometry.sample(21)) / solution.error_estimate
 
     assert 0.1 < true_over_stated() < 1
-    monkeypatch.setattr(measuring, "_MARGIN", 0)
+    monkeypatch.setattr(estimate, "_MARGIN", 0)
     assert true_over_stated() > 1
 
 
@@ -144,7 +140,7 @@ def test_flat_cells_are_mended():
 
 
 def test_an_arc_beside_a_force_stays_shallow():
-    solution = pb.solve(random_plate("outlines", 6), "argyris", tol=1e-9)
+    solution = pb.solve(regression_plate("force-beside-an-arc"), "argyris", tol=1e-9)
     assert solution.converged and np.abs(solution.mesh.bulge_shares).max() < 0.35
 
 
@@ -154,14 +150,14 @@ def test_a_rim_adds_no_error_of_quadrature():
 
 
 def test_cells_that_round_off_swamps_are_widened(monkeypatch):
-    monkeypatch.setattr(tips, "smallest_cell", lambda *_: 1e-9)
-    monkeypatch.setattr(Plan, "narrowed", lambda plan, *_: replace(plan, widths=plan.tips.floors))
+    monkeypatch.setattr(vertices, "smallest_cell", lambda *_: 1e-9)
+    monkeypatch.setattr(vertices.SingularVertex, "graded", lambda vertex, *_: replace(vertex, size=vertex.least_size))
     solution = pb.solve(plate(pb.Disc(1), loads=[pb.PointLoad(1, (0, 0))]), "argyris", tol=1e-3)
     assert true_error(solution, POINTS / 2) < solution.error_estimate < 1e-3 and solution.mesh.side_lengths.min() > 1e-9
 
 
 def test_rings_on_an_arc_own_up_to_taking_it_as_straight():
-    solution = pb.solve(case := random_plate("outlines", 34), "argyris", tol=1e-8)
+    solution = pb.solve(case := regression_plate("singular-corner-on-an-arc"), "argyris", tol=1e-8)
     assert solution.space.rings and true_error(solution, case.geometry.sample(9)) < solution.error_estimate < 1e-8
 
 
@@ -191,12 +187,12 @@ def test_rings_bear_a_force_at_their_tip():
 
 
 def test_round_off_in_the_angle_of_tiny_rings_is_owned_up_to():
-    solution = pb.solve(case := random_plate("outlines", 437), "argyris", tol=1e-8)
+    solution = pb.solve(case := regression_plate("tiny-corner-cells"), "argyris", tol=1e-8)
     assert true_error(solution, case.geometry.sample(30)) < solution.error_estimate < 1e-7
 
 
-@pytest.mark.parametrize(("family", "seed", "tol"), [("classical", 423, 1e-4), ("modes", 317, 1e-6)])
-def test_the_error_between_a_curved_kink_and_its_chords_is_stated(family, seed, tol, monkeypatch):
+@pytest.mark.parametrize(("name", "tol"), [("curved-kink-static", 1e-4), ("curved-kink-modes", 1e-6)])
+def test_the_error_between_a_curved_kink_and_its_chords_is_stated(name, tol, monkeypatch):
     def strain():
         solution, exact = pb.solve(case, "argyris", tol=tol), pb.solve(case)
         if not case.is_static:
@@ -205,7 +201,7 @@ def test_the_error_between_a_curved_kink_and_its_chords_is_stated(family, seed, 
         error = np.abs(np.subtract(solution.moments(x, y), exact.moments(x, y))).max()
         return error / exact.largest_moment / solution.moment_error_estimate
 
-    case = random_plate(family, seed)
+    case = regression_plate(name)
     assert 0.05 < strain() < 1
     monkeypatch.setattr(lenses, "_slope", lambda _, points: 0 * points.T)
     assert strain() > 1

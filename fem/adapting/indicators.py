@@ -1,0 +1,66 @@
+"""A solved mesh of Morley or Argyris, with the errors that the residual estimator gives its cells."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.cases.case import Case
+from platebench.fem.adapting.estimating import squared_indicators
+from platebench.fem.adapting.forecast import Forecast
+from platebench.fem.elements.quadrature import Rule, triangle_rule
+from platebench.fem.elements.triangles import PlateElement
+from platebench.fem.modes.solution import ElementModes
+from platebench.fem.single import solve_on
+from platebench.fem.solution import ElementSolution
+from platebench.meshes.mesh import PlateMesh
+
+# These only steer. They are set near the measured errors of the catalogue: a forecast that is too high wastes cells,
+# and one that is too low costs a further solve.
+_POLLUTION_FACTOR = {"morley": 0.4, "argyris": 1.0}  # error of w or of an eigenvalue, over the squared error in energy
+_LOCAL_FACTOR = 0.025  # error of w in a cell, over its error in energy times its size
+_EDGE_FACTOR = 2.5  # a cell at the boundary has fewer jumps to show its error by
+
+
+@dataclass(frozen=True)
+class Indicated:
+    solution: ElementSolution | ElementModes
+    forecast: Forecast
+    mode_errors: Array  # (mode, cell), of each mode's value
+
+    @classmethod
+    def on(cls, case: Case, mesh: PlateMesh, element: PlateElement, accuracy: float = 1e-14) -> "Indicated":
+        solution = solve_on(case, mesh, element, accuracy)
+        forecast = Forecast.of(case, element.order, mesh, np.zeros(len(mesh.triangles)))
+        factors = _POLLUTION_FACTOR[element.name] / forecast.outer_parts
+        if case.is_static:
+            energy, leverage = _static_errors(solution)
+            return cls(solution, replace(forecast, energy=factors * energy, leverage=leverage), np.zeros(0))
+        # One mesh serves all modes: it follows the sum of their errors, scaled to the worst one's.
+        by_mode = factors * _modal_errors(solution)
+        worst = by_mode[: len(solution.values)].sum(axis=1).max()
+        energy = by_mode.sum(axis=0) * worst / (by_mode.sum() or 1.0)
+        return cls(solution, replace(forecast, energy=energy), by_mode)
+
+
+def _static_errors(solution: ElementSolution) -> tuple[Array, Array]:
+    """`energy` and `leverage` of a Forecast."""
+    case, mesh = solution.case, solution.mesh
+    cells = np.arange(len(mesh.triangles))
+    X, weights = triangle_rule(2)
+    D = np.sqrt(case.rigidities.D11 * case.rigidities.D22) * case.stiffening(*Rule(cells, X, X).points(mesh))
+    w_xx, w_xy, w_yy = solution.in_cells(cells, X, 2)
+    energy = (D * (w_xx**2 + 2 * w_xy**2 + w_yy**2)) @ weights @ mesh.areas
+    largest = solution.largest_deflection or 1.0
+    energy = max(energy, 1e-4 * D.min() * (largest / case.geometry.size) ** 2)  # a plane has none
+    on_edge = np.isin(mesh.triangles, mesh.side_vertices(*mesh.boundary)).any(axis=1)
+    leverage = _LOCAL_FACTOR * np.where(on_edge, _EDGE_FACTOR, 1) * np.sqrt(2 * energy / D.mean(axis=1)) / largest
+    return squared_indicators(solution) / energy, leverage
+
+
+def _modal_errors(modes: ElementModes) -> Array:
+    """The relative error (mode, cell) of each value: an eigenvalue errs by its mode's squared error in energy."""
+    errors = np.zeros((len(modes.fields), len(modes.mesh.triangles)))
+    for k in np.flatnonzero(modes.all_values):
+        errors[k] = modes.power * squared_indicators(modes.fields[k]) / modes.fields[k].eigenvalue
+    return errors

@@ -1,0 +1,99 @@
+"""What the hp loop asks of a family of elements."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.cases.case import Case
+from platebench.fem.elements.polynomials import VERTICES
+from platebench.fem.hp.mesh import HpMesh
+from platebench.fem.hp.rates import Resolutions
+from platebench.fem.hp.vertices import SingularVertex
+from platebench.meshes.mesh import PlateMesh
+from platebench.solutions.static import Solution
+
+STEP = 2  # between the degrees that are compared: with one, a symmetric w can gain nothing
+
+
+class Prior(NamedTuple):
+    """An error of w that is usual for cells of size h at a singular vertex: amplitude (reach h / L n²)^rate."""
+
+    amplitude: float
+    reach: float
+
+
+class Deflections(NamedTuple):
+    """At points (part, point) that cover each part of a cell, over the largest deflection."""
+
+    change: Array  # from the coarse solution to the fine one
+    bent: Array  # the same, less a plane in each part
+    response: Array  # to the strains of the change, as initial strains, each cell's times its share
+    cells: Array  # of each part
+
+
+@dataclass(frozen=True)
+class Changes:
+    """One mesh, solved at three degrees. A state is the static solution or a mode; cells are those of the mesh.
+
+    Energies are relative: to the loads' work, or so that they are the relative error of a mode's value.
+    """
+
+    solution: Any  # of the highest degree
+    resolutions: Resolutions
+    to_coarse: Array  # (state, cell): the energy of the change from two degrees less
+    to_third: Array  # the same from the third degree
+    peaks: Array  # (cell,): the vertex beside which the change is densest
+    unseen: Array  # (state, cell): the energy of errors that no change of degree shows, but smaller cells lower
+    floors: Array  # (state,): errors that nothing lowers
+    cause: str  # of the floors
+    is_exempt: Array  # (cell,): where the change says nothing of the rate
+    deflections: Callable[[Array], Deflections] | None = None  # in statics, from a share for each cell
+    value_changes: Array | None = None  # of modes: how far each value moves, relative to it
+
+
+class Element(ABC):
+    lowest_degree: int
+    highest_degree: int
+    extra_degree: int  # of w, beyond the element's own
+    rate_scatter: float  # by which the measured β may fall short of the true one
+    priors: tuple[Prior, Prior]  # of the local and of the pollution error
+
+    @abstractmethod
+    def coarse_mesh(self, case: Case) -> PlateMesh: ...
+
+    @abstractmethod
+    def singular_vertices(self, case: Case, mesh: PlateMesh, aim: float) -> list[SingularVertex]:
+        """Those that the case predicts."""
+
+    @abstractmethod
+    def space(self, case: Case, hp: HpMesh) -> Any: ...
+
+    @abstractmethod
+    def unknowns(self, space: Any) -> int: ...
+
+    @abstractmethod
+    def most_unknowns(self, degree: int) -> int: ...
+
+    @abstractmethod
+    def changes(self, space: Any, hp: HpMesh, accuracy: float) -> Changes:
+        """`accuracy` is that of the linear solves, relative to the largest deflection."""
+
+    @abstractmethod
+    def with_error(self, changes: Changes, error: float, share: float) -> Solution:
+        """The static solution with its stated errors. `share` is the least of the change that is charged to it."""
+
+
+def near_corners(degree: int) -> Array:
+    """Reference points (corner and depth, 2) as close to each corner as the error of a singular vertex lies."""
+    depths = np.array([0.5, 1.5, 4.5])[:, None] / degree**2
+    inwards = 1.5 * (VERTICES.mean(axis=0) - VERTICES)
+    return (VERTICES[:, None] + depths * inwards[:, None]).reshape(-1, 2)
+
+
+def by_corner(densities: Array) -> Array:
+    """Sums (cell, corner) of values (cell, point) at the points `near_corners`."""
+    return densities.reshape(len(densities), 3, -1).sum(axis=2)

@@ -1,0 +1,74 @@
+"""The hp loop: solve, estimate, refine."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from platebench.cases.case import Case
+from platebench.fem.algebra.eigen import TooFewModes
+from platebench.fem.hp.element import Element
+from platebench.fem.hp.estimate import Estimate, estimate
+from platebench.fem.hp.mesh import HpMesh, bisected
+from platebench.fem.hp.predicting import first_mesh
+from platebench.fem.hp.refining import refined
+from platebench.fem.single import IllConditioned, solving
+from platebench.solutions.tolerance import SINGULAR_POINT, Attempt, Limit
+
+_AIM = 0.7  # of what the tolerance leaves: less takes more cells, and more takes more solves
+_RETREAT = 3.0  # the factor by which a target that is too expensive, or a cell size that is too small, is eased
+# Cells cause no round-off if they are wider than that many least sizes, or than that part of the plate.
+_NEAR_LEAST, _HARMLESS = 30, 3e-4
+_SEARCH_CELLS = 500  # the most that are quartered in search of modes which a mesh does not hold
+
+
+def attempts(element: Element, case: Case, most: int, aim: float, accuracy: float) -> Iterator[Attempt[Any]]:
+    """`accuracy` is that of the linear solves, and `most` limits the unknowns."""
+
+    def space_of(hp: HpMesh) -> Any:
+        """None if it has too many unknowns."""
+        space = element.space(case, hp)
+        return space if element.unknowns(space) <= min(most, element.most_unknowns(hp.degree)) else None
+
+    def following(hp: HpMesh, found: Estimate) -> tuple[HpMesh, Any]:
+        """The target is eased until its mesh has few enough unknowns."""
+        target = max(_AIM * (aim - found.floor), found.floor / 10)
+        limit = Limit(SINGULAR_POINT)
+        while (better := refined(case, hp, found, target, element.highest_degree)).is_finer_than(hp):
+            if space := space_of(better):
+                return better, space
+            limit = Limit.of_unknowns(min(most, element.most_unknowns(better.degree)))
+            target *= _RETREAT
+            if 1.5 * target > found.local.max() + found.pollution.sum():
+                break
+        raise limit
+
+    hp = first_mesh(element, case, aim)
+    while not (space := space_of(hp)) and hp.degree > element.lowest_degree:
+        hp = replace(hp, degree=hp.degree - 1)
+    space = space or element.space(case, hp)
+    while True:
+        try:
+            with solving(space):
+                found = estimate(element, hp, element.changes(space, hp, accuracy))
+        except (TooFewModes, IllConditioned) as fault:  # round-off can hide modes too
+            eased = _with_larger_cells(case, hp)
+            if eased is None and isinstance(fault, TooFewModes) and len(hp.coarse.triangles) <= _SEARCH_CELLS:
+                eased = hp.on(bisected(hp.coarse, np.full(len(hp.coarse.triangles), 2)))
+            if eased is None or not (space := space_of(eased)):
+                raise
+            hp = eased
+            continue
+        yield Attempt(found.solution, found.floor, found.cause)
+        hp, space = following(hp, found)
+
+
+def _with_larger_cells(case: Case, hp: HpMesh) -> HpMesh | None:
+    """At the vertices whose cells are near the least size, if there are any."""
+    vertices = []
+    for vertex in hp.vertices:
+        if vertex.size < min(_NEAR_LEAST * vertex.least_size, _HARMLESS * case.geometry.size):
+            vertex = replace(vertex, size=_RETREAT * vertex.size, least_size=_RETREAT * vertex.size)
+        vertices.append(vertex)
+    return None if tuple(vertices) == hp.vertices else replace(hp, vertices=tuple(vertices))

@@ -1,0 +1,272 @@
+"""The thick element in the hp loop. Each degree is assembled anew, on the same cells and strips."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.cases.analysis import VIBRATION
+from platebench.cases.case import Case
+from platebench.cases.corners.faint import ERROR_A_TURN, faint_corners
+from platebench.cases.corners.singularities import singular_places, singularities
+from platebench.cases.corners.thick import ThickSingularity, layer_width
+from platebench.fem.checked import IN_MOMENTS
+from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, by_corner, near_corners
+from platebench.fem.hp.mesh import HpMesh
+from platebench.fem.hp.rates import Resolutions
+from platebench.fem.hp.vertices import Rates, SingularVertex
+from platebench.fem.limits import ROUND_OFF
+from platebench.fem.mindlin.factor import Factor
+from platebench.fem.mindlin.fields import Fields
+from platebench.fem.mindlin.loads import load_vector, thermal_curvature, unresolved_error
+from platebench.fem.mindlin.modes.solution import MindlinModes
+from platebench.fem.mindlin.shapes import cell_rule, hats, lattice
+from platebench.fem.mindlin.solution import AWAY, NEAR_FORCE, MindlinSolution, beyond, least_deflection
+from platebench.fem.mindlin.space import Space
+from platebench.fem.mindlin.stiffness import Stiffness, stiffness_of
+from platebench.fem.mindlin.system import deflected
+from platebench.fem.single import trusted
+from platebench.meshes.families import study_mesh
+from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.refinement import bisect, longest_side_first
+from platebench.solutions.resultants import moments_from, true_moments
+from platebench.solutions.static import Solution
+from platebench.solutions.thick import CURVATURES, ROTATIONS, SHEARS, energy_density
+from platebench.solutions.tolerance import FAINT_CORNERS, FORMULAS, ROUND_OFF_LIMIT
+
+MOST_UNKNOWNS = 300_000  # each takes about 4 kB
+_FIRST_CELLS = 12  # fewer seldom meet a tolerance, and their errors are too rough to plan on
+_STRIPS = 2  # one thin strip holds a whole boundary layer, except to the digits that the highest degree is for
+_SMALLEST, _SMALLEST_HELD = 1e-11, 5e-14  # cells, over the plate's size: coordinates and slopes need some digits
+_FASTEST = 6.0  # no cell is trusted to lose its error faster than h to this power
+_FAINT_RATE = 0.1  # a faint corner with a lower pollution rate is among the singular vertices
+
+_WEIGHTS = np.sin(np.pi / 2 * hats(lattice(12))) ** 2
+_SAMPLES = (_WEIGHTS / _WEIGHTS.sum(axis=1, keepdims=True))[:, 1:]  # crowded at the sides, as a polynomial's peaks are
+_PLANES = hats(_SAMPLES) @ np.linalg.pinv(hats(_SAMPLES))  # the best plane through values at those points
+
+
+class ThickElement(Element):
+    lowest_degree = 6
+    highest_degree = 12
+    extra_degree = 1
+    rate_scatter = 4.5  # its spaces of moments are not nested in energy, which makes a singular vertex seem slower
+    priors = Prior(1, 1.2), Prior(1, 1.2)
+
+    def coarse_mesh(self, case: Case) -> PlateMesh:
+        """Bisecting the coarsest grid keeps the plate's symmetry, and so makes many cells congruent."""
+        mesh = study_mesh(case)
+        cells = max(_FIRST_CELLS, 0 if case.is_static else case.analysis.mode_count)
+        if len(mesh.triangles) <= cells and not (mesh.curves or mesh.kinks or mesh.pinned or case.point_loads):
+            mesh = study_mesh(case, 1)
+        mesh = longest_side_first(mesh)
+        while len(mesh.triangles) < cells:
+            mesh = bisect(mesh, mesh.areas > mesh.areas.max() / 2)[0]
+        return mesh
+
+    def singular_vertices(self, case: Case, mesh: PlateMesh, aim: float) -> list[SingularVertex]:
+        """Under a point force the error is infinite, so its cells lie well inside the circle where none is stated."""
+        size = min(NEAR_FORCE / 4, 1.5 * math.sqrt(aim)) * case.geometry.size
+        forces = (mesh.vertex_at(at) for at in case.unbounded_deflections)
+        found = {index: SingularVertex(index, Rates(0.25, 2), size, size=size) for index in forces}
+        for point in singularities(case):
+            if isinstance(point, ThickSingularity) and point.sinking:
+                found.setdefault(mesh.vertex_at(point.at), _predicted(case, mesh, point))
+        return list(found.values())
+
+    def space(self, case: Case, hp: HpMesh) -> Space:
+        return Space(case, hp.layered.mesh, hp.degree, _STRIPS + (hp.degree == self.highest_degree))
+
+    def unknowns(self, space: Space) -> int:
+        return int(space.free.sum())
+
+    def most_unknowns(self, degree: int) -> int:
+        return MOST_UNKNOWNS
+
+    def changes(self, space: Space, hp: HpMesh, accuracy: float) -> Changes:
+        return changes_in(space, accuracy)
+
+    def with_error(self, changes: Changes, error: float, share: float) -> Solution:
+        solution, case = changes.solution, changes.solution.case
+        solution.error_estimate = error
+        floor = float(changes.floors[0])
+        solution.moment_error = partial(_moment_error, solution.fields, solution.companion.fields, share, floor)
+        if case.unbounded_deflections:
+            reach = NEAR_FORCE * case.geometry.size
+            solution.notes += (f"w is unbounded under a point force; the stated error holds from {reach:.3g} away.",)
+        return solution
+
+
+def _predicted(case: Case, mesh: PlateMesh, point: ThickSingularity) -> SingularVertex:
+    is_held = case.is_held(point.at) and point.sinking > 0.7
+    order = point.order(_FASTEST)
+    return SingularVertex(
+        mesh.vertex_at(point.at),
+        Rates(min(point.leaning + 1, point.sinking, _FASTEST), min(2 * point.inner_order, _FASTEST)),
+        (_SMALLEST_HELD if is_held else _SMALLEST) * case.geometry.size,
+        layer_width=2 * float(layer_width(case, *np.array(point.at))),
+        outer_rates=Rates(order + 1, 2 * order),
+    )
+
+
+def changes_in(space: Space, accuracy: float) -> Changes:
+    lower = [space.of_degree(space.shapes.degree - drop) for drop in (STEP, 2 * STEP)]
+    return (_static if space.case.is_static else _modal)(space, lower, 10 * accuracy)
+
+
+def _static(space: Space, lower: list[Space], accuracy: float) -> Changes:
+    case, stiffness = space.case, stiffness_of(space)
+    factor = Factor.of(space, stiffness.rows)
+    fine = trusted(_deflected(stiffness, factor, accuracy))
+    coarse, third = (trusted(deflected(each, accuracy)) for each in lower)
+    fine.companion = coarse
+
+    cells, (X, weights) = np.arange(space.count), _energy_points(space)
+    at = space.places(cells, X)
+    own, *others = (each.fields.in_cells(cells, X)[0] for each in (fine, coarse, third))
+    whole, *densities = (energy_density(case, at.x, at.y, state) for state in (own, own - others[0], own - others[1]))
+    for x, y in case.unbounded_deflections:  # the energy beside a force is large, and moves little further off
+        damping = np.minimum(np.hypot(at.x - x, at.y - y) / (AWAY * case.geometry.size), 1) ** 2
+        whole, *densities = (density * damping for density in (whole, *densities))
+    largest = fine.largest_deflection or 1.0
+    least_work = case.rigidities.D11 * (largest / case.geometry.size) ** 2  # a plane has none
+    work = max(whole[:, : len(weights)] @ weights @ space.areas, least_work)
+    changes = _changes(fine, np.array(densities)[:, None] / work, np.array([fine.round_off]))
+    return replace(changes, deflections=partial(_deflections, fine, coarse, stiffness, factor))
+
+
+def _deflected(stiffness: Stiffness, factor: Factor, enough: float) -> MindlinSolution:
+    space = stiffness.space
+    loads, unknowns = load_vector(space), np.zeros(space.size)
+    strains = [np.zeros((space.count, part.matrices.shape[1])) for part in stiffness.rows]
+    if space.case.thermal_strain:
+        heat = stiffness.whitened(thermal_curvature(space)[None])[0]
+        strains[0][:, : heat.shape[1]] = heat
+    first_change = 0.0
+    for step in range(6):
+        correction = factor(loads - stiffness.forces(strains) if step or space.case.thermal_strain else loads)
+        unknowns += correction
+        for total, more in zip(strains, stiffness.strains(correction), strict=True):
+            total += more
+        change = float(np.abs(space.gather(correction) @ space.shapes.deflection.T).max())
+        first_change = first_change or max(change, least_deflection(space.case)) or 1.0
+        if step and not change > enough * first_change:
+            break
+    return MindlinSolution(Fields(space, unknowns[None], stiffness.moments(strains)), loads, change / first_change)
+
+
+def _deflections(
+    fine: MindlinSolution, coarse: MindlinSolution, stiffness: Stiffness, factor: Factor, shares: Array
+) -> Deflections:
+    space, case, largest = fine.space, fine.case, fine.largest_deflection or 1.0
+    cells = _mesh_cells(space)
+    unknowns = fine.fields.unknowns - space.lifted(coarse.space, coarse.fields.unknowns)
+    answer = np.zeros_like(unknowns)
+    if shares.any():
+        answer = factor(stiffness.forces([shares[cells, None] * strains for strains in stiffness.strains(unknowns)]))
+    change, response = Fields(space, np.vstack([unknowns, answer]), np.zeros(0)).deflections(_SAMPLES) / largest
+    plane = change @ _PLANES
+    if case.unbounded_deflections:
+        at = space.places(np.arange(space.count), _SAMPLES)
+        is_stated = beyond(case, NEAR_FORCE, case.unbounded_deflections, at.x, at.y)
+        change, response, plane = change * is_stated, response * is_stated, plane * is_stated.all(axis=1)[:, None]
+    return Deflections(change, change - plane, response, cells)
+
+
+def _modal(space: Space, lower: list[Space], accuracy: float) -> Changes:
+    """The element is not conforming, so the errors of different cells may cancel in the change of a value. They cannot
+    in the energy of the change, and the larger of the two is taken."""
+    case = space.case
+    third = trusted(MindlinModes(lower[1], accuracy))
+    coarse = trusted(MindlinModes(lower[0], accuracy, third))
+    fine = trusted(MindlinModes(space, accuracy, coarse))
+    count, cells, (X, weights) = len(fine.values), np.arange(space.count), _energy_points(space)
+    at = space.places(cells, X)
+    own = fine.fields.in_cells(cells, X)[:count]
+    inertia = np.array([np.ones_like(at.x), *[case.h(at.x, at.y) / np.sqrt(12)] * 2])[..., : len(weights)]
+    inertia *= np.sqrt(np.outer(space.areas, weights))
+    factors = np.ones(count) if case.analysis.type == VIBRATION else fine.values
+    densities = []
+    for other in (coarse, third):
+        differences = own - _best_fit(own, other.fields.in_cells(cells, X), inertia)
+        densities.append([_modal_density(case, at.x, at.y, *each) for each in zip(differences, factors, strict=True)])
+
+    fine.all_values = fine.values
+    changes = _changes(fine, np.array(densities) * fine.sensitivities[:, None, None], fine.round_offs)
+    moved = np.abs(coarse.values - fine.values) / np.where(fine.values > 0, fine.values, 1.0)
+    return replace(changes, value_changes=np.maximum(moved, changes.to_coarse.sum(axis=1)))
+
+
+def _best_fit(wanted: Array, offered: Array, inertia: Array) -> Array:
+    """Close values mix their modes in any way, so each is compared with its best fit by all of a lower degree."""
+    points = inertia.shape[-1]
+    targets, basis = ((each[:, :3, :, :points] * inertia).reshape(len(each), -1) for each in (wanted, offered))
+    mix = np.linalg.lstsq(basis @ basis.T, basis @ targets.T)[0]
+    return np.tensordot(mix.T, offered, 1)
+
+
+def _modal_density(case: Case, x: Array, y: Array, state: Array, factor: float) -> Array:
+    """Twice that of the energy, with the soil's and that of the tension among `factor` times the membrane forces."""
+    tension = factor * max(np.linalg.eigvalsh(case.analysis.membrane_forces)[1], 0)
+    slopes = state[ROTATIONS] + state[SHEARS] / case.shear_stiffness(x, y)
+    return energy_density(case, x, y, state) + case.soil * state[0] ** 2 + tension * (slopes**2).sum(axis=0)
+
+
+def _energy_points(space: Space) -> tuple[Array, Array]:
+    """A rule's points, followed by those near the corners; and the rule's weights."""
+    X, weights = cell_rule(space.shapes.degree + 1)
+    return np.vstack([X, near_corners(space.shapes.degree + 2)]), weights
+
+
+def _mesh_cells(space: Space) -> Array:
+    """The cell of the mesh from which each of the space's is cut."""
+    return space.cut.origins[space.cut.parents]
+
+
+def _changes(solution: MindlinSolution | MindlinModes, densities: Array, round_offs: Array) -> Changes:
+    """From the relative densities (coarse or third, state, strip, point) of the changes' energies."""
+    space, case, mesh = solution.space, solution.case, solution.mesh
+    weights, cells, degree = _energy_points(space)[1], _mesh_cells(space), space.shapes.degree
+    energies = np.zeros((len(mesh.triangles), *densities.shape[:2]))
+    np.add.at(energies, cells, np.moveaxis(densities[..., : len(weights)] @ weights * space.areas, -1, 0))
+    to_coarse, to_third = energies.transpose(1, 2, 0)
+
+    # Of the strips' corners, only those count that are vertices of the mesh.
+    at_corners = by_corner(densities[0, ..., len(weights) :].sum(axis=0)) * space.areas[:, None]
+    is_vertex = space.cut.triangles[:, :, None] == mesh.triangles[cells, None]
+    at_vertices = np.zeros(mesh.triangles.shape)
+    np.add.at(at_vertices, cells, (at_corners[:, None] @ is_vertex)[:, 0])
+    peaks = np.take_along_axis(mesh.triangles, at_vertices.argmax(axis=1)[:, None], axis=1)[:, 0]
+
+    is_exempt = np.isin(mesh.triangles, [mesh.vertex_at(at) for at in case.unbounded_deflections]).any(axis=1)
+    of_corners, of_formulas = _faint_error(case), unresolved_error(space)
+    cause = FORMULAS if of_formulas > of_corners else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
+    resolutions = Resolutions(*(degree + 2 - drop for drop in (0, STEP, 2 * STEP)))
+    floors = of_corners + of_formulas + round_offs
+    return Changes(solution, resolutions, to_coarse, to_third, peaks, 0 * to_coarse, floors, cause, is_exempt)
+
+
+def _faint_error(case: Case) -> float:
+    """Of the faint corners that are no singular vertices, and whose stiffness the cells therefore lack."""
+    thick = (point for point in singularities(case) if isinstance(point, ThickSingularity))
+    followed = [point.at for point in thick if 2 * point.inner_order < _FAINT_RATE]
+    ignored = (
+        corner
+        for corner in faint_corners(case)
+        if all(math.dist(corner.at, at) > case.geometry.nearness for at in followed)
+    )
+    return ERROR_A_TURN * sum(corner.turn for corner in ignored)
+
+
+def _moment_error(fine: Fields, coarse: Fields, share: float, floor: float, largest: float) -> float:
+    """Their change away from the singular points, relative to the largest moment there if that is less."""
+    case, cells = fine.space.case, np.arange(fine.space.count)
+    at = fine.space.places(cells, _SAMPLES)
+    away = beyond(case, AWAY, singular_places(case), at.x, at.y)
+    own, other = (each.in_cells(cells, _SAMPLES)[0, CURVATURES][:, away] for each in (fine, coarse))
+    x, y = at.x[away], at.y[away]
+    change = np.abs(moments_from(case, x, y, own - other)).max()
+    scale = min(np.abs(true_moments(case, x, y, own)).max(), largest) or 1.0
+    return max(float(change / scale) * max(share, 1) + IN_MOMENTS * floor, 100 * ROUND_OFF)

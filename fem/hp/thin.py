@@ -1,0 +1,222 @@
+"""Argyris' family in the hp loop. Its spaces are nested, so the lower degrees need only parts of the same matrices."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from platebench.base.arrays import Array, summed
+from platebench.cases.case import Case
+from platebench.cases.corners.faint import ERROR_A_TURN
+from platebench.cases.corners.points import Singularity
+from platebench.cases.corners.singularities import singularities
+from platebench.cases.geometry import Segment
+from platebench.fem.checked import CheckedSolution
+from platebench.fem.elements.hierarchy import QUINTIC
+from platebench.fem.elements.lenses import lenses
+from platebench.fem.elements.polynomials import chain_rule
+from platebench.fem.elements.sampling import on_lattice
+from platebench.fem.elements.space import Rings, Space
+from platebench.fem.elements.triangles import argyris
+from platebench.fem.forms.loads import unresolved_error
+from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, by_corner, near_corners
+from platebench.fem.hp.mesh import LEVELS, HpMesh
+from platebench.fem.hp.rates import Resolutions
+from platebench.fem.hp.vertices import Rates, SingularVertex, least_size
+from platebench.fem.limits import HIGHEST_DEGREE
+from platebench.fem.modes.solution import ElementModes
+from platebench.fem.modes.system import ModalSystem
+from platebench.fem.single import MOST_UNKNOWNS, most_cells, trusted
+from platebench.fem.solution import ElementSolution
+from platebench.fem.system import System, assemble, corrected, solve_system
+from platebench.meshes.families import check_size, study_mesh
+from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.refinement import subdivide
+from platebench.solutions.static import Solution
+from platebench.solutions.tolerance import FAINT_CORNERS, FORMULAS, ROUND_OFF_LIMIT
+
+_FORMULA_CELLS = 32  # at least, lest the quadrature miss a narrow feature of a formula
+_STRONG = 2.6  # below this exponent a vertex starts with narrow angles; above it a higher degree is cheaper
+_SELF_SIMILAR = 1.9  # a higher exponent is resolved by layers alone, well before round-off stops them
+_WIDEST_SUPERELEMENT = 1e-3  # of the plate's size and of an arc's radius: it is straight and unloaded
+_IGNORED_MOMENTS = 0.5  # times a superelement's size to its exponent; more stops short at a vertex that deflects
+_BESIDE_CHORDS = 0.6  # of the energy that a chord can miss; these degrees leave 0.2 to 0.3 of it, and more costs cells
+_PENALTY_NOISE = 3e-13  # the quintic's round-off from a penalty on manufactured edge values; it grows as p^6
+
+
+class ThinElement(Element):
+    lowest_degree = QUINTIC + STEP
+    highest_degree = HIGHEST_DEGREE
+    extra_degree = 0
+    rate_scatter = 1.0
+    priors = Prior(20, 9), Prior(4, 50)
+
+    def coarse_mesh(self, case: Case) -> PlateMesh:
+        mesh = study_mesh(case)
+        cells = max(_FORMULA_CELLS if case.has_formula else 0, 0 if case.is_static else case.analysis.mode_count)
+        return subdivide(mesh, max(1, math.ceil(math.sqrt(cells / len(mesh.triangles)) - 0.2)))
+
+    def singular_vertices(self, case: Case, mesh: PlateMesh, aim: float) -> list[SingularVertex]:
+        found: dict[int, SingularVertex] = {}
+        for point in singularities(case):  # the strongest first
+            index = mesh.vertex_at(point.at)
+            rates = Rates(point.exponent, 2 * point.order(math.inf))
+            if index in found:
+                found[index] = replace(found[index], rates=Rates(*map(min, found[index].rates, rates)))
+                continue
+            vertex = SingularVertex(index, rates, least_size(case, point), level=int(point.exponent < _STRONG))
+            found[index] = _with_superelement_allowed(case, point, vertex)
+        return list(found.values())
+
+    def space(self, case: Case, hp: HpMesh) -> Space:
+        chosen = (vertex for vertex in hp.vertices if vertex.has_superelement)
+        superelements = tuple(Rings(each.index, each.rates.local, LEVELS[each.level].ratio) for each in chosen)
+        return Space(case, hp.layered.mesh, argyris(hp.degree), superelements)
+
+    def unknowns(self, space: Space) -> int:
+        return space.size
+
+    def most_unknowns(self, degree: int) -> int:
+        """A higher degree needs more memory for each."""
+        return MOST_UNKNOWNS * self.lowest_degree // degree
+
+    def changes(self, space: Space, hp: HpMesh, accuracy: float) -> Changes:
+        check_size(len(space.mesh.triangles), most_cells(space.element))
+        return (_static if space.case.is_static else _modal)(space, hp, accuracy)
+
+    def with_error(self, changes: Changes, error: float, share: float) -> Solution:
+        changes.solution.error_estimate, changes.solution.error_floor = error, float(changes.floors[0])
+        return changes.solution
+
+
+def _degrees(degree: int) -> Resolutions:
+    """The third is four less, or else the quintic or the one above it."""
+    coarse = degree - STEP
+    return Resolutions(degree, coarse, max(coarse - STEP, QUINTIC) if coarse > QUINTIC else QUINTIC + 1)
+
+
+def _with_cruder_rules(space: Space) -> Space:
+    """So that the change also shows the error of integrating formulas."""
+    return replace(space, fewer_degrees=2 * STEP)
+
+
+def _static(space: Space, hp: HpMesh, accuracy: float) -> Changes:
+    system, degrees = assemble(space), _degrees(hp.degree)
+    factor, held = system.factor(), system.constraints
+    steps = list(corrected(system, accuracy, factor))
+    fine = trusted(ElementSolution(space, *steps[-1]))
+    needs_no_correction = steps[-1][1] <= 10 * (10 * accuracy) ** 2 and len(steps) <= 2
+    cruder = assemble(_with_cruder_rules(space)) if space.case.has_formula else system
+    lower_accuracy = np.inf if needs_no_correction else 10 * accuracy
+    coarse, third = (solve_system(cruder.lowered(argyris(degree)), lower_accuracy)[0] for degree in degrees[1:])
+    change = fine.unknowns - coarse
+
+    def deflections(shares: Array) -> Deflections:
+        response = np.zeros(space.size)
+        if shares.any():
+            forces = space.balanced(shares[:, None, None] * system._bending_forces(space.bent_part(change[:, None])))
+            response = held.expand(factor(held.reduce(summed(space.cell_dofs, forces, space.size)[:, 0])))
+        coefficients = [fine.coefficients, *(ElementSolution(space, u, 0.0).coefficients for u in (change, response))]
+        w, changed, responded = on_lattice(space, np.array(coefficients))
+        bent = on_lattice(space, _without_planes(coefficients[1], changed))
+        largest = np.abs(w).max() or 1.0
+        return Deflections(changed / largest, bent / largest, responded / largest, np.arange(len(w)))
+
+    solution = CheckedSolution(fine, ElementSolution(space, coarse, 0.0), np.arange(len(space.mesh.triangles)))
+    columns = [each[:, None] for each in (fine.unknowns, change, fine.unknowns - third)]
+    scale = np.array([1 / (abs(fine.unknowns @ system.loads) or 1.0)])
+    return replace(_changes(solution, system, hp, columns, scale, fine.round_off), deflections=deflections)
+
+
+def _modal(space: Space, hp: HpMesh, accuracy: float) -> Changes:
+    """The lower degrees need only bear each mode's own inertia."""
+    system, degrees = ModalSystem.of(space), _degrees(hp.degree)
+    modes = trusted(ElementModes(system, 10 * accuracy))
+    cruder = ModalSystem.of(_with_cruder_rules(space)) if space.case.has_formula else system
+    (to_coarse, gaps), (to_third, _) = (system.departures(modes.pairs, cruder.plate, argyris(q)) for q in degrees[1:])
+    scale = modes.power * (modes.all_values > 0) / np.array([field.eigenvalue or 1.0 for field in modes.fields])
+    columns = [np.column_stack([field.unknowns for field in modes.fields]), to_coarse, to_third]
+    return replace(_changes(modes, system.plate, hp, columns, scale, modes.round_offs), value_changes=gaps * scale)
+
+
+def _changes(
+    solution: Solution, system: System, hp: HpMesh, columns: list[Array], scale: Array, round_off: Array | float
+) -> Changes:
+    """From the fine solution's columns (unknown, state) and its two changes. `scale` makes their energies relative."""
+    space, (own, *changes) = system.space, columns
+    to_coarse, to_third = np.split(system.bending_energies(np.hstack(changes)).T * np.tile(scale, 2)[:, None], 2)
+    unseen = _neglected_by_superelements(space, hp, to_coarse) * (scale > 0)[:, None]
+    if (missed := lenses(space.case, space.mesh).energy).any():
+        unseen += _BESIDE_CHORDS * missed * system.bending_energies(own).T * scale[:, None]
+
+    of_corners, of_formulas = ERROR_A_TURN * system.constraints.ignored_turn, unresolved_error(space)
+    floors = (of_corners + of_formulas + _penalty_noise(space)) * (scale > 0) + round_off + system.noise(own) * scale
+    cause = FORMULAS if of_formulas > floors.max() / 2 else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
+    peaks = _peaks(space, changes[0] * np.sqrt(scale))
+    return Changes(solution, _degrees(hp.degree), to_coarse, to_third, peaks, unseen, floors, cause, space.is_ringed)
+
+
+def _peaks(space: Space, changes: Array) -> Array:
+    """In each cell, the vertex beside which the changes (unknown, state) have the largest curvature."""
+    cells = np.arange(len(space.mesh.triangles))
+    table = space.element.table(near_corners(space.element.maxdeg), 2)
+    reference = table.reshape(-1, table.shape[-1]) @ space.transformation(cells) @ space.bent_part(changes)
+    curvatures = chain_rule(space.inverse_axes, 2)[:, None] @ reference.reshape(len(cells), len(table), 3, -1)
+    densities = (curvatures**2).sum(axis=3) @ [1, 2, 1]
+    return space.mesh.triangles[cells, by_corner(densities).argmax(axis=1)]
+
+
+def _without_planes(coefficients: Array, samples: Array) -> Array:
+    """The first three samples of each cell are at its vertices."""
+    bent = coefficients.copy()
+    bent[:, 0] = 0
+    bent[:, 1:3] -= samples[:, 1:3] - samples[:, :1]
+    return bent
+
+
+def _penalty_noise(space: Space) -> float:
+    sides = space.boundary
+    holds_arcs = (sides.curvature * (sides.holds_deflection | sides.holds_rotation)).any()
+    return _PENALTY_NOISE * (space.element.maxdeg / QUINTIC) ** 6 if holds_arcs and space.case.manufactured else 0.0
+
+
+def _with_superelement_allowed(case: Case, point: Singularity, vertex: SingularVertex) -> SingularVertex:
+    """A corner with a beam has none, since it does not look the same at every scale."""
+    if point.exponent >= _SELF_SIMILAR:
+        return vertex
+    pieces = case.geometry.pieces_at(point.at)
+    if any(case.edges[piece.name].is_beam for piece in pieces):
+        return vertex
+    scale = min([case.geometry.size, *(piece.radius for piece in pieces if not isinstance(piece, Segment))])
+    return replace(vertex, superelement_size=_WIDEST_SUPERELEMENT * scale, neglect_rate=_neglect_rate(case, point))
+
+
+def _neglect_rate(case: Case, point: Singularity) -> float:
+    """A patch of size h holds the energy h^(2s - 2). Moments and point forces do the work h^s in it.
+
+    So does a slope at the point, which an arc or a spring turns into a moment.
+    """
+    pieces = case.geometry.pieces_at(point.at)
+    edges = [case.edges[piece.name] for piece in pieces]
+    forces, moments = np.reshape([case.edge_load(piece.name) for piece in pieces], (-1, 2)).T
+    pushes = (*case.supports, *(spring.at for spring in case.springs), *(load.at for load in case.point_loads))
+    is_pushed = not case.is_held(point.at) and any(math.dist(at, point.at) <= case.geometry.nearness for at in pushes)
+    is_plain = all(isinstance(piece, Segment) for piece in pieces) and not any(edge.spring for edge in edges)
+    may_tilt = not any(edge.holds_deflection and edge.holds_rotation for edge in edges)
+    if is_pushed or case.thermal_strain or moments.any() or (may_tilt and not is_plain):
+        return 2 - point.exponent
+    return 2 if is_plain and case.has_constant_thickness and not case.line_loads and not forces.any() else 1
+
+
+def _neglected_by_superelements(space: Space, hp: HpMesh, to_coarse: Array) -> Array:
+    """Relative energies (state, cell): part of the error that their cells would have, and the ignored moments' work."""
+    neglected, degrees = np.zeros_like(to_coarse), _degrees(hp.degree)
+    for vertex in hp.vertices:
+        if vertex.has_superelement:
+            cells = space.mesh.cells_at(vertex.index)
+            size = space.mesh.longest_spokes[vertex.index] / space.case.geometry.size
+            share = 2.5 * degrees.remainder(np.array(2 * min(vertex.rates)))
+            neglected[:, cells] = share * to_coarse[:, cells] * size**vertex.neglect_rate
+            if vertex.neglect_rate < 1:  # felt however weak the vertex's own term is
+                neglected[:, cells[0]] += _IGNORED_MOMENTS * size**vertex.rates.local
+    return neglected
