@@ -4,9 +4,9 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.corners.singularities import singularities
-from platebench.fem.elements.lenses import lenses
+from platebench.fem.elements.chords import chord_errors
+from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.limits import ROUND_OFF
-from platebench.fem.solution import ElementSolution
 
 IN_MOMENTS = 10.0  # times an error of w that starts at a point, a twentieth of the plate away from it
 _SAMPLES = np.array([[0, 0], [6, 0], [0, 6], [3, 0], [3, 3], [0, 3], [2, 2]]) / 6
@@ -46,6 +46,6 @@ class CheckedSolution(ElementSolution):
             np.abs(np.tensordot(self.case.rigidities.moment_matrix, second[[0, 2, 1]][:, away], 1) * stiffening)
             for second in self.changes(2)
         )
-        error = (change + own * lenses(self.case, self.mesh).moments[away, None]).max()
+        error = (change + own * chord_errors(self.case, self.mesh).moments[away, None]).max()
         scale = min(own.max(), self.largest_moment) or 1.0
         return max(float(error / scale), 10 * ROUND_OFF) + IN_MOMENTS * self.error_floor

@@ -16,10 +16,12 @@ from platebench.cases.loads import PointLoad
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.factorised import FactorisedPlate
 from platebench.fem.families import family_meshes
-from platebench.fem.single import IllConditioned
-from platebench.fem.solution import ElementSolution
+from platebench.fem.kirchhoff.solution import ElementSolution
+from platebench.fem.kirchhoff.space import Space
+from platebench.fem.tolerance import Attempts, solve_to_tolerance
 from platebench.meshes.mesh import PlateMesh
 from platebench.solutions.resultants import moments_from
+from platebench.solutions.tolerance import Attempt
 
 QUANTITIES = ("w", "Mx", "My", "Mxy")
 _MOST_CELLS = 60_000  # of a mesh that is tried: a finer one takes more than ten seconds
@@ -32,9 +34,10 @@ class InfluenceSurface(Drawable):
     `error_estimate` is relative to its largest value, a twentieth of the plate's size away from that place.
     """
 
-    def __init__(self, field: ElementSolution, at: Point, quantity: str, error_estimate: float, tol: float) -> None:
-        self.case, self.at, self.quantity, self._field = field.case, at, quantity, field
-        self.error_estimate, self.converged = error_estimate, error_estimate <= tol
+    def __init__(self, field: ElementSolution, at: Point, quantity: str) -> None:
+        self.at, self.quantity, self._field = at, quantity, field
+        self.case, self.converged = field.case, field.converged
+        self.error_estimate = float(field.error_estimate or 0)
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Array:
         """The quantity under a unit force at x and y; NaN for a moment under the force itself."""
@@ -48,36 +51,33 @@ class InfluenceSurface(Drawable):
 
 
 def influence_surface(case: Case, at: Point, quantity: str, tol: float) -> InfluenceSurface:
-    """By Argyris, on meshes graded towards the place. The error is the larger of the last change and a sixteenth of
-    the one before, lest two meshes agree by luck."""
+    """By Argyris, on meshes graded towards the place."""
     case = replace(case, loads=[PointLoad(1, at)], manufactured=None)
+    return InfluenceSurface(solve_to_tolerance(lambda *_: _attempts(case, at, quantity), tol), at, quantity)
+
+
+def _attempts(case: Case, at: Point, quantity: str) -> Attempts:
+    """The error is the larger of the last change and a sixteenth of the one before, lest two meshes agree by luck."""
     points = case.geometry.sample(41)
     points = points[:, np.hypot(*(points.T - at).T) > _NEAR * case.geometry.size]
-    before, changes, found = None, [np.inf], None
-    for mesh in family_meshes(case, "argyris", "graded"):
-        try:
-            field = _adjoint(case, mesh, at, quantity)
-        except IllConditioned:
-            if found is None:
-                raise
-            break
+    least_scale = 1e-6 * (case.geometry.size**2 / case.rigidities.D11 if quantity == "w" else 1)  # it may be zero
+    before, last_change = None, np.inf
+    for level, mesh in enumerate(family_meshes(case, "argyris", "graded")):
+        field = _adjoint(case, mesh, at, quantity)
         values = field.deflection(*points)
-        floor = 1e-6 * (case.geometry.size**2 / case.rigidities.D11 if quantity == "w" else 1)  # it may be zero
-        changes.append(np.inf if before is None else np.abs(values - before).max() / max(np.abs(values).max(), floor))
-        error = max(changes[-1], changes[-2] / 16) + field.round_off
-        if found is None or error <= found.error_estimate:
-            found = InfluenceSurface(field, at, quantity, float(error), tol)
-        if found.converged or 4 * len(mesh.triangles) > _MOST_CELLS and len(changes) > 3:
-            break
-        before = values
-    assert found is not None
-    return found
+        change = np.inf if before is None else np.abs(values - before).max() / max(np.abs(values).max(), least_scale)
+        field.error_estimate = float(max(change, last_change / 16) + field.round_off)
+        yield Attempt(field)
+        if level >= 2 and 4 * len(mesh.triangles) > _MOST_CELLS:
+            return
+        before, last_change = values, change
 
 
 def _adjoint(case: Case, mesh: PlateMesh, at: Point, quantity: str) -> ElementSolution:
     """The place is a vertex, whose unknowns include w and its second derivatives."""
-    plate = FactorisedPlate(case, mesh, ELEMENTS["argyris"])
-    first, loads = int(plate.space.value_dofs(np.array(mesh.vertex_at(at)))), np.zeros(plate.space.size)
+    plate = FactorisedPlate(Space(case, mesh, ELEMENTS["argyris"]))
+    first = int(plate.space.value_dofs(np.array(mesh.vertex_at(at))))
+    loads = np.zeros(plate.space.size)
     if quantity == "w":
         loads[first] = 1
     else:

@@ -1,24 +1,27 @@
-"""What Morley and Argyris declare. The elements themselves load on first use."""
+"""What the three elements declare. They themselves load on first use."""
 
 from functools import partial
 from typing import Any
 
 from platebench.cases.case import Case
-from platebench.cases.features import MODES, THIN, Feature
+from platebench.cases.features import MODES, THICK, THIN, Feature
 from platebench.fem.limits import HIGHEST_DEGREE
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
-_SUPPORTS = Feature.WALLS | Feature.SPRINGS | Feature.FOUNDATION
-_LOADS = Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT | Feature.MANUFACTURED
-_TAKES = THIN | MODES | Feature.HOLES | Feature.ARCS | Feature.ANISOTROPY | _SUPPORTS | _LOADS
+_OUTLINES = Feature.HOLES | Feature.ARCS
+_SUPPORTS = Feature.WALLS | Feature.FOUNDATION
+_LOADS = Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT
+_ALL_TAKE = MODES | _OUTLINES | _SUPPORTS | _LOADS
+_THIN_TAKE = _ALL_TAKE | THIN | Feature.ANISOTROPY | Feature.SPRINGS | Feature.MANUFACTURED
 
 
-def _solve(element: str, case: Case, **options: Any) -> Solution:
+def _solve(method: str, case: Case, **options: Any) -> Solution:
     from platebench.fem.solving import solve_case
 
-    return solve_case(case, element, **options)
+    return solve_case(case, method, **options)
 
 
-MORLEY = Method("morley", partial(_solve, "morley"), _TAKES)
-ARGYRIS = Method("argyris", partial(_solve, "argyris"), _TAKES, degrees=range(5, HIGHEST_DEGREE + 1))
+MORLEY = Method("morley", partial(_solve, "morley"), _THIN_TAKE)
+ARGYRIS = Method("argyris", partial(_solve, "argyris"), _THIN_TAKE, degrees=range(5, HIGHEST_DEGREE + 1))
+MINDLIN = Method("mindlin", partial(_solve, "mindlin"), _ALL_TAKE | THICK, degrees=range(2, 13))

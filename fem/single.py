@@ -1,70 +1,69 @@
-"""One solve on one mesh."""
+"""One solve on one space, of any element."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from typing import Any, TypeVar
-
-import numpy as np
+from contextlib import suppress
+from typing import Any
 
 from platebench.base.errors import InputError
-from platebench.base.threads import one_thread
 from platebench.cases.case import Case
+from platebench.fem.drivers.modal import Eigenproblem, ElementModes, solve_modes
+from platebench.fem.drivers.static import solve_static
+from platebench.fem.drivers.system import solving
 from platebench.fem.elements.hierarchy import QUINTIC
-from platebench.fem.elements.space import Space
 from platebench.fem.elements.triangles import PlateElement
-from platebench.fem.modes.solution import ElementModes
-from platebench.fem.modes.system import ModalSystem
-from platebench.fem.solution import ElementSolution
-from platebench.fem.system import assemble, solve_system
+from platebench.fem.kirchhoff.space import Space as ThinSpace
+from platebench.fem.kirchhoff.system import ThinSystem
+from platebench.fem.mindlin.space import Space as ThickSpace
+from platebench.fem.mindlin.system import ThickSystem
 from platebench.meshes.families import check_size
 from platebench.meshes.mesh import PlateMesh
 
-Solved = TypeVar("Solved", ElementSolution, ElementModes)
 MOST_UNKNOWNS = 1_500_000  # the factor of more would not fit an ordinary machine's memory
-_THREADED_UNKNOWNS = 200_000  # from here on the largest fronts gain by more threads
-
-
-class IllConditioned(InputError):
-    """The equations cannot be solved in double precision."""
-
-
-def ill_conditioned(case: Case) -> IllConditioned:
-    cause = "round-off swamps the equations: the cells are too small or thin, or some stiffnesses too far apart"
-    return IllConditioned(f"{cause} (write inf, not a huge B or C, for a rigid edge)", file=case.label)
+_THICK_ACCURACY = 1e-9  # of the last correction, which then leaves next to nothing
+_SEARCH_DEGREE = 4  # at which thick modes are sought from nothing: a higher one is slow, and a lower one misses some
 
 
 def unknowns_per_cell(element: PlateElement) -> float:
-    raised = max(element.maxdeg - QUINTIC, 0)
-    return element.nodal_dofs / 2 + 1.5 + 3 * raised + raised * (raised + 1) / 2
+    """On a large mesh, which has half a vertex and one and a half facets to a cell."""
+    on_facet = 1 + 2 * max(element.maxdeg - QUINTIC, 0)
+    return element.nodal_dofs / 2 + 1.5 * on_facet + element.bubbles
 
 
 def most_cells(element: PlateElement) -> int:
     return int(MOST_UNKNOWNS / unknowns_per_cell(element))
 
 
-@contextmanager
-def solving(space: Space) -> Iterator[None]:
-    """With the threads that suit its size; a failed factorisation becomes IllConditioned."""
-    try:
-        with one_thread() if space.size < _THREADED_UNKNOWNS else nullcontext():
-            yield
-    except np.linalg.LinAlgError:
-        raise ill_conditioned(space.case) from None
-
-
-def trusted(solution: Solved) -> Solved:
-    if not solution.round_off < 1e-4:
-        raise ill_conditioned(solution.case)
-    return solution
-
-
-def solve_on(case: Case, mesh: PlateMesh, element: PlateElement, accuracy: float = 1e-14) -> Any:
-    """An ElementSolution, or ElementModes for vibration and buckling.
-
-    `accuracy` is that of the linear solve, relative to the largest deflection.
-    """
+def thin_space(case: Case, mesh: PlateMesh, element: PlateElement) -> ThinSpace:
     check_size(len(mesh.triangles), most_cells(element))
-    with solving(space := Space(case, mesh, element)):
-        if case.is_static:
-            return trusted(ElementSolution(space, *solve_system(assemble(space), accuracy)))
-        return trusted(ElementModes(ModalSystem.of(space)))
+    return ThinSpace(case, mesh, element)
+
+
+def solve_on(case: Case, mesh: PlateMesh, element: PlateElement, accuracy: float | None = None) -> Any:
+    return solve_space(thin_space(case, mesh, element), accuracy)
+
+
+def solve_space(space: ThinSpace | ThickSpace, accuracy: float | None = None) -> Any:
+    """The element's static solution, or ElementModes for vibration and buckling.
+
+    `accuracy` is that of a static solve, relative to the largest deflection. By default it is round-off.
+    """
+    with solving(space):
+        if isinstance(space, ThinSpace):
+            system = ThinSystem.of(space)
+            return (
+                solve_static(system, accuracy or 1e-14) if space.case.is_static else solve_modes(Eigenproblem(system))
+            )
+        if space.case.is_static:
+            return solve_static(ThickSystem(space), accuracy or _THICK_ACCURACY)
+        return thick_modes(space, _THICK_ACCURACY)
+
+
+def thick_modes(space: ThickSpace, accuracy: float, lower: ElementModes | None = None) -> ElementModes:
+    """Those of a `lower` degree on the same cells save most of the search."""
+    if lower is None and space.shapes.degree > _SEARCH_DEGREE + 1:
+        with suppress(InputError):
+            lower = solve_space(space.of_degree(_SEARCH_DEGREE))
+    problem = Eigenproblem(ThickSystem(space))
+    if lower is None:
+        return solve_modes(problem)
+    # A slow approach hides part of a guess's error, so a hundredth of the accuracy is asked for.
+    return solve_modes(problem, max(accuracy / 100, 1e-14), space.lifted(lower.space, lower.unknowns), lower.shift)

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import Any
 
 from platebench.fem.algebra.eigen import TooFewModes
+from platebench.fem.drivers.system import IllConditioned
 from platebench.fem.limits import ROUND_OFF
-from platebench.fem.single import IllConditioned
 from platebench.solutions.tolerance import ILL_CONDITIONED, ROUND_OFF_LIMIT, Attempt, Limit, best_attempt, note_a_miss
 
 Attempts = Iterator[Attempt[Any]]

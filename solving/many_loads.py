@@ -40,20 +40,21 @@ class LoadSharing:
             return [solve(case, self.method, **self.options) for case in cases]
         with located(file=cases[0].label):
             for case in cases:
-                if any(type(load) is not PointLoad for load in case.loads):
+                if len(case.point_loads) < len(case.primitives):
                     require_method(case, self.method)
             self._plate = self._plate or self._factorised(cases[0], at_once=len(cases) > _FEW)
             return list(self._plate.solve(cases))
 
     def _factorised(self, case: Case, at_once: bool) -> "FactorisedPlate":
-        from platebench.fem.elements.triangles import element_of
         from platebench.fem.factorised import FactorisedPlate
-        from platebench.fem.families import fixed_mesh
+        from platebench.fem.families import fixed_space
+        from platebench.fem.kirchhoff.space import Space
 
         divisions = count(self.options["divisions"], "divisions")
-        raised = degree_option(require_method(case, self.method), self.options.get("degree"), divisions)
-        mesh = fixed_mesh(case, self.method, divisions)
-        return FactorisedPlate(case, mesh, element_of(self.method, **raised), at_once)
+        of_degree = degree_option(require_method(case, self.method), self.options.get("degree"), divisions)
+        space = fixed_space(case, self.method, divisions, degree=of_degree.get("degree"))
+        assert isinstance(space, Space)
+        return FactorisedPlate(space, at_once)
 
 
 def solve_loads(

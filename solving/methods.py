@@ -21,8 +21,7 @@ from platebench.analytic.outline import method as outline
 from platebench.analytic.outline import supported_polygon
 from platebench.analytic.ritz import method as ritz
 from platebench.analytic.thick.ritz import method as thick_ritz
-from platebench.fem.methods import ARGYRIS, MORLEY
-from platebench.fem.mindlin import method as mindlin
+from platebench.fem.methods import ARGYRIS, MINDLIN, MORLEY
 
 # Those that converge to the exact solution without elements, best first.
 REFERENCES = (
@@ -76,7 +75,7 @@ SERIES = (
     *LEVY_MODES,
     *ritz_modes.METHODS,
 )
-ELEMENTS = (MORLEY, ARGYRIS, *mindlin.METHODS)  # the last that applies stands in where there is no reference
+ELEMENTS = (MORLEY, ARGYRIS, MINDLIN)  # the last that applies stands in where there is no reference
 
 REFERENCE = "reference"
 SERIES_NAMES = tuple(dict.fromkeys(method.name for method in SERIES))

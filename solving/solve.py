@@ -57,12 +57,12 @@ def solve(
         if bounds and case.is_static:
             raise InputError('enclose frequencies, so they need [analysis] type = "vibration"', "bounds")
         chosen = require_method(case, method, terms)
-        raised = degree_option(chosen, degree, divisions)
+        of_degree = degree_option(chosen, degree, divisions)
         if method in ELEMENT_NAMES:
             if terms is not None or variant is not None:
                 key = "terms" if terms is not None else "variant"
                 raise InputError(f"belongs to a series; {method} takes tol or divisions", key)
-            solution = chosen.solve(case, tol=tol, divisions=divisions, layers=layers, **raised)
+            solution = chosen.solve(case, tol=tol, divisions=divisions, layers=layers, **of_degree)
         elif divisions is not None:
             raise InputError(f"belongs to finite elements; {method} takes tol or terms", "divisions")
         elif variant is not None and (method == REFERENCE or not chosen.variants):

@@ -21,12 +21,8 @@ from platebench.solving.solve import methods
 
 Row = dict[str, Any]
 _SOLVERS = {"default": "", "superlu": "", "superlu-dissected": "", "cholmod": "cvxopt", "pardiso": "pypardiso"}
-
-_IN_TURNS = (
-    "accuracy",
-    "references",
-    "loads",
-)  # so short that a busy spell of the machine could fall on one rival alone
+# These parts' trials are so short that a busy spell of the machine could fall on one rival alone.
+_IN_TURNS = ("accuracy", "references", "loads")
 _TIMES = {"seconds", "with_moments"}
 _FURTHER_REFERENCES = (
     *("simply-supported-rhombus-30", "clamped-rhombus-60", "skew-deck-60", "clamped-l-shape", "outline-round-hole"),

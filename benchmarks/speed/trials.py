@@ -1,6 +1,5 @@
 """The measurements. Each runs in a process of its own, and gives a row without the memory."""
 
-import os
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,11 +12,14 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.timing import timed
+from platebench.benchmarks.speed.back_ends import BACK_ENDS
 from platebench.cases.case import Case
 from platebench.cases.loads import PointLoad
-from platebench.fem.elements.space import Space
+from platebench.fem.drivers.static import solve_static
+from platebench.fem.drivers.system import solving
 from platebench.fem.elements.triangles import ELEMENTS
-from platebench.fem.system import assemble, solve_system
+from platebench.fem.kirchhoff.space import Space
+from platebench.fem.kirchhoff.system import ThinSystem
 from platebench.meshes.families import uniform_mesh
 from platebench.solutions.modal import ModalSolution
 from platebench.solutions.static import Solution
@@ -33,24 +35,31 @@ def fixed_mesh(element: str, divisions: int, solver: str | None, repeats: int) -
     """The clamped square from mesh to centre deflection. No `solver` means plain scikit-fem."""
     from platebench.benchmarks.speed.plain_skfem import clamped_square
 
-    case, os.environ["PLATEBENCH_SOLVER"] = load_case("clamped-square"), solver or ""
-    attempt = partial(_ours, case, element) if solver else partial(clamped_square, element)
+    case = load_case("clamped-square")
+    if solver is None:
+        attempt = partial(clamped_square, element)
+    elif solver in BACK_ENDS:
+        attempt = partial(_by_back_end, case, element, solver)
+    else:
+        attempt = partial(_ours, case, element)
     attempt(divisions=2)
     return _measured(case, partial(attempt, divisions=divisions), repeats)
 
 
 def large_plate(divisions: int, repeats: int) -> Row:
-    case, assembly, solving = load_case("clamped-square"), [], []
+    case = load_case("clamped-square")
+    assembly, solves = [], []
     for _ in range(repeats):
-        mesh = uniform_mesh(case, divisions)
-        system, seconds = timed(assemble, Space(case, mesh, ELEMENTS["argyris"]))
-        (unknowns, _), more = timed(solve_system, system)
-        w, size = unknowns[system.space.value_dofs(np.array(mesh.vertex_at((0.5, 0.5))))], system.space.size
-        assembly.append(seconds)
-        solving.append(more)
+        space = Space(case, uniform_mesh(case, divisions), ELEMENTS["argyris"])
+        system, for_matrices = timed(ThinSystem.of, space)
+        _, for_loads = timed(getattr, system, "loads")
+        solution, seconds = timed(solve_static, system)
+        assembly.append(for_matrices + for_loads)
+        solves.append(seconds)
         del system
-    row = {"seconds": median(assembly) + median(solving), "assembly": median(assembly), "solve": median(solving)}
-    return row | {"unknowns": size, "error": abs(w / _centre(case) - 1)}
+    w = solution.vertex_deflections[space.mesh.vertex_at((0.5, 0.5))]
+    row = {"seconds": median(assembly) + median(solves), "assembly": median(assembly), "solve": median(solves)}
+    return row | {"unknowns": space.size, "error": abs(w / _centre(case) - 1)}
 
 
 def many_points(name: str, method: str, repeats: int) -> Row:
@@ -61,9 +70,9 @@ def many_points(name: str, method: str, repeats: int) -> Row:
     x, y = points[:, case.geometry.contains(*points)][:, :10_000]
     seconds, with_moments = [], []
     for _ in range(repeats + 1):
-        solution, solving = timed(solve, case, method, tol=1e-8)
+        solution, for_solve = timed(solve, case, method, tol=1e-8)
         w, evaluating = timed(solution.deflection, x, y)
-        seconds.append(solving + evaluating)
+        seconds.append(for_solve + evaluating)
         with_moments.append(seconds[-1] + timed(solution.moments, x, y)[1])
     exact = _reference(case).deflection(x, y)
     row = {"method": solution.method, "seconds": median(seconds[1:]), "with_moments": median(with_moments[1:])}
@@ -108,6 +117,14 @@ def cheap_sweep(points: int, repeats: int) -> Row:
 def _ours(case: Case, element: str, **options: Any) -> tuple[float, int]:
     solution = solve(case, element, **options)
     return float(solution.deflection(*case.geometry.bounds.mean(axis=0))), int(solution.dofs or 0)
+
+
+def _by_back_end(case: Case, element: str, solver: str, divisions: int) -> tuple[float, int]:
+    space = Space(case, uniform_mesh(case, divisions), ELEMENTS[element])
+    with solving(space):
+        system = ThinSystem.of(space)
+        solution = solve_static(system, solve=BACK_ENDS[solver](system))
+    return float(solution.deflection(*case.geometry.bounds.mean(axis=0))), space.size
 
 
 @cache

@@ -17,7 +17,7 @@ from platebench.cases.case import Case
 from platebench.cases.corners.faint import faint_error
 from platebench.cases.corners.singularities import singularities
 from platebench.fem.adapting.estimating import squared_indicators
-from platebench.fem.solution import ElementSolution
+from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.meshes.families import study_mesh
 from platebench.meshes.refinement import subdivide_to
 from platebench.solutions.modal import ModalSolution, mode_name

@@ -19,10 +19,8 @@ from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, PASSED, wo
 from platebench.cases.case import Case
 from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.elements.triangles import ELEMENTS
-from platebench.fem.families import family_meshes
-from platebench.fem.mindlin.families import MOST_CELLS, family_spaces
-from platebench.fem.mindlin.solving import solve_space
-from platebench.fem.single import most_cells, solve_on
+from platebench.fem.families import MOST_THICK_CELLS, family_meshes, thick_family
+from platebench.fem.single import most_cells, solve_on, solve_space
 from platebench.solutions.static import Solution
 
 FAMILIES = ("uniform", "graded", "adaptive")
@@ -57,7 +55,7 @@ STUDIED = {
     "morley": _thin("morley", 6000, 180_000),
     "argyris": _thin("argyris", 1500, 60_000),
     "mindlin": Studied(
-        family_spaces, lambda _, space: solve_space(space), lambda space: space.count, 450, 8000, MOST_CELLS
+        thick_family, lambda _, space: solve_space(space), lambda space: space.count, 450, 8000, MOST_THICK_CELLS
     ),
 }
 

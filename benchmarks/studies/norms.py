@@ -13,10 +13,10 @@ from platebench.cases.corners.faint import faint_error
 from platebench.cases.corners.singularities import singularities, unbounded_points
 from platebench.cases.geometry import Bow, Segment
 from platebench.fem.elements.quadrature import Rule, cell_rules, triangle_rule
-from platebench.fem.mindlin.families import space_on
+from platebench.fem.families import thick_space
+from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.mindlin.solution import MindlinSolution
 from platebench.fem.mindlin.space import Space
-from platebench.fem.solution import ElementSolution
 from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import subdivide_to
@@ -105,7 +105,7 @@ class _ThickSampling(Sampling):
 def comparison_sampling(case: Case) -> Sampling:
     """Fixed points at which analytic solutions are compared."""
     if case.is_thick:
-        return _ThickSampling(space_on(case, subdivide_to(study_mesh(case), 32), 3))
+        return _ThickSampling(thick_space(case, subdivide_to(study_mesh(case), 32), 3))
     return _ThinSampling(case, subdivide_to(study_mesh(case), 128), 9)
 
 

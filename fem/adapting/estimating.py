@@ -10,8 +10,8 @@ from platebench.base.arrays import Array
 from platebench.base.tensors import component, directional
 from platebench.fem.elements.polynomials import VERTICES
 from platebench.fem.elements.quadrature import BATCH, Rule, gauss, side_rule, triangle_rule
-from platebench.fem.forms.exact import exact_at
-from platebench.fem.solution import ElementSolution
+from platebench.fem.kirchhoff.manufactured import exact_at
+from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.meshes.mesh import NEXT
 from platebench.solutions.resultants import moments_from, thermal_moments, transverse_force, true_moments
 

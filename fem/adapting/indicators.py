@@ -8,11 +8,11 @@ from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.fem.adapting.estimating import squared_indicators
 from platebench.fem.adapting.forecast import Forecast
+from platebench.fem.drivers.modal import ElementModes
 from platebench.fem.elements.quadrature import Rule, triangle_rule
 from platebench.fem.elements.triangles import PlateElement
-from platebench.fem.modes.solution import ElementModes
+from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.single import solve_on
-from platebench.fem.solution import ElementSolution
 from platebench.meshes.mesh import PlateMesh
 
 # These only steer. They are set near the measured errors of the catalogue: a forecast that is too high wastes cells,
@@ -62,5 +62,5 @@ def _modal_errors(modes: ElementModes) -> Array:
     """The relative error (mode, cell) of each value: an eigenvalue errs by its mode's squared error in energy."""
     errors = np.zeros((len(modes.fields), len(modes.mesh.triangles)))
     for k in np.flatnonzero(modes.all_values):
-        errors[k] = modes.power * squared_indicators(modes.fields[k]) / modes.fields[k].eigenvalue
+        errors[k] = modes.sensitivities[k] * squared_indicators(modes.fields[k])
     return errors

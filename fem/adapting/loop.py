@@ -12,8 +12,9 @@ from platebench.fem.adapting.forecast import Forecast
 from platebench.fem.adapting.indicators import Indicated
 from platebench.fem.adapting.richardson import LEAST_SHARE, checked
 from platebench.fem.algebra.eigen import TooFewModes
+from platebench.fem.drivers.system import IllConditioned
 from platebench.fem.elements.triangles import ELEMENTS
-from platebench.fem.single import IllConditioned, unknowns_per_cell
+from platebench.fem.single import unknowns_per_cell
 from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first, subdivide

@@ -11,11 +11,11 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.fem.adapting.indicators import Indicated
 from platebench.fem.checked import CheckedSolution
-from platebench.fem.forms.loads import unresolved_error
+from platebench.fem.drivers.modal import ElementModes
+from platebench.fem.kirchhoff.loads import unresolved_error
+from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.limits import ROUND_OFF
-from platebench.fem.modes.solution import ElementModes
 from platebench.fem.single import most_cells
-from platebench.fem.solution import ElementSolution
 from platebench.solutions.modal import ordered_errors
 from platebench.solutions.tolerance import FORMULAS, ROUND_OFF_LIMIT, Attempt
 

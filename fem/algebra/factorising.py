@@ -1,119 +1,88 @@
-"""The linear solvers. The two built-in ones are the default; PLATEBENCH_SOLVER picks another."""
+"""The factor L of a matrix A = L Lᵀ: the cells' bubbles are condensed, and the skeleton is eliminated front by front.
 
-import os
+Each function raises LinAlgError if its pivots fail.
+"""
+
 from collections.abc import Callable
-from importlib import import_module
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from platebench.base.arrays import Array
-from platebench.base.errors import InputError
-from platebench.base.keys import choose
-from platebench.fem.algebra.banded import banded_cholesky
-from platebench.fem.algebra.condensing import Condensed, Factor
-from platebench.fem.algebra.dissection import dissect
-from platebench.fem.algebra.frontal import FrontalCholesky
-from platebench.fem.elements.space import Block, Space
+from platebench.fem.algebra import multifrontal
+from platebench.fem.algebra.banded import Band, banded_cholesky
+from platebench.fem.algebra.blocks import Block, RootBlock
+from platebench.fem.algebra.condensing import Bubbles, Condensed, condense, condense_by_qr
+from platebench.fem.algebra.multifrontal import Multifrontal
+from platebench.fem.algebra.tree import EliminationTree
+from platebench.meshes.mesh import PlateMesh
 
-_LEAF_CELLS = {2: 128, 5: 32}  # by degree, or else 16; smaller leaves save arithmetic, but cost more calls from Python
-
-
-def sparse_matrix(blocks: list[Block], size: int) -> sparse.csr_matrix:
-    total = sparse.csr_matrix((size + 1, size + 1))
-    for block in blocks:
-        dofs = (block.dofs % (size + 1)).astype(np.int32)
-        rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
-        total += sparse.csr_matrix((block.matrices.ravel(), (rows.ravel(), columns.ravel())), total.shape)
-    return total[:size, :size]
+# From the skeleton's blocks and size: its order of elimination, and where each front starts in that.
+Ordering = Callable[[list[Block], int], tuple[Array, Array]]
 
 
-def _frontal(space: Space, blocks: list[Block], size: int) -> Factor:
-    leaf = _LEAF_CELLS.get(space.element.maxdeg, 16)
-    return FrontalCholesky(blocks, *dissect(space.mesh, blocks, size, leaf))
+@dataclass(frozen=True)
+class Factor:
+    """It takes one vector, or columns of them."""
 
-
-def cholesky(space: Space, blocks: list[Block], size: int, for_columns: bool = False) -> Factor:
-    """The built-in solvers, which raise LinAlgError unless the matrix is positive definite."""
-    left = Condensed(blocks, size)
-    if not left.size:
-        return left.whole_solve(np.zeros_like)
-    solve = None if for_columns else banded_cholesky(space.mesh, left.blocks, left.size)  # it takes them one by one
-    return left.whole_solve(solve or _frontal(space, left.blocks, left.size))
-
-
-def _superlu(matrix: sparse.csr_matrix, ordering: str) -> Factor:
-    splu = import_module("scipy.sparse.linalg").splu
-    try:
-        return splu(matrix.T, permc_spec=ordering, diag_pivot_thresh=0.0, options={"SymmetricMode": True}).solve
-    except RuntimeError as error:  # which is how some of its allocations fail
-        if "malloc" in str(error).lower():
-            raise MemoryError(str(error)) from None
-        raise
-
-
-def _superlu_minimum_degree(space: Space, blocks: list[Block], size: int) -> Factor:
-    return _superlu(sparse_matrix(blocks, size), "MMD_AT_PLUS_A")
-
-
-def _superlu_dissected(space: Space, blocks: list[Block], size: int) -> Factor:
-    order, _ = dissect(space.mesh, blocks, size, 8)
-    solve, rank = _superlu(sparse_matrix(blocks, size)[order][:, order], "NATURAL"), np.argsort(order)
-    return lambda forces: solve(forces[order])[rank]
-
-
-def _cholmod(space: Space, blocks: list[Block], size: int) -> Factor:
-    cvxopt, cholmod = _optional("cvxopt", "cholmod"), _optional("cvxopt.cholmod", "cholmod")
-    lower = sparse.tril(sparse_matrix(blocks, size), format="csc").tocoo()
-    matrix = cvxopt.spmatrix(*(cvxopt.matrix(a) for a in (lower.data, lower.row.astype(int), lower.col.astype(int))))
-    factor = cholmod.symbolic(matrix, p=cvxopt.matrix(dissect(space.mesh, blocks, size, 8)[0]))
-    try:
-        cholmod.numeric(matrix, factor)
-    except ArithmeticError:
-        raise np.linalg.LinAlgError("the stiffness matrix is not positive definite") from None
-
-    def solve(forces: Array) -> Array:
-        vector = cvxopt.matrix(forces)
-        cholmod.solve(factor, vector)
-        return np.array(vector).reshape(forces.shape)
-
-    return solve
-
-
-class _Pardiso:
-    def __init__(self, space: Space, blocks: list[Block], size: int) -> None:
-        self.solver = _optional("pypardiso", "pardiso").PyPardisoSolver(mtype=2)
-        self.upper = sparse.triu(sparse_matrix(blocks, size), format="csr")
-        self.solver.factorize(self.upper)
+    bubbles: Bubbles | None
+    skeleton: Multifrontal | Band
 
     def __call__(self, forces: Array) -> Array:
-        return self.solver.solve(self.upper, forces).reshape(forces.shape)
+        """A⁻¹ f."""
+        return self.backward(self.forward(forces))
 
-    def __del__(self) -> None:
-        if hasattr(self, "solver"):
-            self.solver.free_memory(everything=True)
+    def forward(self, forces: Array) -> Array:
+        """L⁻¹ f."""
+        if self.bubbles is None:
+            return self.skeleton.forward(forces)
+        y, left = self.bubbles.forward(_columns(forces))
+        on_skeleton = self.skeleton.forward(left.reshape(len(left), *forces.shape[1:]))
+        return np.concatenate([y.reshape(len(y), *forces.shape[1:]), on_skeleton])
+
+    def backward(self, y: Array) -> Array:
+        """L⁻ᵀ y."""
+        if self.bubbles is None:
+            return self.skeleton.backward(y)
+        count = self.bubbles.dofs.size
+        on_skeleton = self.skeleton.backward(y[count:])
+        return self.bubbles.backward(_columns(y[:count]), _columns(on_skeleton)).reshape(y.shape)
+
+    def plus(self, blocks: list[Block], size: int) -> "Factor":
+        """The factor of A plus blocks on the same unknowns. A is not formed, so it keeps the digits that QR gave it."""
+        assert isinstance(self.skeleton, Multifrontal)
+        left = condense(blocks, size, self.bubbles)
+        return Factor(left.bubbles, multifrontal.cholesky(self.skeleton.tree, left.blocks, self.skeleton))
+
+    def negative_pivots_plus(self, blocks: list[Block], size: int) -> int:
+        """Of the same sum."""
+        assert isinstance(self.skeleton, Multifrontal)
+        left = condense(blocks, size, self.bubbles, definite=False)
+        return left.negatives + multifrontal.negative_pivots(self.skeleton.tree, left.blocks, self.skeleton)
 
 
-def _optional(module: str, extra: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError:
-        raise InputError(f"needs the optional extra: pip install '.[{extra}]'", "PLATEBENCH_SOLVER") from None
+def cholesky(blocks: list[Block], size: int, ordering: Ordering, band_on: PlateMesh | None = None) -> Factor:
+    """With a mesh, a small skeleton is factorised as a band. That is quicker, but takes columns one by one."""
+    left = condense(blocks, size)
+    band = banded_cholesky(band_on, left.blocks, left.size) if band_on else None
+    return Factor(left.bubbles, band or multifrontal.cholesky(_tree(left, ordering), left.blocks))
 
 
-SOLVERS: dict[str, Callable[[Space, list[Block], int], Factor]] = {
-    "default": cholesky,
-    "frontal": _frontal,
-    "superlu": _superlu_minimum_degree,
-    "superlu-dissected": _superlu_dissected,
-    "cholmod": _cholmod,
-    "pardiso": _Pardiso,
-}
+def qr(roots: RootBlock, size: int, ordering: Ordering) -> Factor:
+    """Of Bᵀ B. It costs three times as much as Cholesky's method, and loses only half as many digits."""
+    left = condense_by_qr(roots, size)
+    return Factor(left.bubbles, multifrontal.qr(_tree(left, ordering), left.blocks[0]))
 
 
-def factorise(space: Space, blocks: list[Block], size: int, for_columns: bool = False) -> Factor:
-    name = choose(os.environ.get("PLATEBENCH_SOLVER") or "default", SOLVERS, "PLATEBENCH_SOLVER")
-    if name == "default":
-        return cholesky(space, blocks, size, for_columns)
-    return SOLVERS[name](space, blocks, size) if size else np.zeros_like
+def negative_pivots(blocks: list[Block], size: int, ordering: Ordering) -> int:
+    """Of the LDLᵀ factorisation: by Sylvester's law of inertia, the number of negative eigenvalues."""
+    left = condense(blocks, size, definite=False)
+    return left.negatives + multifrontal.negative_pivots(_tree(left, ordering), left.blocks)
+
+
+def _tree(left: Condensed, ordering: Ordering) -> EliminationTree:
+    return EliminationTree(left.blocks, *ordering(left.blocks, left.size))
+
+
+def _columns(vectors: Array) -> Array:
+    return vectors[:, None] if vectors.ndim == 1 else vectors

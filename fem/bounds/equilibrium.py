@@ -6,12 +6,15 @@ forces pass from cell to cell, and that they meet the free edges' conditions. So
 energy of a statically admissible field, and is never less than the true plate's.
 """
 
+from functools import partial
+
 import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.fem.algebra.dissection import dissect
-from platebench.fem.algebra.frontal import FrontalCholesky
+from platebench.fem.algebra.blocks import Block
+from platebench.fem.algebra.factorising import cholesky
+from platebench.fem.algebra.orderings import dissection
 from platebench.fem.bounds.weak_hessian import (
     BUBBLES,
     DEGREE,
@@ -24,7 +27,6 @@ from platebench.fem.bounds.weak_hessian import (
     weak_hessian,
 )
 from platebench.fem.elements.polynomials import axes, chain_rule, inverse_axes
-from platebench.fem.elements.space import Block
 from platebench.meshes.mesh import NEXT, PlateMesh
 
 _LEAF_CELLS = 8  # of the dissection: more make fewer fronts, and larger ones
@@ -35,16 +37,18 @@ class Equilibrium:
     """`bed` is the stiffness of a foundation under the whole plate."""
 
     def __init__(self, case: Case, mesh: PlateMesh, bed: float) -> None:
-        self.mesh, (dofs, self.size) = mesh, _numbering(case, mesh)
-        self.dofs, self.turns = dofs, _to_reference(mesh)
+        self.mesh = mesh
+        self.dofs, self.size = _numbering(case, mesh)
+        self.to_reference = _to_reference(mesh)
         curvature = chain_rule(inverse_axes(mesh.corners), 2)[:, [0, 2, 1]]
         self.moduli = curvature.mT @ case.rigidities.energy_matrix @ curvature * mesh.areas[:, None, None]
         self.springs = _springs(case, mesh, bed)
         products = np.einsum("afu,bfv->abuv", weak_hessian(), weak_hessian()).reshape(9, -1)
-        matrices = self.turns.mT @ (self.moduli.reshape(-1, 9) @ products).reshape(-1, SIZE, SIZE) @ self.turns
+        matrices = (self.moduli.reshape(-1, 9) @ products).reshape(-1, SIZE, SIZE)
+        matrices = self.to_reference.mT @ matrices @ self.to_reference
         matrices[:, np.arange(SIZE), np.arange(SIZE)] += self.springs
-        blocks = [Block(np.arange(len(dofs)), dofs, matrices)]
-        self.factor = FrontalCholesky(blocks, *dissect(mesh, blocks, self.size, _LEAF_CELLS))
+        blocks = [Block(np.arange(len(matrices)), self.dofs, matrices)]
+        self.factor = cholesky(blocks, self.size, partial(dissection, mesh, _LEAF_CELLS))
 
     def flexibilities(self, pressures: Array) -> Array:
         """The complementary energies ∫ M_i · D⁻¹ M_j of pressures (load, cell, orthonormal quintic)."""
@@ -56,7 +60,9 @@ class Equilibrium:
         return work + work.T - moves @ np.array([self._forces(move) for move in moves]).T  # exact to second order
 
     def _solved(self, load: Array) -> Array:
-        move, residual, direction, before = np.zeros_like(load), load, np.zeros_like(load), 1.0
+        move, direction = np.zeros_like(load), np.zeros_like(load)
+        residual = load
+        before = 1.0
         for _ in range(_MOST_STEPS):
             correction = self.factor(residual)
             work = float(correction @ residual)
@@ -65,15 +71,18 @@ class Equilibrium:
             direction = correction + work / before * direction
             response = self._forces(direction)
             length = work / (direction @ response)
-            move, residual, before = move + length * direction, residual - length * response, work
+            move = move + length * direction
+            residual = residual - length * response
+            before = work
         raise np.linalg.LinAlgError("the equilibrium equations do not settle in double precision")
 
     def _forces(self, move: Array) -> Array:
         """By way of the curvature, which on tiny cells loses far fewer digits than the assembled matrix."""
-        local, table = np.append(move, 0)[self.dofs], weak_hessian().reshape(-1, SIZE)
-        curvatures = ((self.turns @ local[..., None])[..., 0] @ table.T).reshape(len(local), 3, -1)
+        local = np.append(move, 0)[self.dofs]
+        table = weak_hessian().reshape(-1, SIZE)
+        curvatures = ((self.to_reference @ local[..., None])[..., 0] @ table.T).reshape(len(local), 3, -1)
         forces = (self.moduli @ curvatures).reshape(len(local), -1) @ table
-        return self._gathered((forces[:, None] @ self.turns)[:, 0] + self.springs * local)
+        return self._gathered((forces[:, None] @ self.to_reference)[:, 0] + self.springs * local)
 
     def _gathered(self, local: Array) -> Array:
         return np.bincount(self.dofs.ravel() + 1, local.ravel(), self.size + 1)[1:]
@@ -93,9 +102,9 @@ def _numbering(case: Case, mesh: PlateMesh) -> tuple[Array, int]:
     dofs[:, :INSIDE] = len(mesh.points) + np.arange(cells * INSIDE).reshape(cells, -1)
     first = len(mesh.points) + cells * INSIDE + per_facet * mesh.facets[..., None].astype(int)
     dofs[:, np.hstack([BUBBLES, SLOPES])] = first + np.arange(per_facet)
-    held = (_edge_data(case, mesh, "holds_deflection") > 0) | (mesh.walls >= 0)
+    supported = (_edge_data(case, mesh, "holds_deflection") > 0) | (mesh.walls >= 0)
     free = np.ones(dofs.max() + 1, bool)
-    free[dofs[:, BUBBLES][held]] = free[mesh.side_vertices(*np.nonzero(held))] = False
+    free[dofs[:, BUBBLES][supported]] = free[mesh.side_vertices(*np.nonzero(supported))] = False
     free[dofs[:, SLOPES][_edge_data(case, mesh, "holds_rotation") > 0]] = False
     free[[mesh.vertex_at(point) for point in case.supports]] = False
     return np.where(free, np.cumsum(free) - 1, -1)[dofs], int(free.sum())
@@ -103,17 +112,17 @@ def _numbering(case: Case, mesh: PlateMesh) -> tuple[Array, int]:
 
 def _to_reference(mesh: PlateMesh) -> Array:
     """Matrices (cell, reference unknown, unknown). A facet's own terms run from its lower-numbered vertex."""
-    turns = np.tile(np.eye(SIZE), (len(mesh.triangles), 1, 1))
+    matrices = np.tile(np.eye(SIZE), (len(mesh.triangles), 1, 1))
     signs = np.ones((len(mesh.triangles), SIZE))
     for side in range(3):
         tangent, length = mesh.corners[:, NEXT[side]] - mesh.corners[:, side], mesh.side_lengths[:, side]
         image = NORMALS[side] @ axes(mesh.corners)
         across = (image * tangent[:, ::-1] * [1, -1]).sum(axis=1) / length
-        turns[:, SLOPES[side]] *= across[:, None, None]
-        turns[:, SLOPES[side]] += np.multiply.outer((image * tangent).sum(axis=1) / length**2, slope_of_trace(side))
+        matrices[:, SLOPES[side]] *= across[:, None, None]
+        matrices[:, SLOPES[side]] += np.multiply.outer((image * tangent).sum(axis=1) / length**2, slope_of_trace(side))
         backwards = mesh.triangles[:, side] > mesh.triangles[:, NEXT[side]]
         signs[np.ix_(backwards, [*BUBBLES[side, 1::2], *SLOPES[side, ::2]])] = -1
-    return turns * signs[:, None]
+    return matrices * signs[:, None]
 
 
 def _springs(case: Case, mesh: PlateMesh, bed: float) -> Array:

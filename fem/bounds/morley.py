@@ -18,10 +18,10 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.fem.elements.space import Space
+from platebench.fem.drivers.modal import Eigenproblem
 from platebench.fem.elements.triangles import ELEMENTS
-from platebench.fem.forms.beams import spring_block
-from platebench.fem.modes.system import ModalSystem
+from platebench.fem.kirchhoff.space import Space
+from platebench.fem.kirchhoff.system import ThinSystem
 from platebench.meshes.mesh import PlateMesh
 
 _J11 = 3.8317059702  # the first positive zero of Bessel's J1, rounded down
@@ -36,9 +36,8 @@ def least_rigidity(case: Case) -> float:
 
 def lower_eigenvalues(case: Case, mesh: PlateMesh, count: int, mass: float) -> Array:
     """Of ω². The element is the plain one: no penalty may stiffen it."""
-    space = Space(case, mesh, ELEMENTS["morley"])
-    system = ModalSystem.of(space)
-    plate = replace(system.plate, others=[block for block in (spring_block(space),) if block])
-    pairs = replace(system, plate=plate).eigenpairs(count)
+    system = ThinSystem.of(Space(case, mesh, ELEMENTS["morley"]))
+    of_terms = replace(system.stiffness, parts=[part for part in system.stiffness.parts if part.terms])
+    pairs, _ = Eigenproblem(replace(system, stiffness=of_terms)).lowest(count)
     values = np.maximum(pairs.values - pairs.errors, 0)[:count]
     return values / (1 + mass * KAPPA**2 * mesh.side_lengths.max() ** 4 / least_rigidity(case) * values)

@@ -1,1 +1,1 @@
-"""The triangles, their quadrature and their unknowns."""
+"""Reference triangles: their polynomials, quadrature and unknowns."""

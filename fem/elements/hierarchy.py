@@ -33,9 +33,9 @@ def polynomial_count(degree: int) -> int:
 @cache
 def unknown_degrees(degree: int) -> Array:
     """The degree that adds each unknown."""
-    raised = np.arange(QUINTIC + 1, degree + 1)
+    higher = np.arange(QUINTIC + 1, degree + 1)
     lowest = np.full(polynomial_count(min(degree, QUINTIC)), min(degree, QUINTIC))
-    return np.concatenate([lowest, np.repeat(raised, 6), np.repeat(raised, raised - QUINTIC)])
+    return np.concatenate([lowest, np.repeat(higher, 6), np.repeat(higher, higher - QUINTIC)])
 
 
 @cache
@@ -43,7 +43,8 @@ def monomial_basis(degree: int, vertex_order: int) -> Array:
     """Coefficients (monomial, unknown)."""
     if degree <= QUINTIC:
         return np.round(8 * np.linalg.inv(_nodal_rows(monomials, degree, vertex_order))) / 8  # exactly eighths
-    basis, lower = to_monomials(degree) @ bernstein_basis(degree), monomial_basis(degree - 1, vertex_order)
+    basis = to_monomials(degree) @ bernstein_basis(degree)
+    lower = monomial_basis(degree - 1, vertex_order)
     basis[:, unknown_degrees(degree) < degree] = np.pad(lower, ((0, degree + 1), (0, 0)))
     return basis
 
@@ -64,15 +65,18 @@ def bernstein_basis(degree: int) -> Array:
     if degree == QUINTIC:
         return from_monomials(degree) @ monomial_basis(degree, 2)
     rows = [_nodal_rows(bernstein, degree, 2), *(_side_rows(degree, q) for q in range(QUINTIC + 1, degree + 1))]
-    scale = np.linalg.norm(unknowns := np.vstack(rows), axis=1, keepdims=True)
+    unknowns = np.vstack(rows)
+    scale = np.linalg.norm(unknowns, axis=1, keepdims=True)
     on_sides = np.linalg.pinv(unknowns / scale)[:, -6:] / scale[-6:, 0]
-    lower, bubbles = elevation(degree) @ bernstein_basis(degree - 1), null_space(unknowns / scale)
+    lower = elevation(degree) @ bernstein_basis(degree - 1)
+    bubbles = null_space(unknowns / scale)
 
     X, weights = triangle_rule(2 * degree - 4)
     curvatures = chain_rule(inverse_axes(_EQUILATERAL), 2) @ bernstein(degree, X, 2)
     strains = (curvatures * np.sqrt(np.outer(weights, [1, 2, 1]))[..., None]).reshape(-1, len(bubbles))
     orthonormal, triangle = np.linalg.qr(strains @ bubbles)
-    bubbles, along_bubbles = np.linalg.solve(triangle.T, bubbles.T).T, orthonormal.T @ strains
+    bubbles = np.linalg.solve(triangle.T, bubbles.T).T
+    along_bubbles = orthonormal.T @ strains
     outer, old = np.hsplit(lower, [len(unknowns) - 6])
     new = null_space((along_bubbles @ old).T) if old.size else np.eye(1)
     return np.hstack([outer, on_sides - bubbles @ (along_bubbles @ on_sides), old, bubbles @ new])

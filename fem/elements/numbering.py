@@ -14,17 +14,19 @@ from platebench.meshes.mesh import PlateMesh
 class Numbering:
     size: int
     nodal_dofs: Array  # (derivative, vertex)
-    facet_dofs: Array  # (kind, facet): the slope at the middle, and then a value and a slope for each further degree
+    facet_dofs: Array  # (unknown, facet): the slope at the middle, and then a value and a slope for each further degree
     cell_dofs: Array
 
     @classmethod
     def of(cls, mesh: PlateMesh, element: PlateElement) -> "Numbering":
-        step, cells, facets = element.nodal_dofs, len(mesh.triangles), int(mesh.facets.max()) + 1
-        nodal, kinds = np.arange(step * len(mesh.points)).reshape(-1, step), 1 + 2 * max(element.maxdeg - QUINTIC, 0)
-        on_facets = np.arange(nodal.size, first := nodal.size + kinds * facets).reshape(kinds, -1)
-        inner = np.arange(first, first + cells * element.bubbles)
-        columns = nodal[mesh.triangles], on_facets[:, mesh.facets].transpose(1, 0, 2), inner
-        return cls(first + inner.size, nodal.T, on_facets, np.hstack([each.reshape(cells, -1) for each in columns]))
+        cells, facets = len(mesh.triangles), int(mesh.facets.max()) + 1
+        per_facet = 1 + 2 * max(element.maxdeg - QUINTIC, 0)
+        nodal = np.arange(element.nodal_dofs * len(mesh.points)).reshape(-1, element.nodal_dofs)
+        on_facets = nodal.size + np.arange(per_facet * facets).reshape(per_facet, -1)
+        bubbles = nodal.size + on_facets.size + np.arange(cells * element.bubbles)
+        columns = nodal[mesh.triangles], on_facets[:, mesh.facets].transpose(1, 0, 2), bubbles
+        cell_dofs = np.hstack([each.reshape(cells, -1) for each in columns])
+        return cls(nodal.size + on_facets.size + bubbles.size, nodal.T, on_facets, cell_dofs)
 
     @property
     def facet_values(self) -> Array:

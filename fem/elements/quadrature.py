@@ -31,6 +31,13 @@ class Rule:
     X: Array
     weights: Array
 
+    @property
+    def is_shared(self) -> bool:
+        return self.X.ndim == 2
+
+    def weighted(self, values: Array) -> "Rule":
+        return Rule(self.cells, self.X, self.weights * values)
+
     def points(self, mesh: PlateMesh) -> Array:
         """The case's x and y, (2, c, q)."""
         corners = mesh.corners[self.cells]
@@ -48,7 +55,8 @@ def gauss(count: int) -> tuple[Array, Array]:
 def triangle_rule(degree: int) -> tuple[Array, Array]:
     """A rule with positive weights. Up to `_TABULATED` it is symmetric, so that a cell's numbering does not matter."""
     if degree > _TABULATED:
-        (s, ds), (t, dt) = gauss(degree // 2 + 1), roots_jacobi(degree // 2 + 1, 1, 0)
+        s, ds = gauss(degree // 2 + 1)
+        t, dt = roots_jacobi(degree // 2 + 1, 1, 0)
         X = np.stack(np.broadcast_arrays(np.outer((1 - t) / 2, s), (1 + t[:, None]) / 2), axis=-1)
         return X.reshape(-1, 2), np.outer(dt / dt.sum(), ds).ravel()
     X, weights = get_quadrature_tri({3: 4, 7: 8}.get(degree, degree))
@@ -57,20 +65,23 @@ def triangle_rule(degree: int) -> tuple[Array, Array]:
 
 def cell_rules(mesh: PlateMesh, degree: int, singular_vertices: Sequence[int] = ()) -> Iterator[Rule]:
     """Rules that together cover the plate once. Cells at a singular vertex get points crowded towards it."""
-    curved = special = np.asarray(mesh.is_curved.any(axis=1))
+    is_curved = np.asarray(mesh.is_curved.any(axis=1))
+    is_singular = np.zeros(len(is_curved), bool)
     if len(singular_vertices):
-        at_singular = np.isin(mesh.triangles, singular_vertices) & ~curved[:, None]
-        special = curved | at_singular.any(axis=1)
-    plain = np.flatnonzero(~special)
+        at_singular = np.isin(mesh.triangles, singular_vertices)
+        is_singular = at_singular.any(axis=1) & ~is_curved
+    plain = np.flatnonzero(~(is_curved | is_singular))
     X, weights = triangle_rule(degree)
     for first in range(0, len(plain), BATCH):
         cells = plain[first : first + BATCH]
         yield Rule(cells, X, mesh.areas[cells, None] * weights)
-    if len(singular_vertices) and (cells := np.flatnonzero(special & ~curved)).size:
+    if is_singular.any():
+        cells = np.flatnonzero(is_singular)
+        far_sides = (at_singular[cells].argmax(axis=1) + 1) % 3
         u, du = gauss(24)
-        yield _fan(mesh, cells, (at_singular[cells].argmax(axis=1) + 1) % 3, u**5, 5 * u**4 * du, False, degree // 2)
-    if curved.any():
-        yield from curved_rules(mesh, np.flatnonzero(curved), degree // 2 + 1)
+        yield _fan(mesh, cells, far_sides, u**5, 5 * u**4 * du, False, degree // 2)
+    if is_curved.any():
+        yield from curved_rules(mesh, np.flatnonzero(is_curved), degree // 2 + 1)
 
 
 def sliver_rule(mesh: PlateMesh, cells: Array, sides: Array, sign: float = 1.0, degree: int = 0) -> Rule:
@@ -78,8 +89,10 @@ def sliver_rule(mesh: PlateMesh, cells: Array, sides: Array, sign: float = 1.0, 
 
     `degree` is that of each factor of the integrand.
     """
-    (s, ds), (t, dt) = gauss(side_points(degree)), gauss(max(4, degree - 1))
-    ends, (bulge, _) = mesh.side_ends(cells, sides), mesh.bulge(cells, sides, s)
+    s, ds = gauss(side_points(degree))
+    t, dt = gauss(max(4, degree - 1))
+    ends = mesh.side_ends(cells, sides)
+    bulge, _ = mesh.bulge(cells, sides, s)
     chord = ends[:, 1:] - ends[:, :1]
     points = (ends[:, :1] + s[:, None] * chord)[:, :, None] + t[:, None] * bulge[:, :, None]
     return physical_rule(mesh, cells, points, sign * (cross(bulge, chord) * ds)[..., None] * dt)
@@ -97,7 +110,8 @@ def side_rule(mesh: PlateMesh, cells: Array, sides: Array, count: int = _ARC_POI
     if not mesh.curves:
         X = VERTICES[sides, None] + s[:, None] * (VERTICES[NEXT] - VERTICES)[sides, None]
         return Rule(cells, X, mesh.side_lengths[cells, sides, None] * ds)
-    ends, (bulge, rate) = mesh.side_ends(cells, sides), mesh.bulge(cells, sides, s)
+    ends = mesh.side_ends(cells, sides)
+    bulge, rate = mesh.bulge(cells, sides, s)
     chord = ends[:, 1:] - ends[:, :1]
     corners = mesh.corners[cells]
     X = ((ends[:, :1] - corners[:, :1]) + s[:, None] * chord + bulge) @ inverse_axes(corners)
@@ -125,7 +139,7 @@ def _fan(mesh: PlateMesh, cells: Array, sides: Array, t: Array, dt: Array, to_ar
     """Rays from the vertex across each side."""
     s, ds = gauss(side_points(degree))
     ends, apex = mesh.side_ends(cells, sides), mesh.corners[cells, (sides + 2) % 3][:, None]
-    bulge, rate = np.array(mesh.bulge(cells, sides, s)) * np.reshape(to_arc, (-1, 1, 1))
+    bulge, rate = np.where(np.reshape(to_arc, (-1, 1, 1)), mesh.bulge(cells, sides, s), 0.0)
     chord = ends[:, 1:] - ends[:, :1]
     rays = ends[:, :1] - apex + s[:, None] * chord + bulge
     points = apex[:, None] + t[:, None] * rays[:, :, None]

@@ -20,9 +20,9 @@ from platebench.fem.elements.hierarchy import MIDDLES, QUINTIC, SIDES, bernstein
 from platebench.fem.elements.polynomials import VERTICES, chain_rule, inverse_axes, monomials
 from platebench.meshes.mesh import NEXT, PREVIOUS
 
-# The numbers of a cell from which its transformation is made, by their columns in `_cell_numbers`. Those from _LEAN on
-# come once for each side: its lean times 1, sx, sy, sx², sx sy and sy²; then its height, and its sense.
-_ONE, _AXES, _PRODUCTS, _LEAN, _HEIGHT, _SENSE, _SENSED_LEAN, _SENSED_HEIGHT = 0, 1, 5, 14, 32, 35, 38, 41
+# The numbers of a cell from which its transformation is made, by their columns in `_cell_numbers`. Those from _SKEW on
+# come once for each side: its skew times 1, sx, sy, sx², sx sy and sy²; then its height, and its sense.
+_ONE, _AXES, _PRODUCTS, _SKEW, _HEIGHT, _SENSE, _SENSED_SKEW, _SENSED_HEIGHT = 0, 1, 5, 14, 32, 35, 38, 41
 
 
 class PlateElement(Element):
@@ -39,6 +39,10 @@ class PlateElement(Element):
     @property
     def size(self) -> int:
         return polynomial_count(self.maxdeg)
+
+    @property
+    def is_conforming(self) -> bool:
+        return self.vertex_order > 0
 
     @property
     def bubbles(self) -> int:
@@ -69,7 +73,8 @@ class PlateElement(Element):
             self._index_error()
         triangles = mapping.mesh.t.T[slice(None) if tind is None else tind]
         corners = mapping.mesh.p.T[triangles]
-        coefficients, inverse = self.transformation(corners, triangles)[:, None, :, i, None], inverse_axes(corners)
+        coefficients = self.transformation(corners, triangles)[:, None, :, i, None]
+        inverse = inverse_axes(corners)
         fields = []
         for order in range(4):
             reference = (self.table(np.moveaxis(X, 0, -1), order) @ coefficients)[..., 0]
@@ -119,47 +124,49 @@ def _differentiation(degree: int, order: int) -> Array:
 
 
 def _cell_numbers(corners: Array, triangles: Array) -> Array:
-    """The median from a side's middle is its lean times the side, plus its height times the normal to the right."""
+    """The median from a side's middle is its skew times the side, plus its height times the normal to the right."""
     z = corners[..., 0] + 1j * corners[..., 1]
     side = z[:, NEXT] - z
+    sx, sy = side.real, side.imag
     median = (z[:, PREVIOUS] - z) / side - 0.5
-    sx, sy, lean, height = side.real, side.imag, median.real, -median.imag * np.abs(side)
-    (a, _, c), (b, _, d), sense = (
-        sx.T * [[1], [0], [-1]],
-        sy.T * [[1], [0], [-1]],
-        np.sign(triangles[:, NEXT] - triangles),
-    )
+    skew = median.real
+    height = -median.imag * np.abs(side)
+    sense = np.sign(triangles[:, NEXT] - triangles)
+
+    a, b, c, d = sx[:, 0], sy[:, 0], -sx[:, 2], -sy[:, 2]  # the two reference axes
     chain = [np.ones(len(z)), a, b, c, d, a * a, 2 * a * b, b * b, a * c, a * d + b * c, b * d, c * c, 2 * c * d, d * d]
-    lx, ly = lean * sx, lean * sy
-    by_side = [lean, lx, ly, lx * sx, 2 * lx * sy, ly * sy, height, sense, sense * lean, sense * height]
+    kx, ky = skew * sx, skew * sy
+    by_side = [skew, kx, ky, kx * sx, 2 * kx * sy, ky * sy, height, sense, sense * skew, sense * height]
     return np.concatenate([np.array(chain).T, *by_side], axis=1)
 
 
 @cache
 def _pattern(degree: int, vertex_order: int, middle_slope: tuple[float, ...]) -> tuple[Array, Array, Array]:
     """A transformation's entries that are not zero: their flat places, which cell number each is, and its factor."""
-    per_vertex, size, entries = polynomial_count(vertex_order), polynomial_count(degree), []
+    per_vertex, size = polynomial_count(vertex_order), polynomial_count(degree)
+    entries = []
     for k in range(3):
         middle = 3 * per_vertex + k
         entries.append((middle, middle, _SENSED_HEIGHT + k, 1.0))
         for order, weight in enumerate(middle_slope):
-            first, numbers = polynomial_count(order - 1), (_ONE, _AXES, _PRODUCTS)[order]
+            first = polynomial_count(order - 1)
+            numbers = (_ONE, _AXES, _PRODUCTS)[order]
             own, following = per_vertex * k + first, per_vertex * NEXT[k] + first
             entries += [(own + i, own + j, numbers + (order + 1) * i + j, 1.0) for i, j in np.ndindex(*[order + 1] * 2)]
             for j in range(order + 1):
-                lean = _LEAN + 3 * (first + j) + k
+                skew = _SKEW + 3 * (first + j) + k
                 entries += [
-                    (middle, following + j, lean, weight),
-                    (middle, own + j, lean, (-1) ** (order + 1) * weight),
+                    (middle, following + j, skew, weight),
+                    (middle, own + j, skew, (-1) ** (order + 1) * weight),
                 ]
         for q in range(QUINTIC + 1, degree + 1):
             value = polynomial_count(QUINTIC) + 6 * (q - QUINTIC - 1) + k
             at_middle = SIDES[k] @ bernstein(degree, MIDDLES[k], 1) @ bernstein_basis(degree)[:, value]
             if q % 2:  # its trace changes sign with the side's sense, and has a slope at the middle
-                entries += [(value, value, _SENSE + k, 1.0), (middle, value, _SENSED_LEAN + k, at_middle)]
-                entries += [(value + 3, value, _SENSED_LEAN + k, 1.0), (value + 3, value + 3, _SENSED_HEIGHT + k, 1.0)]
+                entries += [(value, value, _SENSE + k, 1.0), (middle, value, _SENSED_SKEW + k, at_middle)]
+                entries += [(value + 3, value, _SENSED_SKEW + k, 1.0), (value + 3, value + 3, _SENSED_HEIGHT + k, 1.0)]
             else:
-                entries += [(value, value, _ONE, 1.0), (value + 3, value, _LEAN + k, 1.0)]
+                entries += [(value, value, _ONE, 1.0), (value + 3, value, _SKEW + k, 1.0)]
                 entries.append((value + 3, value + 3, _HEIGHT + k, 1.0))
     entries += [(bubble, bubble, _ONE, 1.0) for bubble in range(entries[-1][0] + 1, size) if degree > QUINTIC]
     rows, columns, factors, weights = map(np.array, zip(*entries, strict=True))

@@ -8,12 +8,12 @@ import numpy as np
 
 from platebench.cases.case import Case
 from platebench.fem.algebra.eigen import TooFewModes
+from platebench.fem.drivers.system import IllConditioned, solving
 from platebench.fem.hp.element import Element
 from platebench.fem.hp.estimate import Estimate, estimate
 from platebench.fem.hp.mesh import HpMesh, bisected
 from platebench.fem.hp.predicting import first_mesh
 from platebench.fem.hp.refining import refined
-from platebench.fem.single import IllConditioned, solving
 from platebench.solutions.tolerance import SINGULAR_POINT, Attempt, Limit
 
 _AIM = 0.7  # of what the tolerance leaves: less takes more cells, and more takes more solves

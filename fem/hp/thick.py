@@ -13,21 +13,21 @@ from platebench.cases.corners.faint import ERROR_A_TURN, faint_corners
 from platebench.cases.corners.singularities import singular_places, singularities
 from platebench.cases.corners.thick import ThickSingularity, layer_width
 from platebench.fem.checked import IN_MOMENTS
+from platebench.fem.drivers.modal import ElementModes
+from platebench.fem.energy import DEFLECTION, GEOMETRIC, SLOPE, STIFFNESS, plate_moduli
+from platebench.fem.hp.degrees import ThreeDegrees
 from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, by_corner, near_corners
 from platebench.fem.hp.mesh import HpMesh
 from platebench.fem.hp.rates import Resolutions
 from platebench.fem.hp.vertices import Rates, SingularVertex
 from platebench.fem.limits import ROUND_OFF
-from platebench.fem.mindlin.factor import Factor
 from platebench.fem.mindlin.fields import Fields
-from platebench.fem.mindlin.loads import load_vector, thermal_curvature, unresolved_error
-from platebench.fem.mindlin.modes.solution import MindlinModes
+from platebench.fem.mindlin.loads import unresolved_error
 from platebench.fem.mindlin.shapes import cell_rule, hats, lattice
-from platebench.fem.mindlin.solution import AWAY, NEAR_FORCE, MindlinSolution, beyond, least_deflection
+from platebench.fem.mindlin.solution import AWAY, NEAR_FORCE, MindlinSolution, beyond
 from platebench.fem.mindlin.space import Space
-from platebench.fem.mindlin.stiffness import Stiffness, stiffness_of
-from platebench.fem.mindlin.system import deflected
-from platebench.fem.single import trusted
+from platebench.fem.mindlin.system import ThickSystem
+from platebench.fem.single import thick_modes
 from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
@@ -80,7 +80,7 @@ class ThickElement(Element):
         return Space(case, hp.layered.mesh, hp.degree, _STRIPS + (hp.degree == self.highest_degree))
 
     def unknowns(self, space: Space) -> int:
-        return int(space.free.sum())
+        return space.dof_count
 
     def most_unknowns(self, degree: int) -> int:
         return MOST_UNKNOWNS
@@ -112,20 +112,21 @@ def _predicted(case: Case, mesh: PlateMesh, point: ThickSingularity) -> Singular
 
 
 def changes_in(space: Space, accuracy: float) -> Changes:
-    lower = [space.of_degree(space.shapes.degree - drop) for drop in (STEP, 2 * STEP)]
+    lower = space.shapes.degree - STEP, space.shapes.degree - 2 * STEP
     return (_static if space.case.is_static else _modal)(space, lower, 10 * accuracy)
 
 
-def _static(space: Space, lower: list[Space], accuracy: float) -> Changes:
-    case, stiffness = space.case, stiffness_of(space)
-    factor = Factor.of(space, stiffness.rows)
-    fine = trusted(_deflected(stiffness, factor, accuracy))
-    coarse, third = (trusted(deflected(each, accuracy)) for each in lower)
-    fine.companion = coarse
+def _static(space: Space, lower: tuple[int, int], accuracy: float) -> Changes:
+    """The energies are those of the differences of each degree's own moments and shears."""
+    case = space.case
+    solved = ThreeDegrees.of(ThickSystem(space), lower, accuracy)
+    fine = solved.fine
+    fine.companion = solved.coarse
 
-    cells, (X, weights) = np.arange(space.count), _energy_points(space)
+    cells = np.arange(space.count)
+    X, weights = _energy_points(space)
     at = space.places(cells, X)
-    own, *others = (each.fields.in_cells(cells, X)[0] for each in (fine, coarse, third))
+    own, *others = (each.fields.in_cells(cells, X)[0] for each in (fine, solved.coarse, solved.third))
     whole, *densities = (energy_density(case, at.x, at.y, state) for state in (own, own - others[0], own - others[1]))
     for x, y in case.unbounded_deflections:  # the energy beside a force is large, and moves little further off
         damping = np.minimum(np.hypot(at.x - x, at.y - y) / (AWAY * case.geometry.size), 1) ** 2
@@ -134,55 +135,34 @@ def _static(space: Space, lower: list[Space], accuracy: float) -> Changes:
     least_work = case.rigidities.D11 * (largest / case.geometry.size) ** 2  # a plane has none
     work = max(whole[:, : len(weights)] @ weights @ space.areas, least_work)
     changes = _changes(fine, np.array(densities)[:, None] / work, np.array([fine.round_off]))
-    return replace(changes, deflections=partial(_deflections, fine, coarse, stiffness, factor))
+    return replace(changes, deflections=partial(_deflections, solved))
 
 
-def _deflected(stiffness: Stiffness, factor: Factor, enough: float) -> MindlinSolution:
-    space = stiffness.space
-    loads, unknowns = load_vector(space), np.zeros(space.size)
-    strains = [np.zeros((space.count, part.matrices.shape[1])) for part in stiffness.rows]
-    if space.case.thermal_strain:
-        heat = stiffness.whitened(thermal_curvature(space)[None])[0]
-        strains[0][:, : heat.shape[1]] = heat
-    first_change = 0.0
-    for step in range(6):
-        correction = factor(loads - stiffness.forces(strains) if step or space.case.thermal_strain else loads)
-        unknowns += correction
-        for total, more in zip(strains, stiffness.strains(correction), strict=True):
-            total += more
-        change = float(np.abs(space.gather(correction) @ space.shapes.deflection.T).max())
-        first_change = first_change or max(change, least_deflection(space.case)) or 1.0
-        if step and not change > enough * first_change:
-            break
-    return MindlinSolution(Fields(space, unknowns[None], stiffness.moments(strains)), loads, change / first_change)
-
-
-def _deflections(
-    fine: MindlinSolution, coarse: MindlinSolution, stiffness: Stiffness, factor: Factor, shares: Array
-) -> Deflections:
-    space, case, largest = fine.space, fine.case, fine.largest_deflection or 1.0
-    cells = _mesh_cells(space)
-    unknowns = fine.fields.unknowns - space.lifted(coarse.space, coarse.fields.unknowns)
-    answer = np.zeros_like(unknowns)
-    if shares.any():
-        answer = factor(stiffness.forces([shares[cells, None] * strains for strains in stiffness.strains(unknowns)]))
-    change, response = Fields(space, np.vstack([unknowns, answer]), np.zeros(0)).deflections(_SAMPLES) / largest
-    plane = change @ _PLANES
+def _deflections(solved: ThreeDegrees, shares: Array) -> Deflections:
+    fine, coarse = solved.fine, solved.coarse
+    space, case, cells = fine.space, fine.case, _mesh_cells(fine.space)
+    unknowns = (fine.fields.unknowns - space.lifted(coarse.space, coarse.fields.unknowns))[:, 0]
+    columns = np.column_stack([unknowns, solved.response(unknowns, shares[cells])])
+    change, response = Fields(space, columns).deflections(_SAMPLES) / (fine.largest_deflection or 1.0)
+    bent = change - change @ _PLANES
     if case.unbounded_deflections:
         at = space.places(np.arange(space.count), _SAMPLES)
         is_stated = beyond(case, NEAR_FORCE, case.unbounded_deflections, at.x, at.y)
-        change, response, plane = change * is_stated, response * is_stated, plane * is_stated.all(axis=1)[:, None]
-    return Deflections(change, change - plane, response, cells)
+        change, response = np.where(is_stated, [change, response], 0)
+        bent = np.where(is_stated.all(axis=1, keepdims=True), bent, change)
+    return Deflections(change, bent, response, cells)
 
 
-def _modal(space: Space, lower: list[Space], accuracy: float) -> Changes:
+def _modal(space: Space, lower: tuple[int, int], accuracy: float) -> Changes:
     """The element is not conforming, so the errors of different cells may cancel in the change of a value. They cannot
     in the energy of the change, and the larger of the two is taken."""
     case = space.case
-    third = trusted(MindlinModes(lower[1], accuracy))
-    coarse = trusted(MindlinModes(lower[0], accuracy, third))
-    fine = trusted(MindlinModes(space, accuracy, coarse))
-    count, cells, (X, weights) = len(fine.values), np.arange(space.count), _energy_points(space)
+    third = thick_modes(space.of_degree(lower[1]), accuracy)
+    coarse = thick_modes(space.of_degree(lower[0]), accuracy, third)
+    fine = thick_modes(space, accuracy, coarse)
+
+    count, cells = len(fine.values), np.arange(space.count)
+    X, weights = _energy_points(space)
     at = space.places(cells, X)
     own = fine.fields.in_cells(cells, X)[:count]
     inertia = np.array([np.ones_like(at.x), *[case.h(at.x, at.y) / np.sqrt(12)] * 2])[..., : len(weights)]
@@ -191,10 +171,9 @@ def _modal(space: Space, lower: list[Space], accuracy: float) -> Changes:
     densities = []
     for other in (coarse, third):
         differences = own - _best_fit(own, other.fields.in_cells(cells, X), inertia)
-        densities.append([_modal_density(case, at.x, at.y, *each) for each in zip(differences, factors, strict=True)])
+        densities.append([_modal_density(space, at.x, at.y, *each) for each in zip(differences, factors, strict=True)])
 
-    fine.all_values = fine.values
-    changes = _changes(fine, np.array(densities) * fine.sensitivities[:, None, None], fine.round_offs)
+    changes = _changes(fine, np.array(densities) * fine.sensitivities[:count, None, None], fine.round_offs[:count])
     moved = np.abs(coarse.values - fine.values) / np.where(fine.values > 0, fine.values, 1.0)
     return replace(changes, value_changes=np.maximum(moved, changes.to_coarse.sum(axis=1)))
 
@@ -207,11 +186,14 @@ def _best_fit(wanted: Array, offered: Array, inertia: Array) -> Array:
     return np.tensordot(mix.T, offered, 1)
 
 
-def _modal_density(case: Case, x: Array, y: Array, state: Array, factor: float) -> Array:
+def _modal_density(space: Space, x: Array, y: Array, state: Array, factor: float) -> Array:
     """Twice that of the energy, with the soil's and that of the tension among `factor` times the membrane forces."""
-    tension = factor * max(np.linalg.eigvalsh(case.analysis.membrane_forces)[1], 0)
+    case, terms = space.case, space.terms
+    soil = plate_moduli(terms, STIFFNESS, DEFLECTION, x, y)[..., 0, 0]
+    forces = plate_moduli(terms, STIFFNESS, SLOPE, x, y) + factor * plate_moduli(terms, GEOMETRIC, SLOPE, x, y)
+    tension = np.maximum(np.linalg.eigvalsh(forces)[..., 1], 0)
     slopes = state[ROTATIONS] + state[SHEARS] / case.shear_stiffness(x, y)
-    return energy_density(case, x, y, state) + case.soil * state[0] ** 2 + tension * (slopes**2).sum(axis=0)
+    return energy_density(case, x, y, state) + soil * state[0] ** 2 + tension * (slopes**2).sum(axis=0)
 
 
 def _energy_points(space: Space) -> tuple[Array, Array]:
@@ -225,7 +207,7 @@ def _mesh_cells(space: Space) -> Array:
     return space.cut.origins[space.cut.parents]
 
 
-def _changes(solution: MindlinSolution | MindlinModes, densities: Array, round_offs: Array) -> Changes:
+def _changes(solution: MindlinSolution | ElementModes, densities: Array, round_offs: Array) -> Changes:
     """From the relative densities (coarse or third, state, strip, point) of the changes' energies."""
     space, case, mesh = solution.space, solution.case, solution.mesh
     weights, cells, degree = _energy_points(space)[1], _mesh_cells(space), space.shapes.degree
@@ -240,7 +222,8 @@ def _changes(solution: MindlinSolution | MindlinModes, densities: Array, round_o
     np.add.at(at_vertices, cells, (at_corners[:, None] @ is_vertex)[:, 0])
     peaks = np.take_along_axis(mesh.triangles, at_vertices.argmax(axis=1)[:, None], axis=1)[:, 0]
 
-    is_exempt = np.isin(mesh.triangles, [mesh.vertex_at(at) for at in case.unbounded_deflections]).any(axis=1)
+    under_forces = [mesh.vertex_at(at) for at in case.unbounded_deflections]
+    is_exempt = np.asarray(np.isin(mesh.triangles, under_forces).any(axis=1))
     of_corners, of_formulas = _faint_error(case), unresolved_error(space)
     cause = FORMULAS if of_formulas > of_corners else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
     resolutions = Resolutions(*(degree + 2 - drop for drop in (0, STEP, 2 * STEP)))

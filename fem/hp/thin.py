@@ -5,30 +5,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from platebench.base.arrays import Array, summed
+from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.corners.faint import ERROR_A_TURN
 from platebench.cases.corners.points import Singularity
 from platebench.cases.corners.singularities import singularities
 from platebench.cases.geometry import Segment
 from platebench.fem.checked import CheckedSolution
+from platebench.fem.drivers.modal import Eigenproblem, departures, solve_modes
+from platebench.fem.elements.chords import chord_errors
 from platebench.fem.elements.hierarchy import QUINTIC
-from platebench.fem.elements.lenses import lenses
 from platebench.fem.elements.polynomials import chain_rule
-from platebench.fem.elements.sampling import on_lattice
-from platebench.fem.elements.space import Rings, Space
 from platebench.fem.elements.triangles import argyris
-from platebench.fem.forms.loads import unresolved_error
+from platebench.fem.hp.degrees import ThreeDegrees
 from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, by_corner, near_corners
 from platebench.fem.hp.mesh import LEVELS, HpMesh
 from platebench.fem.hp.rates import Resolutions
 from platebench.fem.hp.vertices import Rates, SingularVertex, least_size
+from platebench.fem.kirchhoff.loads import unresolved_error
+from platebench.fem.kirchhoff.sampling import on_lattice
+from platebench.fem.kirchhoff.solution import ElementSolution
+from platebench.fem.kirchhoff.space import Space, Superelement
+from platebench.fem.kirchhoff.system import ThinSystem
 from platebench.fem.limits import HIGHEST_DEGREE
-from platebench.fem.modes.solution import ElementModes
-from platebench.fem.modes.system import ModalSystem
-from platebench.fem.single import MOST_UNKNOWNS, most_cells, trusted
-from platebench.fem.solution import ElementSolution
-from platebench.fem.system import System, assemble, corrected, solve_system
+from platebench.fem.single import MOST_UNKNOWNS, most_cells
 from platebench.meshes.families import check_size, study_mesh
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import subdivide
@@ -70,7 +70,7 @@ class ThinElement(Element):
 
     def space(self, case: Case, hp: HpMesh) -> Space:
         chosen = (vertex for vertex in hp.vertices if vertex.has_superelement)
-        superelements = tuple(Rings(each.index, each.rates.local, LEVELS[each.level].ratio) for each in chosen)
+        superelements = tuple(Superelement(each.index, each.rates.local, LEVELS[each.level].ratio) for each in chosen)
         return Space(case, hp.layered.mesh, argyris(hp.degree), superelements)
 
     def unknowns(self, space: Space) -> int:
@@ -95,72 +95,71 @@ def _degrees(degree: int) -> Resolutions:
     return Resolutions(degree, coarse, max(coarse - STEP, QUINTIC) if coarse > QUINTIC else QUINTIC + 1)
 
 
-def _with_cruder_rules(space: Space) -> Space:
-    """So that the change also shows the error of integrating formulas."""
-    return replace(space, fewer_degrees=2 * STEP)
+def _with_cruder_rules(space: Space) -> ThinSystem | None:
+    """So that the change also shows the error of integrating formulas, if there are any."""
+    return ThinSystem.of(replace(space, fewer_degrees=2 * STEP)) if space.case.has_formula else None
 
 
 def _static(space: Space, hp: HpMesh, accuracy: float) -> Changes:
-    system, degrees = assemble(space), _degrees(hp.degree)
-    factor, held = system.factor(), system.constraints
-    steps = list(corrected(system, accuracy, factor))
-    fine = trusted(ElementSolution(space, *steps[-1]))
-    needs_no_correction = steps[-1][1] <= 10 * (10 * accuracy) ** 2 and len(steps) <= 2
-    cruder = assemble(_with_cruder_rules(space)) if space.case.has_formula else system
-    lower_accuracy = np.inf if needs_no_correction else 10 * accuracy
-    coarse, third = (solve_system(cruder.lowered(argyris(degree)), lower_accuracy)[0] for degree in degrees[1:])
-    change = fine.unknowns - coarse
+    system = ThinSystem.of(space)
+    solved = ThreeDegrees.of(system, _degrees(hp.degree)[1:], accuracy, _with_cruder_rules(space))
+    fine = solved.fine
+    change = fine.unknowns - solved.coarse.unknowns
 
     def deflections(shares: Array) -> Deflections:
-        response = np.zeros(space.size)
-        if shares.any():
-            forces = space.balanced(shares[:, None, None] * system._bending_forces(space.bent_part(change[:, None])))
-            response = held.expand(factor(held.reduce(summed(space.cell_dofs, forces, space.size)[:, 0])))
-        coefficients = [fine.coefficients, *(ElementSolution(space, u, 0.0).coefficients for u in (change, response))]
+        others = change, solved.response(change, shares)
+        coefficients = [fine.coefficients, *(ElementSolution(space, each, 0.0).coefficients for each in others)]
         w, changed, responded = on_lattice(space, np.array(coefficients))
         bent = on_lattice(space, _without_planes(coefficients[1], changed))
         largest = np.abs(w).max() or 1.0
         return Deflections(changed / largest, bent / largest, responded / largest, np.arange(len(w)))
 
-    solution = CheckedSolution(fine, ElementSolution(space, coarse, 0.0), np.arange(len(space.mesh.triangles)))
-    columns = [each[:, None] for each in (fine.unknowns, change, fine.unknowns - third)]
+    solution = CheckedSolution(fine, solved.coarse, np.arange(len(space.mesh.triangles)))
+    columns = [each[:, None] for each in (fine.unknowns, change, fine.unknowns - solved.third.unknowns)]
     scale = np.array([1 / (abs(fine.unknowns @ system.loads) or 1.0)])
     return replace(_changes(solution, system, hp, columns, scale, fine.round_off), deflections=deflections)
 
 
 def _modal(space: Space, hp: HpMesh, accuracy: float) -> Changes:
     """The lower degrees need only bear each mode's own inertia."""
-    system, degrees = ModalSystem.of(space), _degrees(hp.degree)
-    modes = trusted(ElementModes(system, 10 * accuracy))
-    cruder = ModalSystem.of(_with_cruder_rules(space)) if space.case.has_formula else system
-    (to_coarse, gaps), (to_third, _) = (system.departures(modes.pairs, cruder.plate, argyris(q)) for q in degrees[1:])
-    scale = modes.power * (modes.all_values > 0) / np.array([field.eigenvalue or 1.0 for field in modes.fields])
-    columns = [np.column_stack([field.unknowns for field in modes.fields]), to_coarse, to_third]
-    return replace(_changes(modes, system.plate, hp, columns, scale, modes.round_offs), value_changes=gaps * scale)
+    system = ThinSystem.of(space)
+    problem = Eigenproblem(system)
+    modes = solve_modes(problem, 10 * accuracy)
+    cruder, degrees = _with_cruder_rules(space) or system, _degrees(hp.degree)
+    to_coarse, gaps = departures(problem, modes, Eigenproblem(cruder.lowered(degrees.coarse)))
+    to_third, _ = departures(problem, modes, Eigenproblem(cruder.lowered(degrees.third)))
+    changes = _changes(modes, system, hp, [modes.unknowns, to_coarse, to_third], modes.sensitivities, modes.round_offs)
+    return replace(changes, value_changes=gaps * modes.sensitivities)
 
 
 def _changes(
-    solution: Solution, system: System, hp: HpMesh, columns: list[Array], scale: Array, round_off: Array | float
+    solution: Solution, system: ThinSystem, hp: HpMesh, columns: list[Array], scale: Array, round_off: Array | float
 ) -> Changes:
     """From the fine solution's columns (unknown, state) and its two changes. `scale` makes their energies relative."""
-    space, (own, *changes) = system.space, columns
-    to_coarse, to_third = np.split(system.bending_energies(np.hstack(changes)).T * np.tile(scale, 2)[:, None], 2)
-    unseen = _neglected_by_superelements(space, hp, to_coarse) * (scale > 0)[:, None]
-    if (missed := lenses(space.case, space.mesh).energy).any():
-        unseen += _BESIDE_CHORDS * missed * system.bending_energies(own).T * scale[:, None]
+    space, stiffness = system.space, system.stiffness
+    own, *changes = columns
+    is_elastic = scale > 0  # a rigid mode has no error
+    energies = stiffness.bending_energies(np.hstack(changes)).T * np.tile(scale, 2)[:, None]
+    to_coarse, to_third = np.split(energies, 2)
+    unseen = np.where(is_elastic[:, None], _neglected_by_superelements(space, hp, to_coarse), 0)
+    missed = chord_errors(space.case, space.mesh).energy
+    if missed.any():
+        unseen += _BESIDE_CHORDS * missed * stiffness.bending_energies(own).T * scale[:, None]
 
     of_corners, of_formulas = ERROR_A_TURN * system.constraints.ignored_turn, unresolved_error(space)
-    floors = (of_corners + of_formulas + _penalty_noise(space)) * (scale > 0) + round_off + system.noise(own) * scale
+    floors = np.where(is_elastic, of_corners + of_formulas + _penalty_noise(space), 0)
+    floors += round_off + stiffness.noise(own) * scale
     cause = FORMULAS if of_formulas > floors.max() / 2 else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
     peaks = _peaks(space, changes[0] * np.sqrt(scale))
-    return Changes(solution, _degrees(hp.degree), to_coarse, to_third, peaks, unseen, floors, cause, space.is_ringed)
+    resolutions = _degrees(hp.degree)
+    return Changes(solution, resolutions, to_coarse, to_third, peaks, unseen, floors, cause, space.in_superelement)
 
 
 def _peaks(space: Space, changes: Array) -> Array:
     """In each cell, the vertex beside which the changes (unknown, state) have the largest curvature."""
     cells = np.arange(len(space.mesh.triangles))
     table = space.element.table(near_corners(space.element.maxdeg), 2)
-    reference = table.reshape(-1, table.shape[-1]) @ space.transformation(cells) @ space.bent_part(changes)
+    reference = table.reshape(-1, table.shape[-1]) @ space.transformation(cells) @ space.less_plane(changes)
     curvatures = chain_rule(space.inverse_axes, 2)[:, None] @ reference.reshape(len(cells), len(table), 3, -1)
     densities = (curvatures**2).sum(axis=3) @ [1, 2, 1]
     return space.mesh.triangles[cells, by_corner(densities).argmax(axis=1)]

@@ -10,6 +10,7 @@ from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import Edge
 from platebench.fem.elements.polynomials import axes
+from platebench.fem.energy import Term, moduli_along
 from platebench.fem.mindlin.mapping import Mapping
 from platebench.fem.mindlin.shapes import SIDES, hats, on_sides
 from platebench.fem.mindlin.strips import Cut
@@ -22,7 +23,7 @@ _ADJUGATE = np.array([[1, -1], [-1, 1]])
 
 @dataclass(frozen=True)
 class Places:
-    """Points (c, q) of cells. `stretch` is the Jacobian from the cell's frame to the plate; it is nearly a rotation.
+    """Points (c, q) of cells. The `jacobian` is that from the cell's frame to the plate; it is nearly a rotation.
 
     If all the cells are straight it is the same at every point, and its second axis has the length 1.
     """
@@ -30,22 +31,22 @@ class Places:
     points: Array  # (c, q, 2), from the mesh's origin
     x: Array
     y: Array
-    stretch: Array
-    bend: Array | None  # the second derivatives of the same map, if asked for and not zero
+    jacobian: Array
+    hessian: Array | None  # the second derivatives of the same map, if asked for and not zero
 
     @cached_property
     def determinant(self) -> Array:
-        G = self.stretch
+        G = self.jacobian
         return G[..., 0, 0] * G[..., 1, 1] - G[..., 0, 1] * G[..., 1, 0]
 
     @cached_property
     def inverse(self) -> Array:
-        return self.stretch[..., ::-1, ::-1].mT * _ADJUGATE / self.determinant[..., None, None]
+        return self.jacobian[..., ::-1, ::-1].mT * _ADJUGATE / self.determinant[..., None, None]
 
     @cached_property
     def piola(self) -> Array:
         """(c, q, 3, 3): turns the components xx, xy and yy of a moment in the frame into the plate's."""
-        (a, b), (c, d) = self.stretch.transpose(2, 3, 0, 1) / self.determinant
+        (a, b), (c, d) = self.jacobian.transpose(2, 3, 0, 1) / self.determinant
         rows = [[a * a, 2 * a * b, b * b], [a * c, a * d + b * c, b * d], [c * c, 2 * c * d, d * d]]
         return np.array(rows).transpose(2, 3, 0, 1)
 
@@ -56,25 +57,25 @@ class Cells:
     """
 
     def __init__(self, case: Case, cut: Cut) -> None:
-        self.case, self.cut, self.count = case, cut, len(cut.parents)
-        self.mapping, self.tags = Mapping(cut.mesh), cut.inherited(cut.mesh.tags, -1)
-        self.is_curved = self.mapping.curved[cut.parents].sum(axis=1) > 0
+        self.case, self.cut = case, cut
+        self.count = len(cut.parents)
+        self.mapping = Mapping(cut.mesh)
+        self.tags = cut.inherited(cut.mesh.tags, -1)
+        self.is_curved = np.asarray(self.mapping.curved[cut.parents].any(axis=1))
 
         self._axes = axes(cut.corners)
-        middle = self.mapping(cut.parents, cut.corners.sum(axis=1, keepdims=True) / 3)[1][:, 0]
-        x, y = (SIDES @ self._axes @ middle.mT).transpose(2, 0, 1)
-        squares = x * x + y * y
-        longest = np.arange(self.count), np.argmax(squares > (1 - 1e-9) * squares.max(axis=1, keepdims=True), axis=1)
-        cos, sin = np.array([x[longest], y[longest]]) / np.sqrt(squares[longest])
-        self.turns = np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1)  # from the frame to the plate
-        self._to_parent = np.linalg.solve(middle, self.turns)
-        self.frames = F = self.turns.mT @ middle @ self._axes.mT  # from the reference triangle to the frame
+        at_centres = self.mapping(cut.parents, cut.corners.sum(axis=1, keepdims=True) / 3)[1][:, 0]
+        self.rotations = _along_longest(SIDES @ self._axes @ at_centres.mT)  # from the frame to the plate
+        self._to_parent = np.linalg.solve(at_centres, self.rotations)
+        self.frames = F = self.rotations.mT @ at_centres @ self._axes.mT  # from the reference triangle to the frame
         self.areas = (F[:, 0, 0] * F[:, 1, 1] - F[:, 0, 1] * F[:, 1, 0]) / 2
         self.covariant = F[:, ::-1, ::-1] * _ADJUGATE / (2 * self.areas[:, None, None])  # the same for gradients
 
-        self.vertices, following = int(cut.triangles.max()) + 1, cut.triangles[:, NEXT]
-        keys = np.minimum(cut.triangles, following) * self.vertices + np.maximum(cut.triangles, following)
-        self.facets, self.is_reversed = np.unique(keys).searchsorted(keys), cut.triangles > following
+        self.vertices = int(cut.triangles.max()) + 1
+        starts, ends = cut.triangles, cut.triangles[:, NEXT]
+        keys = np.minimum(starts, ends) * self.vertices + np.maximum(starts, ends)
+        self.facets = np.unique(keys).searchsorted(keys)
+        self.is_reversed = starts > ends
 
     def by_side(self, value: Callable[[Edge], float]) -> Array:
         """A property (m, 3) of the edge that each side lies on, and zero inside the plate."""
@@ -101,27 +102,37 @@ class Cells:
     def side_lengths(self) -> Array:
         return np.hypot(self.side_vectors[..., 0], self.side_vectors[..., 1])
 
-    def side_speeds(self, s: Array) -> Array:
-        """The true length (m, 3, q) per unit of s, at the fractions s of each side."""
-        if not self.is_curved.any():
-            return np.repeat(self.side_lengths[..., None], len(s), axis=2)
-        stretch = self.places(np.arange(self.count), on_sides(s).reshape(-1, 2)).stretch.reshape(-1, 3, len(s), 2, 2)
-        return np.linalg.norm(np.einsum("ceqij,cej->ceqi", stretch, self.side_vectors), axis=-1)
+    def side_speeds(self, cells: Array, s: Array) -> Array:
+        """The true length (c, 3, q) per unit of s, at the fractions s of each side."""
+        if not self.is_curved[cells].any():
+            return np.repeat(self.side_lengths[cells, :, None], len(s), axis=2)
+        jacobian = self.places(cells, on_sides(s).reshape(-1, 2)).jacobian.reshape(-1, 3, len(s), 2, 2)
+        return np.linalg.norm(np.einsum("ceqij,cej->ceqi", jacobian, self.side_vectors[cells]), axis=-1)
 
-    def places(self, cells: Array, X: Array, bend: bool = False) -> Places:
+    def moduli_on_sides(self, terms: list[Term], cells: Array, s: Array) -> Array:
+        """Those (c, 3, q, r, r) of a group of terms along edges, at the same points."""
+        names = np.array([*(piece.name for piece in self.cut.mesh.pieces), ""])
+        edges = names[np.minimum(self.tags[cells], len(names) - 1)]
+        at = self.places(cells, on_sides(s).reshape(-1, 2))
+        return moduli_along(terms, edges, at.x.reshape(-1, 3, len(s)), at.y.reshape(-1, 3, len(s)))
+
+    def places(self, cells: Array, X: Array, hessian: bool = False) -> Places:
         """At reference points, shared (q, 2) or by cell (c, q, 2)."""
-        parents, K, curved = self.cut.parents[cells], self._to_parent[cells, None], self.is_curved[cells].any()
-        X = self.cut.corners[cells, :1] + X @ self._axes[cells]
-        points, first, *second = self.mapping(parents, X, 2 if bend and curved else 1)
+        is_curved = self.is_curved[cells].any()
+        in_parents = self.cut.corners[cells, :1] + X @ self._axes[cells]
+        points, first, *second = self.mapping(self.cut.parents[cells], in_parents, 2 if hessian and is_curved else 1)
         x, y = points[..., 0] + self.cut.mesh.origin[0], points[..., 1] + self.cut.mesh.origin[1]
-        stretch = first @ K if curved else self.turns[cells, None]
-        return Places(points, x, y, stretch, K[:, None].mT @ second[0] @ K[:, None] if second else None)
+        if not is_curved:
+            return Places(points, x, y, self.rotations[cells, None], None)
+        K = self._to_parent[cells, None]
+        return Places(points, x, y, first @ K, K[:, None].mT @ second[0] @ K[:, None] if second else None)
 
     def locate(self, points: Array) -> tuple[Array, Array, Array]:
         """Triples (point, cell, reference point) for points from the mesh's origin; several where cells meet."""
         which, parents = self._locator.all_cells(points)
         X = self.mapping.inverse(parents, points[which])
-        if (lost := np.flatnonzero(_depth(X) < -1e-7)).size and self.is_curved.any():
+        lost = np.flatnonzero(_depth(X) < -1e-7)
+        if lost.size and self.is_curved.any():
             for part in np.array_split(lost, 1 + len(lost) * self.count // _PAIRS_AT_ONCE):
                 parents[part], X[part] = self._deepest(points[which[part]], parents[part])
 
@@ -144,6 +155,15 @@ class Cells:
     @cached_property
     def _locator(self) -> Locator:
         return Locator(self.cut.mesh)
+
+
+def _along_longest(sides: Array) -> Array:
+    """The rotations that turn the first axis along each cell's longest side, the first of them if there is a tie."""
+    squares = sides[..., 0] ** 2 + sides[..., 1] ** 2
+    is_longest = squares > (1 - 1e-9) * squares.max(axis=1, keepdims=True)
+    longest = np.arange(len(sides)), is_longest.argmax(axis=1)
+    cos, sin = sides[longest].T / np.sqrt(squares[longest])
+    return np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1)
 
 
 def _depth(X: Array) -> Array:

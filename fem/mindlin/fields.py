@@ -5,29 +5,35 @@ from functools import cached_property
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.fem.mindlin.shapes import modes
+from platebench.fem.mindlin.assembly import bending_term, compliance
+from platebench.fem.mindlin.shapes import cell_rule, mode_count, modes
 from platebench.fem.mindlin.space import Space
-from platebench.fem.mindlin.stiffness import flexibility
 from platebench.solutions.thick import CURVATURES, ROTATIONS, SHEARS
 
+_AT_REST = 1e-4  # of h θ: the error of w on a fair mesh is less, and any true w far more
 _POINTS_AT_ONCE = 4_000  # of one state; more would only leave the cache
 
 
 class Fields:
-    """Several states at once, from their `unknowns` (state, unknown) and their `moments`' modes (state, cell, row)."""
+    """Several states at once, from their `unknowns` (unknown, state) and their `moments`' modes (cell, row, state)."""
 
-    def __init__(self, space: Space, unknowns: Array, moments: Array) -> None:
-        self.space, self.count, self.unknowns, self._moments = space, len(unknowns), unknowns, moments
-        self._local = space.gather(unknowns)
+    def __init__(self, space: Space, unknowns: Array, moments: Array | None = None) -> None:
+        """Without moments they give only w."""
+        self.space, self.unknowns = space, unknowns
+        self.count = unknowns.shape[1]
+        self._moments = moments
+        self._local = np.ascontiguousarray(space.gather(unknowns).transpose(2, 0, 1))
         self._deflections = self._local @ space.shapes.deflection.T
 
     @cached_property
     def _modes(self) -> Array:
         """(state, 8, cell, mode), with vectors and tensors in the frame."""
-        space, n, local = self.space, self.space.shapes.shear.shape[1], self._local.copy()
+        space, n = self.space, mode_count(self.space.shapes.degree)
         found = np.zeros((self.count, 8, *self._deflections.shape[1:]))
         found[:, 0] = self._deflections
-        found[:, CURVATURES, :, :n] = self._moments.reshape(self.count, -1, 3, n).swapaxes(1, 2)
+        assert self._moments is not None
+        found[:, CURVATURES, :, :n] = self._moments.reshape(-1, 3, n, self.count).transpose(3, 1, 0, 2)
+        local = self._local.copy()
         local[..., :3] -= local[..., :1]
         for pattern in np.unique(space.patterns):
             cells = np.flatnonzero(space.patterns == pattern)
@@ -40,17 +46,19 @@ class Fields:
         """The states (state, 8, c, q) at reference points, shared (q, 2) or by cell (c, q, 2)."""
         case, at = self.space.case, self.space.places(cells, X)
         values = _summed(self._modes[:, :, cells], modes(self.space.shapes.degree + 1, X))
-        values[:, ROTATIONS] = _turned(at.inverse.mT, values[:, ROTATIONS])
-        values[:, SHEARS] = _turned(at.inverse.mT, values[:, SHEARS]) * case.shear_stiffness(at.x, at.y)
-        bending = _turned(flexibility(case) @ at.piola, values[:, CURVATURES])
-        values[:, CURVATURES] = -bending / case.stiffening(at.x, at.y)
+        values[:, ROTATIONS] = _transformed(at.inverse.mT, values[:, ROTATIONS])
+        values[:, SHEARS] = _transformed(at.inverse.mT, values[:, SHEARS]) * case.shear_stiffness(at.x, at.y)
+        bending = bending_term(self.space)
+        curvatures = _transformed(compliance(bending) @ at.piola, values[:, CURVATURES])
+        values[:, CURVATURES] = -curvatures / bending.scale(at.x, at.y)
         if case.thermal_strain:
             values[:, CURVATURES] -= np.multiply.outer([1, 0, 1], case.thermal_strain / case.h(at.x, at.y))
         return values
 
     def at_points(self, points: Array, only_w: bool = False) -> Array:
         """The states at points (n, 2) measured from the mesh's origin; where cells meet and disagree, their mean."""
-        values, step = np.zeros((len(points), self.count, 1 if only_w else 8)), 1 + _POINTS_AT_ONCE // self.count
+        values = np.zeros((len(points), self.count, 1 if only_w else 8))
+        step = 1 + _POINTS_AT_ONCE // self.count
         for first in range(0, len(points), step):
             which, cells, X = self.space.locate(points[first : first + step])
             states = self.deflections(X[:, None], cells)[:, None] if only_w else self.in_cells(cells, X[:, None])
@@ -62,11 +70,23 @@ class Fields:
         return _summed(self._deflections[:, cells], modes(self.space.shapes.degree + 1, X))
 
 
+class ModeFields(Fields):
+    def deflections_at(self, points: Array) -> Array:
+        return np.where(self._deflects[:, None], self.at_points(points, only_w=True)[:, 0], 0.0)
+
+    @cached_property
+    def _deflects(self) -> Array:
+        """False for the modes that only twist the fibres, whose w is nothing but error."""
+        states = np.abs(self.in_cells(np.arange(self.space.count), cell_rule(2)[0]))
+        in_plane = states[:, ROTATIONS].max(axis=(1, 2, 3)) * self.space.case.nominal_thickness
+        return states[:, 0].max(axis=(1, 2)) > _AT_REST * in_plane
+
+
 def _summed(series: Array, at: Array) -> Array:
     """Series (..., c, mode) at points whose modes are (q, mode) or (c, q, mode)."""
     return series @ at.T if at.ndim == 2 else np.einsum("...cm,cqm->...cq", series, at)
 
 
-def _turned(matrices: Array, vectors: Array) -> Array:
+def _transformed(matrices: Array, vectors: Array) -> Array:
     """Matrices (c, q or 1, i, j) times vectors (state, j, c, q)."""
     return sum(column * vectors[:, None, j] for j, column in enumerate(matrices.transpose(3, 2, 0, 1)))  # type: ignore[return-value]

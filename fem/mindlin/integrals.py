@@ -11,8 +11,6 @@ from platebench.fem.mindlin.cells import Places
 from platebench.fem.mindlin.shapes import mode_count, shapes_of
 from platebench.fem.mindlin.space import Space
 
-_IDENTITY = np.eye(2)
-
 
 @dataclass(frozen=True)
 class Gram:
@@ -41,23 +39,24 @@ class Gram:
         return Gram(function(self.of_components), None if self.of_modes is None else function(self.of_modes))
 
     def root(self) -> "Gram":
-        """The upper one."""
-        return self.each(lambda matrices: np.linalg.cholesky(matrices).mT)
+        """An R with Rᵀ R equal to this. Raises LinAlgError if there is none."""
+        return self.each(_roots)
 
 
-def scalar_gram(space: Space, cells: Array, at: Places, weight: Array | float) -> Gram:
-    """∫ weight w², on the modes of w."""
-    return gram(space, cells, at.determinant[..., None, None], weight, space.shapes.degree + 1)
-
-
-def vector_gram(space: Space, cells: Array, at: Places, weight: Array | float, tensor: Array = _IDENTITY) -> Gram:
-    """∫ weight v · tensor v, on the modes of a vector's components in the frame."""
-    return gram(space, cells, at.inverse @ tensor @ at.inverse.mT * at.determinant[..., None, None], weight)
+def _roots(matrices: Array) -> Array:
+    try:
+        return np.linalg.cholesky(matrices).mT
+    except np.linalg.LinAlgError:
+        values, axes = np.linalg.eigh(matrices)
+        if (values[:, 0] < -1e-12 * values[:, -1]).any():
+            raise
+        return axes.mT * np.sqrt(np.maximum(values, 0))[..., None]
 
 
 def gram(space: Space, cells: Array, tensors: Array, weight: Array | float = 1.0, degree: int = 0) -> Gram:
     """Over the frame. Tensors (c, q or 1, a, b) and the weight (c, q or 1) are given at the element's rule."""
-    (c, q, a, b), n = tensors.shape, mode_count(degree or space.shapes.degree)
+    c, q, a, b = tensors.shape
+    n = mode_count(degree or space.shapes.degree)
     weights = weight * space.areas[cells, None]
     if q == weights.shape[1] == 1:
         return Gram(tensors[:, 0] * weights[..., None])
@@ -69,9 +68,8 @@ def gram(space: Space, cells: Array, tensors: Array, weight: Array | float = 1.0
 
 
 def in_frame(space: Space, cells: Array, table: Array) -> Array:
-    """A covariant table (2, mode, unknown), or one for each cell, as (cell, component and mode, unknown)."""
-    flat = table.reshape(*table.shape[:-2], -1)
-    return (space.covariant[cells] @ flat).reshape(len(cells), -1, table.shape[-1])
+    """A covariant table (2, mode, unknown) as (cell, component and mode, unknown)."""
+    return (space.covariant[cells] @ table.reshape(2, -1)).reshape(len(cells), -1, table.shape[-1])
 
 
 def measure(space: Space, at: Places) -> Array:

@@ -1,4 +1,4 @@
-"""The work of the loads on the thick element's unknowns, and the curvature that heat gives."""
+"""The work of the loads' primitives on the thick element's unknowns, and the curvature of an initial strain."""
 
 from functools import lru_cache
 
@@ -8,34 +8,41 @@ from platebench.base.arrays import Array
 from platebench.base.quadrature import gauss_legendre
 from platebench.cases import cubature
 from platebench.cases.enclosure import Cells
-from platebench.cases.loads import EdgeLoad, LineLoad
 from platebench.cases.survey import Survey
 from platebench.fem.elements.quadrature import gauss
+from platebench.fem.mindlin.assembly import side_traces
 from platebench.fem.mindlin.integrals import measure
-from platebench.fem.mindlin.shapes import clean, mode_count, modes, on_sides, side_modes
+from platebench.fem.mindlin.shapes import mode_count, modes, on_sides
 from platebench.fem.mindlin.space import Space
 
 
 def load_vector(space: Space) -> Array:
-    case, shapes, degree = space.case, space.shapes, space.shapes.degree
+    case = space.case
+    on_modes = _of_area_loads(space)
+    if case.point_loads:
+        which, cells, X = space.locate(np.array([load.at for load in case.point_loads]) - space.mesh.origin)
+        shares = np.array([load.P for load in case.point_loads]) / np.bincount(which)
+        np.add.at(on_modes, cells, modes(space.shapes.degree + 1, X) * shares[which, None])
+    local = on_modes @ space.shapes.deflection
+    if case.line_loads or case.edge_loads:
+        local += _along_sides(space)
+    return space.scatter(local[..., None])[:, 0]
+
+
+def _of_area_loads(space: Space) -> Array:
+    """Their work (cell, mode of w)."""
+    shapes, rough = space.shapes, _rough_loads(space)
     at = space.places(np.arange(space.count), shapes.rule[0])
-    pressure, rough = case.pressure(at.x, at.y), _rough_loads(space)
+    pressure = space.case.pressure(at.x, at.y)
     for survey, cells, _ in rough:
         pressure[cells] -= survey.values(at.x[cells], at.y[cells])
-    on_modes = (pressure * measure(space, at)) @ shapes.at_rule
-    nodes, weights = gauss_legendre(degree + 2)
+    work = (pressure * measure(space, at)) @ shapes.at_rule
+    nodes, weights = gauss_legendre(shapes.degree + 2)
     for _, cells, moments in rough:
         forces = moments.densities(slice(None), nodes, nodes) * np.outer(weights, weights)
         X = _collapsed(*np.meshgrid(nodes, nodes, indexing="ij"))
-        on_modes[cells] += np.tensordot(forces, modes(degree + 1, X), 2)
-    if case.point_loads:
-        which, holders, X = space.locate(np.array([load.at for load in case.point_loads]) - space.mesh.origin)
-        shares = np.array([load.P for load in case.point_loads]) / np.bincount(which)
-        np.add.at(on_modes, holders, modes(degree + 1, X) * shares[which, None])
-    local = on_modes @ shapes.deflection
-    if any(isinstance(load, LineLoad | EdgeLoad) for load in case.loads):
-        local += _along_sides(space)
-    return space.scatter(local)
+        work[cells] += np.tensordot(forces, modes(shapes.degree + 1, X), 2)
+    return work
 
 
 def unresolved_error(space: Space) -> float:
@@ -66,21 +73,22 @@ def _collapsed(s: Array, t: Array) -> Array:
 
 
 def _along_sides(space: Space) -> Array:
-    case, shapes, (s, ds) = space.case, space.shapes, gauss(space.shapes.degree + 2)
-    lengths, mesh = space.side_speeds(s) * ds, space.cut.mesh
+    """∫ (force w - moment α), by cell and unknown."""
+    case, mesh = space.case, space.cut.mesh
     force, moment = (space.by_piece([case.edge_load(piece.name)[k] for piece in mesh.pieces]) for k in range(2))
-    for index, load in enumerate(case.line_loads):  # a facet inside the plate is a side of two cells
-        force += load.p * space.cut.inherited(mesh.under_line_load(index) / (1 + (mesh.neighbours >= 0)), 0)
-    traces = clean(modes(shapes.degree + 1, on_sides(s)) @ shapes.deflection)  # a load on a support bends nothing
-    local = np.tensordot(force[..., None] * lengths, traces, 2)
-    local[:, shapes.turns] -= (moment[..., None] * lengths) @ side_modes(shapes.degree, s)
-    return local
+    shares = np.where(mesh.neighbours >= 0, 0.5, 1.0)  # a facet inside the plate is a side of two cells
+    for index, load in enumerate(case.line_loads):
+        force += load.p * space.cut.inherited(shares * mesh.under_line_load(index), 0)
+    s, ds = gauss(space.shapes.degree + 2)
+    lengths = space.side_speeds(np.arange(space.count), s) * ds
+    w, alpha = side_traces(space.shapes.degree)
+    return np.tensordot(force[..., None] * lengths, w, 2) - np.tensordot(moment[..., None] * lengths, alpha, 2)
 
 
 def thermal_curvature(space: Space) -> Array:
     """∫ (τ_xx + τ_yy) alpha dT / h for each component and mode (cell, row) of the moments τ."""
-    case, cells, X = space.case, np.arange(space.count), space.shapes.rule[0]
-    at = space.places(cells, X)
+    case = space.case
+    at = space.places(np.arange(space.count), space.shapes.rule[0])
     weight = case.thermal_strain / case.h(at.x, at.y) * measure(space, at)
     traces = (at.piola[..., 0, :] + at.piola[..., 2, :]) * weight[..., None]
     return (traces.mT @ space.shapes.at_rule[:, : mode_count(space.shapes.degree)]).reshape(space.count, -1)

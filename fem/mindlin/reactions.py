@@ -1,49 +1,68 @@
-"""Reactions from what the shear forces leave unbalanced at the held vertices, so that they balance the load.
+"""Reactions from what the terms leave unbalanced at the supported vertices, so that they balance the load.
 
-A thick plate has no concentrated forces at its corners: they are part of the edges' resultants.
+Each vertex is moved by its hat function with θ = 0, on which bending does no work. A thick plate has no concentrated
+forces at its corners: they are part of the edges' resultants.
 """
 
 import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.fem.elements.quadrature import gauss
+from platebench.fem.energy import SHEAR_STRAIN, SLOPE, STIFFNESS, Term, flux, grouped, on_plate
+from platebench.fem.mindlin.assembly import resists_translation, rows_of
 from platebench.fem.mindlin.fields import Fields
-from platebench.fem.mindlin.integrals import measure
-from platebench.fem.mindlin.shapes import HAT_SLOPES, hats, on_sides
+from platebench.fem.mindlin.shapes import on_sides, sheared_hats
 from platebench.meshes.mesh import NEXT
 from platebench.solutions.reactions import Reactions
-from platebench.solutions.thick import SHEARS
+from platebench.solutions.thick import ROTATIONS, SHEARS
 
 
-def support_forces(fields: Fields, vertex_loads: Array) -> Reactions:
-    space = fields.space
-    case, triangles, cells, X = space.case, space.cut.triangles, np.arange(space.count), space.shapes.rule[0]
-    at, state = space.places(cells, X), fields.in_cells(cells, X)[0]
-    areas = measure(space, at)
-    shears = np.einsum("cqij,jcq,cq->ci", at.inverse, state[SHEARS], areas)
-    carried = (shears[:, None] @ space.covariant @ HAT_SLOPES.T)[:, 0]
-    bedded = case.soil * (state[0] * areas) @ hats(X)
-    forces = vertex_loads - np.bincount(triangles.ravel(), (carried + bedded).ravel())
+def reactions(fields: Fields, vertex_loads: Array) -> Reactions:
+    space, case = fields.space, fields.space.case
+    forces, soil = vertex_loads, 0.0
+    for terms in grouped(space.terms, STIFFNESS):
+        if terms[0].strain.field != "θ":
+            work = _work_on_hats(fields, terms)
+            forces = forces - np.bincount(space.cut.triangles.ravel(), work.ravel())
+            if resists_translation(terms):
+                soil += float(work.sum())
 
-    # Each held side takes the work of its own shear force at its two ends, and the rest is shared by length.
     cells, sides = np.nonzero(space.holds_deflection)
-    s, ds = gauss(space.shapes.degree + 2)
-    X = on_sides(s)[sides]
-    tangents = (space.places(cells, X).stretch @ space.side_vectors[cells, sides, None, :, None])[..., 0]
-    Qx, Qy = fields.in_cells(cells, X)[0][SHEARS]
-    shares = (Qy * tangents[..., 0] - Qx * tangents[..., 1]) @ (ds * [1 - s, s]).T
-    ends = np.column_stack([triangles[cells, sides], triangles[:, NEXT][cells, sides]])
-    lengths = space.side_lengths[cells, sides, None] * np.ones(2)
-    left = forces - np.bincount(ends.ravel(), shares.ravel(), len(forces))
-    by_side = (shares + left[ends] * lengths / np.bincount(ends.ravel(), lengths.ravel(), len(forces))[ends]).sum(
-        axis=1
-    )
-
+    by_side = _shared_out(fields, cells, sides, forces)
     on_edge = space.by_side(lambda edge: edge.holds_deflection)[cells, sides] > 0
     by_piece = np.bincount(space.tags[cells, sides][on_edge], by_side[on_edge], len(space.mesh.pieces))
     names = np.array([piece.name for piece in space.mesh.pieces])
     edges = {name: float(by_piece[names == name].sum()) for name, edge in case.edges.items() if edge.holds_deflection}
     walls = np.bincount(space.walls[cells, sides][~on_edge], by_side[~on_edge], len(case.walls))
-    return Reactions(
-        edges, dict.fromkeys(case.supports, 0.0), tuple(walls.tolist()), (0.0,) * len(case.springs), float(bedded.sum())
-    )
+    return Reactions(edges, dict.fromkeys(case.supports, 0.0), tuple(walls.tolist()), (0.0,) * len(case.springs), soil)
+
+
+def _work_on_hats(fields: Fields, terms: list[Term]) -> Array:
+    """That of one group (cell, corner)."""
+    space = fields.space
+    rows, local = rows_of(space, terms), space.gather(fields.unknowns)
+    if not resists_translation(terms):
+        local[:, :3] -= local[:, :1]
+    patterns = space.patterns[space.congruence.representatives]
+    hats = np.array([sheared_hats(space.shapes.degree, pattern) for pattern in patterns.tolist()])
+    return space.congruence.times((rows @ hats).mT, space.congruence.times(rows, local))[..., 0]
+
+
+def _shared_out(fields: Fields, cells: Array, sides: Array, forces: Array) -> Array:
+    """Each supported side takes the work of its own shear force at its two ends, and the rest is shared by length."""
+    space, triangles = fields.space, fields.space.cut.triangles
+    s, ds = gauss(space.shapes.degree + 2)
+    X = on_sides(s)[sides]
+    at, state = space.places(cells, X), fields.in_cells(cells, X)[0]
+    tangents = (at.jacobian @ space.side_vectors[cells, sides, None, :, None])[..., 0]
+    shear_strain = state[SHEARS] / space.case.shear_stiffness(at.x, at.y)
+    of_shear = flux(on_plate(space.terms, STIFFNESS, SHEAR_STRAIN), at.x, at.y, shear_strain)
+    of_slope = flux(on_plate(space.terms, STIFFNESS, SLOPE), at.x, at.y, state[ROTATIONS] + shear_strain)
+    Qx, Qy = of_shear + of_slope
+    shares = (Qy * tangents[..., 0] - Qx * tangents[..., 1]) @ (ds * [1 - s, s]).T
+
+    ends = np.column_stack([triangles[cells, sides], triangles[:, NEXT][cells, sides]])
+    lengths = space.side_lengths[cells, sides, None] * np.ones(2)
+    portions = lengths / np.bincount(ends.ravel(), lengths.ravel(), len(forces))[ends]
+    left = forces - np.bincount(ends.ravel(), shares.ravel(), len(forces))
+    return (shares + left[ends] * portions).sum(axis=1)

@@ -29,7 +29,9 @@ def mode_count(degree: int) -> int:
 def modes(degree: int, X: Array) -> Array:
     """Values (..., mode) at points (..., 2), by rising degree. Each mode has the mean square 1."""
     x, y = X.reshape(-1, 2).T
-    along, squared_width, b = 2 * x + y - 1, (1 - y) ** 2, 2 * y - 1
+    along = 2 * x + y - 1
+    squared_width = (1 - y) ** 2
+    b = 2 * y - 1
     steps, places, norms = _recurrence(degree)
     values = np.zeros((degree + 2, degree + 2, len(x)))  # by j + 1 and i + 1
     first = values[1]  # Legendre's polynomials of along / width, times width^i
@@ -89,7 +91,7 @@ class Shapes:
     shear: Array  # (2, mode, unknown): the shear strain γ
     gradient: Array  # the same of ∇w
     slopes: Array  # (2, mode, mode): differentiation of the modes of degree k
-    kinds: Array  # what each unknown of a side belongs to: 0 w, 1 the shear strain, 2 the rotation across it
+    side_fields: Array  # what each unknown of a side belongs to: 0 w, 1 the shear strain, 2 the rotation across it
     reversal: Array  # the sign that each of them takes when the side is walked the other way
 
     @property
@@ -99,12 +101,12 @@ class Shapes:
     @property
     def shared(self) -> int:
         """How many unknowns lie on the vertices and sides."""
-        return 3 + 3 * len(self.kinds)
+        return 3 + 3 * len(self.side_fields)
 
     @cached_property
-    def turns(self) -> Array:
+    def normal_rotations(self) -> Array:
         """The unknowns (side, mode) of the rotation across each side."""
-        return _columns(self.kinds, 2)
+        return _columns(self.side_fields, 2)
 
     @property
     def rule(self) -> tuple[Array, Array]:
@@ -126,20 +128,23 @@ class Shapes:
         used = np.flatnonzero(self.shear.any(axis=(0, 1)))
         basis = self.shear[..., used].reshape(-1, len(used))
         parts = np.linalg.solve(basis, self.gradient.reshape(len(used), -1))  # of ∇w, by unknown of γ
-        sides = np.minimum((used - 3) // len(self.kinds), 3)
+        sides = np.minimum((used - 3) // len(self.side_fields), 3)
         tables = []
         for pattern in range(8):
             short = np.array([pattern & 1, pattern & 2, pattern & 4, pattern == 7], bool)[sides, None]
-            leaning, shearing = (clean(basis @ (parts * on)).reshape(self.shear.shape) for on in (~short, short))
-            tables.append([leaning - self.shear, shearing + self.shear])
+            in_rotation = clean(basis @ np.where(short, 0, parts)).reshape(self.shear.shape)
+            in_shear = clean(basis @ np.where(short, parts, 0)).reshape(self.shear.shape)
+            tables.append([in_rotation - self.shear, in_shear + self.shear])
         return np.array(tables)
 
 
 @cache
 def shapes_of(degree: int) -> Shapes:
     n, count = degree + 1, mode_count(degree)
-    (s, ds), (X, weights) = gauss(n + 1), cell_rule(n + 1)
-    traces, tests = modes(n, on_sides(s)), side_modes(degree, s) * ds[:, None]
+    s, ds = gauss(n + 1)
+    X, weights = cell_rule(n + 1)
+    traces = modes(n, on_sides(s))
+    tests = side_modes(degree, s) * ds[:, None]
 
     # The slope of a mode has a lower degree, so by parts its expansion needs only the sides.
     degrees = np.repeat(np.arange(n + 1), np.arange(n + 1) + 1)
@@ -147,36 +152,60 @@ def shapes_of(degree: int) -> Shapes:
     slopes = (slopes * (degrees[:, None] < degrees))[:, :count]
     along = np.einsum("ed,qm,eqi->emdi", SIDES, tests, traces[..., :count]).reshape(3, n, -1)
 
-    kinds = np.repeat([0, 1, 2], [degree, n, n])
+    side_fields = np.repeat([0, 1, 2], [degree, n, n])
     w_data = np.vstack([modes(n, VERTICES), (along[:, 1:] @ slopes.reshape(2 * count, -1)).reshape(3 * degree, -1)])
-    (w_outer, w_inner), (shear_outer, shear_inner) = _dual(w_data), _dual(along.reshape(3 * n, -1))
-    first_inner = 3 + 3 * len(kinds)
+    w_outer, w_inner = _dual(w_data)
+    shear_outer, shear_inner = _dual(along.reshape(3 * n, -1))
+    first_inner = 3 + 3 * len(side_fields)
     split = first_inner + w_inner.shape[1]
-    deflection = np.zeros((mode_count(n), split + shear_inner.shape[1]))
+    size = split + shear_inner.shape[1]
+
+    deflection = np.zeros((mode_count(n), size))
     deflection[:, :3] = (modes(n, X).T * weights) @ hats(X)
-    deflection[:, _columns(kinds, 0).ravel()], deflection[:, first_inner:split] = w_outer[:, 3:], w_inner
-    shear = np.zeros((2 * count, deflection.shape[1]))
-    shear[:, _columns(kinds, 1).ravel()], shear[:, split:] = shear_outer, shear_inner
-    deflection, shear = clean(deflection), clean(shear.reshape(2, count, -1))
+    deflection[:, _columns(side_fields, 0).ravel()] = w_outer[:, 3:]
+    deflection[:, first_inner:split] = w_inner
+    deflection = clean(deflection)
+    shear = np.zeros((2 * count, size))
+    shear[:, _columns(side_fields, 1).ravel()] = shear_outer
+    shear[:, split:] = shear_inner
+    shear = clean(shear.reshape(2, count, -1))
+    gradient = clean(slopes @ deflection)
     reversal = -((-1.0) ** np.concatenate([np.arange(1, n), np.arange(n), np.arange(n)]))
-    return Shapes(degree, deflection, shear, clean(slopes @ deflection), clean(slopes[..., :count]), kinds, reversal)
+    return Shapes(degree, deflection, shear, gradient, clean(slopes[..., :count]), side_fields, reversal)
 
 
 @cache
 def lifting(lower: int, higher: int, pattern: int) -> Array:
     """The unknowns (of the higher degree, of the lower) that give the same w, γ and α."""
-
-    def described(shapes: Shapes) -> Array:
-        parts = shapes.deflection[None], shapes.tables[pattern, 1], np.eye(shapes.size)[shapes.turns]
-        sizes = mode_count(higher + 1), mode_count(higher), higher + 1
-        padded = (np.pad(part, [(0, 0), (0, n - part.shape[1]), (0, 0)]) for part, n in zip(parts, sizes, strict=True))
-        return np.vstack([part.reshape(-1, shapes.size) for part in padded])
-
-    return clean(np.linalg.solve(described(shapes_of(higher)), described(shapes_of(lower))))
+    shapes = shapes_of(lower)
+    return _unknowns_of(higher, pattern, *_fields_of(shapes, pattern))
 
 
-def _columns(kinds: Array, kind: int) -> Array:
-    return 3 + len(kinds) * np.arange(3)[:, None] + np.flatnonzero(kinds == kind)
+@cache
+def sheared_hats(degree: int, pattern: int) -> Array:
+    """The unknowns (unknown, vertex) with which w is a vertex's hat function, and θ and α are zero."""
+    shapes = shapes_of(degree)
+    return _unknowns_of(degree, pattern, shapes.deflection[None, :, :3], shapes.gradient[..., :3], np.zeros((3, 1, 3)))
+
+
+def _fields_of(shapes: Shapes, pattern: int) -> tuple[Array, Array, Array]:
+    """w, γ and α, each as (component or side, mode, unknown)."""
+    return shapes.deflection[None], shapes.tables[pattern, 1], np.eye(shapes.size)[shapes.normal_rotations]
+
+
+def _unknowns_of(degree: int, pattern: int, *wanted: Array) -> Array:
+    """Those that give the `wanted` w, γ and α, which may have fewer modes."""
+    fields = _fields_of(shapes_of(degree), pattern)
+    padded = [
+        np.pad(part, [(0, 0), (0, field.shape[1] - part.shape[1]), (0, 0)])
+        for part, field in zip(wanted, fields, strict=True)
+    ]
+    matrix, values = (np.vstack([part.reshape(-1, part.shape[2]) for part in parts]) for parts in (fields, padded))
+    return clean(np.linalg.solve(matrix, values))
+
+
+def _columns(side_fields: Array, field: int) -> Array:
+    return 3 + len(side_fields) * np.arange(3)[:, None] + np.flatnonzero(side_fields == field)
 
 
 def _dual(data: Array) -> tuple[Array, Array]:

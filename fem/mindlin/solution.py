@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
 from platebench.fem.mindlin.fields import Fields
-from platebench.fem.mindlin.reactions import support_forces
+from platebench.fem.mindlin.reactions import reactions
 from platebench.fem.mindlin.shapes import lattice
 from platebench.meshes.mesh import PlateMesh
 from platebench.solutions.reactions import Reactions
@@ -35,12 +35,13 @@ def beyond(case: Case, share: float, points: Iterable[Point], x: Array, y: Array
 
 
 class MindlinSolution(ThickSolution):
-    moment_error: Callable[[float], float] | None = None  # from the largest moment, which is dear, to the estimate
+    moment_error: Callable[[float], float] | None = None  # from the largest moment, which is expensive, to the estimate
 
     def __init__(self, fields: Fields, loads: Array, round_off: float) -> None:
         super().__init__(fields.space.case, "mindlin")
         self.fields, self.space, self.round_off = fields, fields.space, round_off
-        self.dofs, self.notes = int(self.space.free.sum()), getattr(self.case.geometry, "notes", ())
+        self.dofs = self.space.dof_count
+        self.notes = getattr(self.case.geometry, "notes", ())
         self._vertex_loads = loads[: self.space.vertices]
 
     @property
@@ -61,7 +62,7 @@ class MindlinSolution(ThickSolution):
         return self.fields.at_points(np.column_stack([x, y]) - self.mesh.origin, only_w=True)[0]
 
     def reactions(self) -> Reactions:
-        return support_forces(self.fields, self._vertex_loads)
+        return reactions(self.fields, self._vertex_loads)
 
     def uncertainty(self, x: ArrayLike, y: ArrayLike) -> Uncertainty:
         w, M = super().uncertainty(x, y)

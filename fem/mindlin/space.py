@@ -5,14 +5,15 @@ from copy import copy
 
 import numpy as np
 
-from platebench.base.arrays import Array
+from platebench.base.arrays import Array, summed
 from platebench.cases.case import Case
+from platebench.fem.algebra.orderings import agglomeration
+from platebench.fem.energy import Plate, terms_of
 from platebench.fem.mindlin.cells import Cells, Places
-from platebench.fem.mindlin.kinds import Kinds
-from platebench.fem.mindlin.ordering import facet_steps
+from platebench.fem.mindlin.congruence import congruence_of
 from platebench.fem.mindlin.shapes import lifting, shapes_of
 from platebench.fem.mindlin.strips import cut_into_strips
-from platebench.meshes.mesh import NEXT, PlateMesh
+from platebench.meshes.mesh import NEXT, PREVIOUS, PlateMesh
 
 _BATCH_ENTRIES = 500_000  # of the cell matrices made at once, so that they stay in the cache
 _SHORT = 1e-2  # of the thickness. Round-off grows as h / side with γ for unknown, and as side / h with θ
@@ -20,17 +21,23 @@ _CENTRE = np.array([[1 / 3, 1 / 3]])
 
 
 class Space(Cells):
-    """The cells are those of `mesh`, cut into up to `strips` strips along the edges."""
+    """The cells are those of `mesh`, cut into up to `strips` strips along the edges. Vectors are columns."""
+
+    method = "mindlin"
 
     def __init__(self, case: Case, mesh: PlateMesh, degree: int, strips: int) -> None:
         super().__init__(case, cut_into_strips(case, mesh, degree, strips))
         self.mesh, self.strips = mesh, strips
-        short = np.zeros(self.facets.max() + 1, bool)
-        short[self.facets[self.side_lengths < _SHORT * case.nominal_thickness]] = True
-        self.patterns = short[self.facets] @ [1, 2, 4]
-        self.kinds, self.steps = Kinds(self, self.patterns), facet_steps(self.facets)
-        turning = self.by_side(lambda edge: edge.holds_twist), self.by_side(lambda edge: edge.holds_rotation)
-        self._held = np.stack([self.holds_deflection, *turning], axis=-1).astype(bool)
+        self.terms = terms_of(case)
+        is_short = np.zeros(self.facets.max() + 1, bool)
+        is_short[self.facets[self.side_lengths < _SHORT * case.nominal_thickness]] = True
+        self.patterns = is_short[self.facets] @ [1, 2, 4]  # see `Shapes.tables`
+        self._batch_keys = np.where(self.is_curved, 8 + self.patterns, self.patterns)
+        self.congruence = congruence_of(self, self._batch_keys, self.terms)
+        self._facet_steps = agglomeration(self.facets)
+        holds_twist = self.by_side(lambda edge: edge.holds_twist) > 0
+        holds_rotation = self.by_side(lambda edge: edge.holds_rotation) > 0
+        self._constrained = np.stack([self.holds_deflection, holds_twist, holds_rotation], axis=-1)
         self._number(degree)
 
     def of_degree(self, degree: int) -> "Space":
@@ -41,55 +48,71 @@ class Space(Cells):
 
     def _number(self, degree: int) -> None:
         self.shapes = shapes = shapes_of(degree)
-        triangles, width = self.cut.triangles, len(shapes.kinds)
+        triangles, width = self.cut.triangles, len(shapes.side_fields)
         on_sides = self.vertices + self.facets[..., None] * width + np.arange(width)
-        self.shared = self.vertices + len(self.steps) * width
-        inner = self.shared + np.arange(self.count * (shapes.size - shapes.shared)).reshape(self.count, -1)
-        self.dofs = np.concatenate([triangles, on_sides.reshape(self.count, -1), inner], axis=1)
-        self.size = self.shared + inner.size
-        self.signs = np.ones(self.dofs.shape)
-        self.signs[:, 3 : shapes.shared] = np.where(self.is_reversed[..., None], shapes.reversal, 1).reshape(
-            self.count, -1
-        )
-        self.free = np.ones(self.size, bool)
-        self.free[on_sides[self._held[..., shapes.kinds]]] = False
-        self.free[triangles[self.holds_deflection]] = self.free[triangles[:, NEXT][self.holds_deflection]] = False
+        self.shared = self.vertices + len(self._facet_steps) * width
+        bubbles = self.shared + np.arange(self.count * (shapes.size - shapes.shared)).reshape(self.count, -1)
+        self.dofs = np.concatenate([triangles, on_sides.reshape(self.count, -1), bubbles], axis=1)
+        self.size = self.shared + bubbles.size
 
-    def tables(self, cells: Array) -> Array:
-        """Those of θ and of γ: (θ or γ, cell, 2, mode, unknown), with one cell standing for all if they are alike."""
-        patterns = self.patterns[cells]
-        first = patterns[0]
-        return self.shapes.tables[patterns if (patterns != first).any() else slice(first, first + 1)].swapaxes(0, 1)
+        side_signs = np.where(self.is_reversed[..., None], shapes.reversal, 1)
+        self.signs = np.ones(self.dofs.shape)
+        self.signs[:, 3 : shapes.shared] = side_signs.reshape(self.count, -1)
+
+        self.free = np.ones(self.size, bool)
+        self.free[on_sides[self._constrained[..., shapes.side_fields]]] = False
+        self.free[triangles[self.holds_deflection]] = False
+        self.free[triangles[:, NEXT][self.holds_deflection]] = False
+
+    @property
+    def dof_count(self) -> int:
+        return int(self.free.sum())
+
+    def elimination_steps(self) -> Array:
+        """Of the free unknowns on vertices and sides. A vertex goes with the last of its facets."""
+        by_side, at_vertices = self._facet_steps[self.facets], np.zeros(self.vertices, int)
+        np.maximum.at(at_vertices, self.cut.triangles, np.maximum(by_side, by_side[:, PREVIOUS]))
+        steps = np.concatenate([at_vertices, self._facet_steps.repeat(len(self.shapes.side_fields))])
+        return steps[self.free[: self.shared]]
+
+    def table(self, field: str, cells: Array) -> Array:
+        """The covariant modes (2, mode, unknown) of ∇w, θ or γ, in one of the `batches`."""
+        if field == "w":
+            return self.shapes.gradient
+        return self.shapes.tables[self.patterns[cells[0]], "θγ".index(field)]
 
     def batches(self) -> Iterator[tuple[Array, Places]]:
-        """The kinds' models in turn, alike in curvature and pattern, and the places of the element's rule in them.
+        """A cell of each congruence class in turn, alike in curvature and pattern, and the element's rule in them.
 
-        Straight cells of one thickness need only their centres.
+        Straight cells need only their centres, unless a coefficient varies.
         """
-        models, step = self.kinds.models, 1 + _BATCH_ENTRIES // self.shapes.size**2
-        changes = np.flatnonzero(np.diff((8 * self.is_curved + self.patterns)[models])) + 1
-        for run in np.split(models, changes):
-            is_even = self.case.has_constant_thickness and not self.is_curved[run[0]]
+        representatives = self.congruence.representatives
+        varies = any(term.coefficient and isinstance(term.domain, Plate) for term in self.terms)
+        step = 1 + _BATCH_ENTRIES // self.shapes.size**2
+        changes = np.flatnonzero(np.diff(self._batch_keys[representatives])) + 1
+        for run in np.split(representatives, changes):
+            X = self.shapes.rule[0] if varies or self.is_curved[run[0]] else _CENTRE
             for first in range(0, len(run), step):
                 cells = run[first : first + step]
-                yield cells, self.places(cells, _CENTRE if is_even else self.shapes.rule[0], bend=True)
+                yield cells, self.places(cells, X, hessian=True)
 
     def gather(self, unknowns: Array) -> Array:
-        """From (..., unknown) to (..., cell, unknown)."""
-        return unknowns.take(self.dofs, axis=-1) * self.signs
+        """From (unknown, column) to (cell, unknown, column)."""
+        return unknowns.take(self.dofs, axis=0) * self.signs[..., None]
 
     def scatter(self, local: Array) -> Array:
         """Adds up, the other way."""
-        states, shared = local.shape[:-2], self.shapes.shared
-        outer, dofs = local[..., :shared] * self.signs[:, :shared], self.dofs[:, :shared].ravel()
-        sums = np.reshape([np.bincount(dofs, each) for each in outer.reshape(-1, dofs.size)], (*states, -1))
-        return np.concatenate([sums, local[..., shared:].reshape(*states, -1)], axis=-1)
+        shared = self.shapes.shared
+        on_skeleton = summed(self.dofs[:, :shared], local[:, :shared] * self.signs[:, :shared, None], self.shared)
+        return np.concatenate([on_skeleton, local[:, shared:].reshape(-1, local.shape[2])])
 
     def lifted(self, lower: "Space", unknowns: Array) -> Array:
-        """The same states (state, unknown), from a lower degree on these cells."""
-        local, lifted = lower.gather(unknowns), np.zeros((len(unknowns), self.size))
+        """The same fields, from a lower degree on these cells."""
+        local = lower.gather(unknowns)
+        lifted = np.zeros((self.size, unknowns.shape[1]))
         for pattern in np.unique(self.patterns).tolist():
             cells = np.flatnonzero(self.patterns == pattern)
             table = lifting(lower.shapes.degree, self.shapes.degree, pattern)
-            lifted[:, self.dofs[cells]] = local[:, cells] @ table.T * self.signs[cells]
-        return lifted * self.free
+            lifted[self.dofs[cells]] = table @ local[cells] * self.signs[cells, :, None]
+        lifted[~self.free] = 0
+        return lifted

@@ -1,36 +1,157 @@
-"""One static solve of a thick plate on one mesh."""
+"""A thick plate's equations on one space.
+
+A strip of width d has a stiffness like 1 / d³, which at span/thickness 10,000 leaves Cholesky's method hardly a digit.
+QR on the rows B of K = Bᵀ B then takes its place. A mass or a membrane force has no such entries, and is added to the
+factor, never to K.
+"""
+
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
-from platebench.fem.mindlin.factor import Factor
-from platebench.fem.mindlin.fields import Fields
+from platebench.base.arrays import Array
+from platebench.cases.analysis import VIBRATION
+from platebench.fem.algebra.blocks import Block, RootBlock
+from platebench.fem.algebra.factorising import Factor, Ordering, cholesky, qr
+from platebench.fem.algebra.orderings import in_fronts
+from platebench.fem.constraints import Constraints
+from platebench.fem.drivers.shifts import rigidity
+from platebench.fem.drivers.system import System
+from platebench.fem.energy import DEFLECTION, GEOMETRIC, PLATE, STIFFNESS, Kind, Term, grouped
+from platebench.fem.mindlin.assembly import Stiffness, matrices_of, rows_of
+from platebench.fem.mindlin.fields import Fields, ModeFields
 from platebench.fem.mindlin.loads import load_vector, thermal_curvature
 from platebench.fem.mindlin.solution import MindlinSolution, least_deflection
 from platebench.fem.mindlin.space import Space
-from platebench.fem.mindlin.stiffness import stiffness_of
 
-_CORRECTIONS = 6  # two or three reach round-off, unless the factor has hardly a digit
+# How much stiffer a vertex may be than the whole plate, for Cholesky's method. Each correction then gains three digits.
+_MOST_CONTRAST = 1e12
+_SOFTEST = 1e6  # no plate is taken to be softer than a cantilever by more; a lower bound costs one solve more often
+
+B = TypeVar("B", bound=Block)
 
 
-def deflected(space: Space, enough: float, _: MindlinSolution | None = None) -> MindlinSolution:
-    """Iterative refinement, until a correction is small `enough`.
+class ThickSystem(System):
+    space: Space
+    has_exact_residual = True  # the strains of the steps are summed, and do not inherit the rounding of w
 
-    The strains are summed step by step, so they do not inherit the rounding of w.
-    """
-    stiffness, loads = stiffness_of(space), load_vector(space)
-    factor, unknowns = Factor.of(space, stiffness.rows), np.zeros(space.size)
-    strains = [np.zeros((space.count, part.matrices.shape[1])) for part in stiffness.rows]
-    if space.case.thermal_strain:
-        heat = stiffness.whitened(thermal_curvature(space)[None])[0]
-        strains[0][:, : heat.shape[1]] = heat
-    first_change = 0.0
-    for step in range(_CORRECTIONS):
-        correction = factor(loads - stiffness.forces(strains) if step or space.case.thermal_strain else loads)
-        unknowns += correction
-        for total, more in zip(strains, stiffness.strains(correction), strict=True):
-            total += more
-        change = float(np.abs(space.gather(correction) @ space.shapes.deflection.T).max())
-        first_change = first_change or max(change, least_deflection(space.case)) or 1.0
-        if step and not change > enough * first_change:
-            break
-    return MindlinSolution(Fields(space, unknowns[None], stiffness.moments(strains)), loads, change / first_change)
+    def __init__(self, space: Space, needs_qr: bool | None = None) -> None:
+        self.space = space
+        self.constraints = Constraints(space.free)
+        self._needs_qr = needs_qr
+        self.stiffness = Stiffness.of(space)
+        self._stand_in = _stand_in_soil(space)
+        self.factorises_unshifted = not self._stand_in
+
+    @cached_property
+    def loads(self) -> Array:
+        if self._initial_strains is None:
+            return self.applied_loads
+        return self.applied_loads - self.stiffness.forces(self._initial_strains)[:, 0]
+
+    @cached_property
+    def applied_loads(self) -> Array:
+        """Without heat."""
+        return load_vector(self.space)
+
+    def forces(self, unknowns: Array) -> Array:
+        strains = self.stiffness.strains(unknowns.reshape(len(unknowns), -1))
+        return self.stiffness.forces(strains).reshape(unknowns.shape)
+
+    def weighted_forces(self, unknowns: Array, weights: Array) -> Array:
+        return self.stiffness.forces(weights[:, None, None] * self.stiffness.strains(unknowns[:, None]))[:, 0]
+
+    def lowered(self, degree: int) -> "ThickSystem":
+        """It keeps the way of factorising that this one has found to be needed."""
+        return ThickSystem(self.space.of_degree(degree), self._needs_qr)
+
+    def residual(self, steps: list[Array]) -> Array:
+        return self.applied_loads - self.stiffness.forces(self._strains(steps))[:, 0]
+
+    def matrix(self, kind: Kind) -> list[Block]:
+        groups = grouped(self.space.terms, kind)
+        return [self._block(Block, matrices_of(self.space, groups))] if groups else []
+
+    def factor(self, added: list[Block] | None = None) -> Factor:
+        blocks = [*self._less_stand_in, *(added or ())]
+        return self._factor.plus(blocks, self.constraints.size) if blocks else self._factor
+
+    def negative_pivots(self, added: list[Block]) -> int:
+        return self._factor.negative_pivots_plus([*self._less_stand_in, *added], self.constraints.size)
+
+    def relative_size(self, move: Array, unknowns: Array, in_energy: float) -> float:
+        modes = self.space.shapes.deflection @ self.space.gather(np.column_stack([move, unknowns]))
+        change, largest = np.abs(modes[..., 0]).max(), np.abs(modes[..., 1]).max()
+        return float(change / (max(largest, least_deflection(self.space.case)) or 1.0))
+
+    def solution(self, steps: list[Array], round_off: float) -> MindlinSolution:
+        moments = self.stiffness.moments(self._strains(steps))
+        fields = Fields(self.space, np.sum(steps, axis=0)[:, None], moments)
+        return MindlinSolution(fields, self.applied_loads, round_off)
+
+    def mode_shapes(self, unknowns: Array, eigenvalues: Array) -> ModeFields:
+        return ModeFields(self.space, unknowns, self.stiffness.moments(self.stiffness.strains(unknowns)))
+
+    def _strains(self, steps: list[Array]) -> Array:
+        strains = self.stiffness.strains(np.column_stack(steps)).sum(axis=2, keepdims=True)
+        return strains if self._initial_strains is None else strains + self._initial_strains
+
+    @cached_property
+    def _initial_strains(self) -> Array | None:
+        if not self.space.case.thermal_strain:
+            return None
+        bending = self.stiffness.whitened(thermal_curvature(self.space)[..., None])
+        return np.pad(bending, [(0, 0), (0, self.stiffness.rows.shape[1] - bending.shape[1]), (0, 0)])
+
+    @cached_property
+    def _less_stand_in(self) -> list[Block]:
+        return [self._block(Block, -matrices_of(self.space, [self._stand_in]))] if self._stand_in else []
+
+    @cached_property
+    def _factor(self) -> Factor:
+        """Of K and the stand-in: Cholesky's where it keeps enough digits."""
+        space, rows, size = self.space, self.stiffness.rows, self.constraints.size
+        if self._stand_in:
+            rows = np.concatenate([rows, rows_of(space, self._stand_in)], axis=1)
+        roots = self._block(RootBlock, rows)
+        order = in_fronts(space.elimination_steps())
+        factor = None if self._needs_qr else self._cholesky_if_accurate(roots, lambda *_: order)
+        self._needs_qr = factor is None
+        return factor or qr(roots, size, lambda *_: order)
+
+    def _cholesky_if_accurate(self, roots: RootBlock, ordering: Ordering) -> Factor | None:
+        at_vertices = self.stiffness.rows[:, : self.stiffness.relative, :3]
+        most_flexible = _MOST_CONTRAST / (at_vertices**2).sum(axis=1).max()
+        geometry = self.space.case.geometry
+        as_cantilever = geometry.size**3 / (rigidity(self.space) * geometry.shortest_span)
+        if as_cantilever >= most_flexible:
+            return None
+        try:
+            factor = cholesky([roots], self.constraints.size, ordering)
+        except np.linalg.LinAlgError:
+            return None
+        is_known = self._needs_qr is not None or _SOFTEST * as_cantilever < most_flexible
+        return factor if is_known or self._flexibility(factor) < most_flexible else None
+
+    def _flexibility(self, factor: Factor) -> float:
+        """The mean deflection under an uneven pressure whose total is one."""
+        space = self.space
+        shares = space.areas * np.linspace(1, 2, space.count)
+        loads = space.scatter(np.outer(shares / shares.sum(), space.shapes.deflection[0])[..., None])[:, 0]
+        return float((factor.forward(self.constraints.reduce(loads)) ** 2).sum())
+
+    def _block(self, form: type[B], matrices: Array) -> B:
+        """On the free unknowns."""
+        space = self.space
+        bubbles = space.shapes.size - space.shapes.shared
+        dofs = self.constraints.numbers[space.dofs]
+        return form(np.arange(space.count), dofs, matrices, bubbles, space.congruence, space.signs)
+
+
+def _stand_in_soil(space: Space) -> list[Term]:
+    """A vibrating plate may lack supports, and K then has no factor. Soil stands in for them, and is taken away."""
+    case = space.case
+    if case.analysis.type != VIBRATION or not (len(case.rigid_modes) or grouped(space.terms, GEOMETRIC)):
+        return []
+    return [Term("stand-in", STIFFNESS, PLATE, DEFLECTION, np.array([[rigidity(space) / case.geometry.size**4]]))]

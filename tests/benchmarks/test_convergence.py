@@ -13,7 +13,7 @@ from platebench.benchmarks.studies.convergence import Convergence
 from platebench.benchmarks.studies.corner_limit import corner_limit
 from platebench.benchmarks.studies.error_measures import Probe
 from platebench.benchmarks.studies.judges import Judges
-from platebench.fem.solution import ElementSolution
+from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.solutions.static import Moments
 
 H = 0.5 ** np.arange(1, 8)

@@ -7,7 +7,7 @@ from platebench.benchmarks.crosscheck.comparing import compare_methods, strains
 from platebench.benchmarks.crosscheck.plates import FAMILIES, random_plate
 from platebench.cases.corners.singularities import singularities
 from platebench.cases.file.tables import case_hash
-from platebench.fem.forms import loads
+from platebench.fem.kirchhoff import loads
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_the_command_keeps_the_case_of_a_disagreement(tmp_path, monkeypatch, cap
     words = ["--family", "classical", "--count", "1", "--tol", "1e-4", "--workers", "1", "--out", str(tmp_path)]
     assert command.main(words) == 0 and not list(tmp_path.iterdir())
     right = loads.load_vector
-    monkeypatch.setattr("platebench.fem.system.load_vector", lambda space: 1.01 * right(space))
+    monkeypatch.setattr("platebench.fem.kirchhoff.system.load_vector", lambda *given: 1.01 * right(*given))
     assert command.main(words) == 1 and "1 disagree" in capsys.readouterr().out
     assert case_hash(pb.load_case(tmp_path / "classical-0.toml")) == case_hash(random_plate("classical", 0))
 

@@ -10,9 +10,9 @@ import platebench as pb
 from platebench.benchmarks.studies import meshes as mesh_study
 from platebench.command_line import main
 from platebench.fem.elements import quadrature
-from platebench.fem.forms import loads as loading
-from platebench.fem.forms import stiffness
-from platebench.fem.solution import ElementSolution
+from platebench.fem.kirchhoff import assembly
+from platebench.fem.kirchhoff import loads as loading
+from platebench.fem.kirchhoff.solution import ElementSolution
 from plates import plate
 
 EDGES = {"all": "simply-supported", "top": "free", "bottom": pb.Edge(2, 0.5)}
@@ -63,7 +63,7 @@ FAULTS = {
     "swapped axes of the load": lambda m: solving(m, loads=[pb.LinearLoad(1, 1, 0)]),
     "poor quadrature of the load": quadratic_rule,
     "equal weights in the load's quadrature": lambda m: m.setattr(loading, "cell_rules", equal_weights),
-    "a crash": lambda m: m.setattr(stiffness, "cell_rules", None),
+    "a crash": lambda m: m.setattr(assembly, "cell_rules", None),
 }
 
 

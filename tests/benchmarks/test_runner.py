@@ -8,7 +8,7 @@ import platebench as pb
 from platebench.base.parallel import Failure, as_finished
 from platebench.benchmarks.studies import meshes
 from platebench.benchmarks.studies.error_measures import error_measure_for
-from platebench.fem.solution import ElementSolution
+from platebench.fem.kirchhoff.solution import ElementSolution
 from plates import TESTS, plate
 
 

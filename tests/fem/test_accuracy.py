@@ -5,6 +5,10 @@ import numpy as np
 import pytest
 
 import platebench as pb
+from platebench.benchmarks.speed.back_ends import BACK_ENDS
+from platebench.fem.drivers.static import solve_static
+from platebench.fem.families import fixed_space
+from platebench.fem.kirchhoff.system import ThinSystem
 from plates import independent_values, plate
 
 CLAMPED_CENTRE = independent_values()["clamped-square"][0]["w"]
@@ -82,14 +86,15 @@ def test_each_reaction_is_the_reference_s(element, divisions, tolerance):
 
 
 @pytest.mark.parametrize("element", ["morley", "argyris"])
-@pytest.mark.parametrize("solver", ["frontal", "superlu", "superlu-dissected", "cholmod", "pardiso"])
-def test_every_solver_gives_the_same_plate(monkeypatch, solver, element):
+@pytest.mark.parametrize("solver", ["frontal", *BACK_ENDS])
+def test_every_solver_gives_the_same_plate(solver, element):
     if not importlib.util.find_spec({"cholmod": "cvxopt", "pardiso": "pypardiso"}.get(solver, "scipy")):
         pytest.skip(f"the {solver} extra is not installed")
     case = plate(edges={"all": pb.Edge(1, 2), "left": "clamped"}, material=pb.Rigidities(2, 1, 0, 0))
     wanted = pb.solve(case, element, divisions=12).deflection(1, 1)
-    monkeypatch.setenv("PLATEBENCH_SOLVER", solver)
-    assert pb.solve(case, element, divisions=12).deflection(1, 1) == pytest.approx(wanted, rel=1e-11)
+    system = ThinSystem.of(fixed_space(case, element, 12))
+    solve = system.factor([]) if solver == "frontal" else BACK_ENDS[solver](system)
+    assert solve_static(system, solve=solve).deflection(1, 1) == pytest.approx(wanted, rel=1e-11)
 
 
 @pytest.mark.parametrize("family", ["graded", "adaptive"])

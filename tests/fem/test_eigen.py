@@ -10,10 +10,10 @@ from scipy.linalg import eigh
 import platebench as pb
 from platebench.fem.algebra import eigen
 from platebench.fem.algebra.eigen import Pencil, TooFewModes, lowest_eigenpairs
-from platebench.fem.algebra.inertia import negative_count
-from platebench.fem.elements.space import Space
+from platebench.fem.drivers.modal import Eigenproblem
 from platebench.fem.elements.triangles import argyris
-from platebench.fem.modes.system import ModalSystem
+from platebench.fem.kirchhoff.space import Space
+from platebench.fem.kirchhoff.system import ThinSystem
 from platebench.meshes.families import uniform_mesh
 
 VALUES = np.concatenate([[1, 2, 2, 2, 3, 3 + 1e-9], np.arange(4, 298)])
@@ -25,11 +25,12 @@ def pencil(signs=1.0):
     def count_below(limit):
         return int(np.count_nonzero(limit * signs > VALUES))
 
-    return Pencil(len(VALUES), A.dot, B.dot, lambda f: f / VALUES, np.all(signs > 0), count_below)
+    root = sparse.diags(VALUES**-0.5)
+    return Pencil(len(VALUES), A.dot, B.dot, root.dot, root.dot, count_below)
 
 
-@pytest.mark.parametrize("counted", [True, False])
-def test_a_value_that_lanczos_misses_is_found(monkeypatch, counted):
+@pytest.mark.parametrize("guessed", [False, True])
+def test_a_value_that_lanczos_misses_is_found(monkeypatch, guessed):
     lanczos = eigen._lanczos
 
     def forgetful(pencil, count, accuracy, rng, found=None):
@@ -38,8 +39,9 @@ def test_a_value_that_lanczos_misses_is_found(monkeypatch, counted):
         )
 
     monkeypatch.setattr(eigen, "_lanczos", forgetful)
-    problem = pencil() if counted else replace(pencil(), count_below=None)
-    assert lowest_eigenpairs(problem, 6).values[:6] == pytest.approx(VALUES[:6], rel=1e-12)
+    monkeypatch.setattr(eigen, "_block_lanczos", lambda *_: None)
+    guesses = forgetful(pencil(), 9, 0, None) if guessed else None
+    assert lowest_eigenpairs(pencil(), 6, guesses=guesses).values[:6] == pytest.approx(VALUES[:6], rel=1e-12)
 
 
 def test_a_count_that_never_agrees_is_an_error():
@@ -49,7 +51,8 @@ def test_a_count_that_never_agrees_is_an_error():
 
 def test_an_inexact_factor_costs_no_digits():
     noise = 1 + 1e-3 * np.random.default_rng(0).standard_normal(len(VALUES))
-    pairs = lowest_eigenpairs(replace(pencil(), solve=lambda f: noise * f / VALUES), 6)
+    root = sparse.diags(np.sqrt(noise / VALUES))
+    pairs = lowest_eigenpairs(replace(pencil(), forward=root.dot, backward=root.dot), 6)
     assert pairs.values[:6] == pytest.approx(VALUES[:6], rel=1e-11)
 
 
@@ -63,9 +66,8 @@ def test_negative_values_are_left_out():
 @pytest.mark.parametrize("degree, divisions", [(5, 6), (8, 3)])
 def test_the_negative_pivots_count_the_values_below(degree, divisions):
     case = pb.load_case("vibration-clamped")
-    system = ModalSystem.of(Space(case, uniform_mesh(case, divisions), argyris(degree)))
-    columns = np.eye(system.size)
-    values = eigh(system.forces(columns), system.weighed(columns), eigvals_only=True)
+    problem = Eigenproblem(ThinSystem.of(Space(case, uniform_mesh(case, divisions), argyris(degree))))
+    columns = np.eye(problem.system.constraints.size)
+    values = eigh(problem.A(columns), problem.B(columns), eigvals_only=True)
     for below in np.flatnonzero(np.diff(values) > 1e-3 * values[1:])[[0, 3, 40, -1]] + 1:
-        blocks = system._less(values[below - 1 : below + 1].mean())
-        assert negative_count(system.plate.space.mesh, blocks, system.size) == below
+        assert problem.count_below(values[below - 1 : below + 1].mean()) == below

@@ -10,11 +10,11 @@ import pytest
 import platebench as pb
 from platebench.benchmarks.crosscheck.comparing import strains
 from platebench.cases.corners.singularities import singularities
-from platebench.fem.elements import lenses
-from platebench.fem.elements.space import Space
+from platebench.fem.elements import chords
 from platebench.fem.elements.triangles import argyris
 from platebench.fem.hp import estimate, vertices
-from platebench.fem.solution import ElementSolution
+from platebench.fem.kirchhoff.solution import ElementSolution
+from platebench.fem.kirchhoff.space import Space
 from platebench.fem.solving import solve_case
 from platebench.meshes.families import study_mesh
 from platebench.meshes.layers import with_layers
@@ -156,9 +156,11 @@ def test_cells_that_round_off_swamps_are_widened(monkeypatch):
     assert true_error(solution, POINTS / 2) < solution.error_estimate < 1e-3 and solution.mesh.side_lengths.min() > 1e-9
 
 
-def test_rings_on_an_arc_own_up_to_taking_it_as_straight():
+def test_a_superelement_on_an_arc_owns_up_to_taking_it_as_straight():
     solution = pb.solve(case := regression_plate("singular-corner-on-an-arc"), "argyris", tol=1e-8)
-    assert solution.space.rings and true_error(solution, case.geometry.sample(9)) < solution.error_estimate < 1e-8
+    assert (
+        solution.space.superelements and true_error(solution, case.geometry.sample(9)) < solution.error_estimate < 1e-8
+    )
 
 
 def test_the_peak_and_the_picture_do_not_depend_on_the_few_large_cells(tmp_path):
@@ -177,16 +179,17 @@ def test_levy_and_argyris_agree_under_a_speck_of_a_patch(width):
     assert abs(first.deflection(*at) / second.deflection(*at) - 1) < first.error_estimate + 1e-9 < 1e-5
 
 
-def test_rings_bear_a_force_at_their_tip():
+def test_a_superelement_bears_a_force_at_its_vertex():
     outline = pb.Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
     edges = {f"edge{k}": "free" if k in (3, 4) else "clamped" for k in range(1, 7)}
     solution = pb.solve(plate(outline, edges, loads=[pb.PointLoad(1, (1, 1))]), "argyris", tol=1e-8)
     assert (
-        solution.space.rings and true_error(solution, np.array([[1, 0.5], [1, 0.5]])) < solution.error_estimate < 1e-8
+        solution.space.superelements
+        and true_error(solution, np.array([[1, 0.5], [1, 0.5]])) < solution.error_estimate < 1e-8
     )
 
 
-def test_round_off_in_the_angle_of_tiny_rings_is_owned_up_to():
+def test_round_off_in_the_angle_of_a_tiny_superelement_is_owned_up_to():
     solution = pb.solve(case := regression_plate("tiny-corner-cells"), "argyris", tol=1e-8)
     assert true_error(solution, case.geometry.sample(30)) < solution.error_estimate < 1e-7
 
@@ -203,7 +206,7 @@ def test_the_error_between_a_curved_kink_and_its_chords_is_stated(name, tol, mon
 
     case = regression_plate(name)
     assert 0.05 < strain() < 1
-    monkeypatch.setattr(lenses, "_slope", lambda _, points: 0 * points.T)
+    monkeypatch.setattr(chords, "_slope", lambda _, points: 0 * points.T)
     assert strain() > 1
 
 

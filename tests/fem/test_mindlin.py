@@ -10,8 +10,9 @@ from thick_plates import LEVY, thick
 import platebench as pb
 from mesh_files import fan, mesh_case, write_vtu
 from platebench.benchmarks.crosscheck.comparing import strains
-from platebench.fem.mindlin.families import family_spaces
-from platebench.fem.mindlin.solving import solve_case, solve_space
+from platebench.fem.families import thick_family
+from platebench.fem.single import solve_space
+from platebench.fem.solving import solve_case
 from plates import independent_values, plate
 
 SECTOR = pb.Polygon([(0, 0), (1, 0), (0, 1)], arcs=[pb.Arc("edge2", (0, 0))])
@@ -66,7 +67,7 @@ def test_a_very_thin_plate_with_an_arc_and_a_wall_is_the_thin_one():
 @pytest.mark.parametrize("slenderness", [5, 10_000])
 def test_it_reaches_its_order_on_a_curved_edge(slenderness):
     case = thick(pb.Disc(1), "simply-supported", slenderness=slenderness)
-    exact, spaces = pb.solve(case), family_spaces(case, "uniform")
+    exact, spaces = pb.solve(case), thick_family(case, "uniform")
     coarse, fine = (gap(solve_space(next(spaces)), exact) for _ in range(2))
     assert math.log2(coarse / fine) > 5
 
@@ -139,7 +140,7 @@ def test_cells_far_below_the_thickness_keep_their_digits():
 
 
 def test_a_tolerance_out_of_reach_is_owned_up_to():
-    solution = solve_case(thick(), tol=1e-9, most=8000)
+    solution = solve_case(thick(), "mindlin", tol=1e-9, most=8000)
     assert not solution.converged and solution.error_estimate > 1e-9 and "8,000 unknowns" in solution.notes[0]
 
 

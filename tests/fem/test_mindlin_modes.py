@@ -7,10 +7,9 @@ from thick_plates import LEVY, modal
 
 import platebench as pb
 from platebench.cases.corners.singularities import singularities
-from platebench.fem.mindlin.factor import Factor
-from platebench.fem.mindlin.families import fixed_space
-from platebench.fem.mindlin.modes.forms import mass_matrices, product
-from platebench.fem.mindlin.stiffness import stiffness_of
+from platebench.fem.drivers.modal import Eigenproblem
+from platebench.fem.families import fixed_space
+from platebench.fem.mindlin import system
 from plates import independent_values
 
 HARD = "simply-supported"
@@ -88,19 +87,19 @@ def test_more_modes_than_the_mesh_holds_are_refused():
         pb.solve(modal(edges=HARD, modes=200), "mindlin", divisions=1)
 
 
-def test_the_factor_counts_and_shifts_as_dense_matrices_do():
-    space = fixed_space(modal(edges=LEVY), 2, 0, "uniform", 0.0)
-    stiffness, mass, units = stiffness_of(space), mass_matrices(space), np.eye(space.size)[space.free]
-    K = np.array([stiffness.forces(stiffness.strains(unit)) for unit in units])[:, space.free]
-    M = np.array([product(space, mass, unit) for unit in units])[:, space.free]
-    values, factor = 1 / linalg.eigvalsh(M, K)[::-1][:200], Factor.of(space, stiffness.rows)
+@pytest.mark.parametrize("contrast", [1e12, 0], ids=["cholesky", "qr"])
+def test_the_factor_counts_and_shifts_as_dense_matrices_do(contrast, monkeypatch):
+    monkeypatch.setattr(system, "_MOST_CONTRAST", contrast)
+    problem = Eigenproblem(system.ThickSystem(fixed_space(modal(edges=LEVY), "mindlin", 2)))
+    units = np.eye(problem.system.constraints.size)
+    K, M = problem.A(units), problem.B(units)
+    values = 1 / linalg.eigvalsh(M, K)[::-1][:200]
     for below in (1, 7, 150):
-        assert factor.negative_pivots(values[below - 1 : below + 1].mean() * mass) == below
-    shift, forces = 0.9 * values[0], np.random.default_rng(0).normal(size=space.size)
-    solved = factor.less(shift * mass)(forces)[space.free]
-    assert (K - shift * M) @ solved == pytest.approx(forces[space.free], abs=1e-6)
+        assert problem.count_below(values[below - 1 : below + 1].mean()) == below
+    shift, forces = 0.9 * values[0], np.random.default_rng(0).normal(size=len(K))
+    assert (K - shift * M) @ problem.factor(shift)(forces) == pytest.approx(forces, abs=1e-6)
     with pytest.raises(np.linalg.LinAlgError):
-        factor.less(1.1 * values[0] * mass)
+        problem.factor(1.1 * values[0])
 
 
 def test_only_shear_makes_a_mode_singular_where_a_hard_edge_meets_another_squarely():

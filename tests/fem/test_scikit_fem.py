@@ -5,9 +5,9 @@ import skfem
 from skfem.helpers import dd, ddot, trace
 
 import platebench as pb
-from platebench.fem.algebra.factorising import sparse_matrix
-from platebench.fem.elements.space import Space
-from platebench.fem.system import assemble
+from platebench.benchmarks.speed.back_ends import sparse_matrix
+from platebench.fem.kirchhoff.space import Space
+from platebench.fem.kirchhoff.system import ThinSystem
 from platebench.meshes.families import uniform_mesh
 from platebench.meshes.fitting import distort
 from plates import plate
@@ -39,8 +39,9 @@ def test_batched_assembly_equals_the_plain_form(element, taper, distortion):
     space = Space(case, distort(uniform_mesh(case, 4), distortion), element)
     basis = skfem.Basis(space.mesh.grid, element)
     x, y = basis.global_coordinates()
-    system, plain = assemble(space), bending.assemble(basis, D=case.stiffening(x, y))
-    assert abs(sparse_matrix(system.blocks, space.size) - plain).max() < 1e-12 * abs(plain).max()
+    system, plain = ThinSystem.of(space), bending.assemble(basis, D=case.stiffening(x, y))
+    blocks = [part.block for part in system.stiffness.parts]
+    assert abs(sparse_matrix(blocks, space.size) - plain).max() < 1e-12 * abs(plain).max()
     assert system.loads == pytest.approx(load.assemble(basis, p=case.pressure(x, y)), abs=1e-14)
 
 

@@ -5,7 +5,7 @@ import pickle
 import subprocess
 import sys
 from contextlib import contextmanager
-from unittest.mock import Mock, patch
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -61,16 +61,9 @@ def test_a_full_standard_output(words):
 
 
 def test_lack_of_memory_is_a_refusal_in_commands_python_and_workers(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("platebench.fem.system.factorise", lambda *_: np.empty(2**60, np.uint8))
+    monkeypatch.setattr("platebench.fem.kirchhoff.system.cholesky", lambda *_, **__: np.empty(2**60, np.uint8))
     with pytest.raises(pb.InputError, match="not enough memory.*coarser mesh") as refusal:
         pb.solve(CASE, "argyris", divisions=2)
     assert isinstance(refusal.value, MemoryError) and pickle.loads(pickle.dumps(pb.solve)) is pb.solve
     for words in (f"solve {CASE} --divisions 2", f"run {CASE} --out {tmp_path}"):
         assert main([*words.split(), "--method", "argyris"]) == 2 and "not enough memory" in capsys.readouterr().err
-
-
-def test_superlu_s_own_report_of_it_is_understood(monkeypatch):
-    monkeypatch.setenv("PLATEBENCH_SOLVER", "superlu")
-    monkeypatch.setattr("scipy.sparse.linalg.splu", Mock(side_effect=RuntimeError("SUPERLU_MALLOC fails for buf")))
-    with pytest.raises(pb.InputError, match="not enough memory"):
-        pb.solve(CASE, "argyris", divisions=2)

@@ -6,7 +6,8 @@ import pytest
 
 import platebench as pb
 from platebench.command_line import main
-from platebench.fem import factorised, system
+from platebench.fem import factorised
+from platebench.fem.kirchhoff import system
 from plates import plate
 
 DECK = plate(pb.Rectangle(1.5, 1), {"bottom": "free", "top": "clamped", "all": "simply-supported"})
@@ -14,8 +15,8 @@ DECK = plate(pb.Rectangle(1.5, 1), {"bottom": "free", "top": "clamped", "all": "
 
 @pytest.fixture
 def factorisations(monkeypatch):
-    calls, factorise = [], system.factorise
-    monkeypatch.setattr(system, "factorise", lambda *given: calls.append(1) or factorise(*given))
+    calls, cholesky = [], system.cholesky
+    monkeypatch.setattr(system, "cholesky", lambda *given, **named: calls.append(1) or cholesky(*given, **named))
     return calls
 
 
@@ -36,9 +37,7 @@ def test_loadings_share_one_factorisation_and_equal_single_solves(method, unrefi
         assert shared.reactions().edges == pytest.approx(alone.reactions().edges, rel=1e-8, abs=1e-9)
 
 
-@pytest.mark.parametrize("solver", ["default", "superlu"])
-def test_many_loadings_in_batches_equal_single_solves(solver, monkeypatch):
-    monkeypatch.setenv("PLATEBENCH_SOLVER", solver)
+def test_many_loadings_in_batches_equal_single_solves(monkeypatch):
     monkeypatch.setattr(factorised, "_MOST_ENTRIES", 2000)
     loadings = [pb.PointLoad(k + 1, (0.3 + k / 40, 0.4)) for k in range(25)] + [pb.ThermalLoad(1e-5, 30)]
     solutions = pb.solve_loads(DECK, loadings, divisions=4)

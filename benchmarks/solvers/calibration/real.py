@@ -21,7 +21,6 @@ from platebench.cases.analysis import BUCKLING, KIRCHHOFF, MINDLIN, VIBRATION, A
 from platebench.cases.case import Case
 from platebench.cases.catalogue.index import catalogue_tags
 from platebench.cases.edges import SIMPLY_SUPPORTED, SOFT_SUPPORTED
-from platebench.cases.loads import PointLoad, Pressure
 from platebench.cases.material import Isotropic
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.single import solve_on
@@ -161,4 +160,4 @@ def _result(name: str, fields: dict[str, Array]) -> NodalResult | ModalResult:
 def _is_plain(case: Case) -> bool:
     if case.written_supports or case.soil or any(edge.is_beam or edge.spring for edge in case.edges.values()):
         return False
-    return isinstance(case.material, Isotropic) and all(isinstance(load, Pressure | PointLoad) for load in case.loads)
+    return isinstance(case.material, Isotropic) and not (case.line_loads or case.edge_loads or case.thermal_strain)

@@ -1,0 +1,101 @@
+"""Affine constraints a = C a_free + g on the unknowns of any space."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.fem.algebra.blocks import IGNORED, Block
+
+_FEW_ENTRIES = 1_000_000  # in a block's matrices: a copy of so few costs less time than a second block
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """At some vertices the unknowns `dofs` (v, k) are `frames` (v, k, k) times rotated ones; only `free` ones vary."""
+
+    free: Array
+    dofs: Array = field(default_factory=lambda: np.zeros((0, 0), int))
+    frames: Array = field(default_factory=lambda: np.zeros((0, 0, 0)))
+    ignored_turn: float = 0.0  # in radians, summed over the corners that are taken as straight
+    prescribed: Array | None = None  # g, unless it is zero
+
+    @cached_property
+    def size(self) -> int:
+        """Of a_free."""
+        return int(self.free.sum())
+
+    @cached_property
+    def numbers(self) -> Array:
+        """The place of each unknown in a_free, and one more for those that a block ignores."""
+        return np.append(np.where(self.free, np.cumsum(self.free) - 1, IGNORED), IGNORED)
+
+    def expand(self, reduced: Array) -> Array:
+        """C a_free, of one vector or of columns."""
+        full = np.zeros((self.free.size, *reduced.shape[1:]))
+        full[self.free] = reduced
+        return self._times(self.frames, full)
+
+    def reduce(self, forces: Array) -> Array:
+        """Cᵀ f, of one vector or of columns."""
+        return self._times(self.frames.mT, forces.copy())[self.free]
+
+    def coordinates(self, unknowns: Array) -> Array:
+        """The a_free of one vector, or of columns."""
+        return self._times(np.linalg.inv(self.frames), unknowns.copy())[self.free]
+
+    def prescribing(self, unknowns: Array) -> "Constraints":
+        """Those that hold the values which these unknowns have at the supports."""
+        return replace(self, prescribed=unknowns - self.expand(self.coordinates(unknowns)))
+
+    def rotated(self, blocks: list[Block]) -> list[Block]:
+        """The blocks in the vertices' frames. A large one is not copied: its cells that change are given again."""
+        if not self.dofs.size:
+            return blocks
+        frame, slot = np.full(self.free.size, -1), np.zeros(self.free.size, int)
+        frame[self.dofs], slot[self.dofs] = np.indices(self.dofs.shape)
+        found = []
+        for block in blocks:
+            has_frame = frame[block.dofs] >= 0
+            touched = np.asarray(has_frame.any(axis=1))
+            count = int(np.max(np.flatnonzero(has_frame.any(axis=0)), initial=-1)) + 1  # later unknowns have none
+            dofs = block.dofs[touched, :count]
+            row, column = dofs[:, :, None], dofs[:, None, :]
+            rotation = np.where(frame[row] == frame[column], self.frames[frame[row], slot[row], slot[column]], 0)
+            rotation = np.where(frame[row] >= 0, rotation, np.eye(count))
+            rows = rotation.mT @ block.matrices[touched, :count]
+            rows[:, :, :count] = rows[:, :, :count] @ rotation
+            if block.bubbles or block.matrices.size < _FEW_ENTRIES:
+                matrices, changed = block.matrices.copy(), np.flatnonzero(touched)
+                found.append(replace(block, matrices=matrices))
+            else:
+                matrices, changed = block.matrices[touched], np.arange(len(dofs))
+                found.append(replace(block, dofs=np.where(touched[:, None], IGNORED, block.dofs)))
+                if count:
+                    found.append(Block(block.cells[touched], block.dofs[touched], matrices))
+            matrices[changed, :, :count] = rows.mT
+            matrices[changed, :count] = rows
+        return found
+
+    def restricted(self, blocks: list[Block]) -> list[Block]:
+        """Rotated blocks on the free unknowns. Where a degree is constrained everywhere, its columns are left out."""
+        found = []
+        for block in blocks:
+            dofs = self.numbers[block.dofs]
+            if not block.bubbles or dofs[0, -1] != IGNORED:
+                found.append(replace(block, dofs=dofs))
+                continue
+            count, width = dofs.shape
+            kept = np.flatnonzero(dofs.max(axis=0) != IGNORED)
+            entries = (kept[:, None] * width + kept).ravel()
+            matrices = block.matrices.reshape(count, -1).take(entries, axis=1).reshape(count, len(kept), len(kept))
+            bubbles = np.count_nonzero(kept >= width - block.bubbles)
+            found.append(Block(block.cells, dofs[:, kept], matrices, int(bubbles)))
+        return found
+
+    def _times(self, frames: Array, values: Array) -> Array:
+        if self.dofs.size:
+            part = values[self.dofs]
+            values[self.dofs] = (frames @ part.reshape(*self.dofs.shape, -1)).reshape(part.shape)
+        return values

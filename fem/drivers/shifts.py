@@ -1,0 +1,109 @@
+"""Where the spectrum lies, judged from the terms.
+
+A shift below the lowest eigenvalue gives A - shift B a Cholesky factor, and lets Lanczos' method converge quickly.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from platebench.cases.analysis import VIBRATION
+from platebench.fem.algebra.eigen import TooFewModes
+from platebench.fem.algebra.factorising import Factor
+from platebench.fem.drivers.system import Space, System
+from platebench.fem.energy import (
+    CURVATURE,
+    DEFLECTION,
+    GEOMETRIC,
+    MASS,
+    ROTATION_CURVATURE,
+    SHEAR_STRAIN,
+    SLOPE,
+    STIFFNESS,
+    on_plate,
+    plate_moduli,
+)
+from platebench.solutions.modal import buckled
+
+Shifting = Callable[[float], Factor]  # raises LinAlgError unless A - shift B is positive definite
+
+_SHIFT_STEP = 3.0  # between trial shifts: a finer search costs more factorisations than it saves in Lanczos steps
+_MOST_SHIFTS = 30  # a mesh that is still stable after these holds no buckling mode
+
+
+def shift_below(system: System, factor: Shifting, hint: float | None = None) -> tuple[float, Factor]:
+    """A `hint` from a like problem is tried first."""
+    if hint is not None:
+        with suppress(np.linalg.LinAlgError):
+            return hint, factor(hint)
+    if system.space.case.analysis.type == VIBRATION:
+        return _below_frequencies(system, factor)
+    return _below_load_factors(system.space, factor)
+
+
+def crimping_factor(space: Space) -> float:
+    """The factor on the membrane forces at which they cancel a thick plate's stiffness against very short waves."""
+    if not on_plate(space.terms, STIFFNESS, SHEAR_STRAIN) or not _largest_compression(space):
+        return np.inf
+    x, y = space.case.geometry.sample(61)
+    stiffness = plate_moduli(space.terms, STIFFNESS, SHEAR_STRAIN, x, y) + plate_moduli(
+        space.terms, STIFFNESS, SLOPE, x, y
+    )
+    softening = np.linalg.inv(stiffness) @ -plate_moduli(space.terms, GEOMETRIC, SLOPE, x, y)
+    (a, b), (c, d) = np.moveaxis(softening, (-2, -1), (0, 1))
+    largest = (a + d) / 2 + np.sqrt(np.maximum((a - d) ** 2 / 4 + b * c, 0))
+    return 1 / float(np.max(largest))
+
+
+def _below_frequencies(system: System, factor: Shifting) -> tuple[float, Factor]:
+    """Below zero, for the rigid modes; on soil, just below the value that it gives them, where the modes crowd."""
+    space = system.space
+    x, y = space.mesh.coordinates.T
+    mass = plate_moduli(space.terms, MASS, DEFLECTION, x, y)
+    on_soil = float((plate_moduli(space.terms, STIFFNESS, DEFLECTION, x, y) / mass).min())
+    if system.factorises_unshifted and not on_soil:
+        return 0.0, factor(0.0)
+    lowest = -10 * rigidity(space) / (float(mass.max()) * space.case.geometry.size**4)
+    if on_soil:
+        with suppress(np.linalg.LinAlgError):
+            shift = lowest + 0.99 * on_soil
+            return shift, factor(shift)
+    try:
+        return lowest, factor(lowest)
+    except np.linalg.LinAlgError:
+        if _largest_compression(space):
+            raise buckled(space.case) from None
+        raise
+
+
+def _below_load_factors(space: Space, factor: Shifting) -> tuple[float, Factor]:
+    """Where tension prevails, the reversed forces have lower factors, which hide ours unless the shift is close."""
+    forces, compression = (
+        plate_moduli(space.terms, GEOMETRIC, SLOPE, *space.mesh.coordinates.T),
+        _largest_compression(space),
+    )
+    if not compression or np.trace(forces, axis1=-2, axis2=-1).max() <= 0:
+        return 0.0, factor(0.0)
+    stable, trial = 0.0, rigidity(space) / (compression * space.case.geometry.size**2)
+    for _ in range(_MOST_SHIFTS):
+        try:
+            factor(trial)
+        except np.linalg.LinAlgError:
+            return 0.9 * stable, factor(0.9 * stable)  # not so close that the first mode drowns the others
+        stable, trial = trial, _SHIFT_STEP * trial
+    raise TooFewModes("this mesh is too coarse to buckle under so much tension; refine it", "analysis.modes")
+
+
+def rigidity(space: Space) -> float:
+    """√(D11 D22), at the nominal thickness."""
+    terms = on_plate(space.terms, STIFFNESS, CURVATURE) + on_plate(space.terms, STIFFNESS, ROTATION_CURVATURE)
+    moduli = np.sum([term.moduli for term in terms], axis=0)
+    return float(np.sqrt(moduli[0, 0] * moduli[2, 2]))
+
+
+def _largest_compression(space: Space) -> float:
+    """Over all places and directions; zero if there is none beyond round-off."""
+    principal = np.linalg.eigvalsh(plate_moduli(space.terms, GEOMETRIC, SLOPE, *space.mesh.coordinates.T))
+    compression = -float(principal.min())
+    return compression if compression > 1e-12 * abs(principal.max()) else 0.0

@@ -1,1 +1,0 @@
-"""The terms of the weak form: stiffness, beams, loads and supports."""

@@ -1,0 +1,177 @@
+"""Reactions from the residual at the supported vertices, so that they balance the load to round-off."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from platebench.base.arrays import Array, Point
+from platebench.base.errors import InputError
+from platebench.base.tensors import component, directional
+from platebench.cases.corners.layout import SAME_DIRECTION
+from platebench.cases.corners.points import corners
+from platebench.cases.corners.singularities import unbounded_points
+from platebench.fem.elements.quadrature import side_rule
+from platebench.fem.energy import SLOPE, STIFFNESS, AtPoint, flux, on_plate
+from platebench.fem.kirchhoff.assembly import NullSpace
+from platebench.fem.kirchhoff.lines import line_forces, support_under
+from platebench.fem.kirchhoff.loads import load_vector
+from platebench.fem.kirchhoff.space import Space
+from platebench.fem.kirchhoff.stiffness import Stiffness
+from platebench.solutions.reactions import Reactions
+from platebench.solutions.resultants import transverse_force, true_moments
+
+InCells = Callable[[Array, Array, int], Array]
+
+
+def reactions(space: Space, unknowns: Array, in_cells: InCells) -> Reactions:
+    case, mesh, sides = space.case, space.mesh, space.outline_and_walls
+    if case.manufactured:
+        raise InputError("a manufactured case has derived edge loads in place of reactions", file=case.label)
+    stiffness = Stiffness.of(space)
+    residual = load_vector(space, stiffness.parts) - stiffness.forces(unknowns)
+    by_side, points = _shared_out(space, in_cells, residual[space.numbering.nodal_dofs[0]])
+    on_arcs, springs, soil = _forces_on_the_ground(stiffness, unknowns)
+    supported = sides.holds_deflection
+    by_side[supported & (sides.curvature != 0)] += on_arcs
+    by_side += sides.force * side_rule(mesh, sides.cells, sides.sides).weights.sum(axis=1)
+
+    # Lines are counted as by `support_under`: the boundary's pieces, then the walls.
+    names = np.array([piece.name for piece in mesh.pieces])
+    on_edge = np.isin(sides.tags, [tag for tag, name in enumerate(names) if case.edges[name].holds_deflection])
+    lines = np.where(on_edge, sides.tags, len(names) + mesh.walls[sides.cells, sides.sides])
+    by_line = np.bincount(lines[supported], by_side[supported], len(names) + len(case.walls)).astype(float)
+    _add_direct_loads(space, by_line, points)
+    by_piece, by_wall = np.split(by_line, [len(names)])
+    edges = {name: float(by_piece[names == name].sum()) for name, edge in case.edges.items() if edge.holds_deflection}
+    return Reactions(edges, {at: float(force) for at, force in points.items()}, tuple(by_wall.tolist()), springs, soil)
+
+
+def _shared_out(space: Space, in_cells: InCells, forces: Array) -> tuple[Array, dict[Point, float]]:
+    """Each vertex's force goes to its supported sides, after what is concentrated there has been set apart."""
+    mesh, sides = space.mesh, space.outline_and_walls
+    ends, supported = mesh.side_vertices(sides.cells, sides.sides), sides.holds_deflection[:, None]
+    lengths = np.where(supported, mesh.side_lengths[sides.cells, sides.sides, None], np.zeros(2))
+    portions = lengths / np.maximum(np.bincount(ends.ravel(), lengths.ravel())[ends], 1e-300)
+    shares = np.where(supported, _line_shares(space, in_cells, forces[ends] * portions), 0)
+    left = forces - np.bincount(ends.ravel(), shares.ravel(), len(forces))
+
+    points = _corner_forces(space, in_cells, left)
+    for point, force in points.items():
+        left[mesh.vertex_at(point)] -= force
+    for point in space.case.supports:
+        vertex = mesh.vertex_at(point)
+        if vertex not in ends[sides.holds_deflection]:
+            points[point] = left[vertex]
+            left[vertex] = 0.0
+    return (shares + left[ends] * portions).sum(axis=1), points
+
+
+def _forces_on_the_ground(stiffness: Stiffness, unknowns: Array) -> tuple[Array | float, tuple[float, ...], float]:
+    """Of what resists a translation: Nitsche's terms by side, the terms at points one by one, and all other terms."""
+    on_arcs: Array | float = 0.0
+    springs: tuple[float, ...] = ()
+    soil = 0.0
+    for part in stiffness.parts:
+        if part.null_space is not NullSpace.NONE:
+            continue
+        forces = part.block.times(unknowns[part.block.dofs, None])[..., 0]
+        if part.loads is not None:
+            forces -= part.loads
+        by_cell = forces.sum(axis=1, where=stiffness.space.is_value(part.block.dofs))
+        if not part.terms:
+            on_arcs += by_cell
+        elif isinstance(part.terms[0].domain, AtPoint):
+            springs += tuple(by_cell.tolist())
+        else:
+            soil += float(by_cell.sum())
+    return on_arcs, springs, soil
+
+
+def _corner_forces(space: Space, in_cells: InCells, left: Array) -> dict[Point, float]:
+    """At each supported corner: all that is `left` where a beam ends, or else the jump of the twisting moment."""
+    case, points = space.case, {}
+    jumps = _twist_jumps(space, in_cells)
+    for before, after, angle in corners(case):
+        first, second = case.edges[before.name], case.edges[after.name]
+        if not (first.holds_deflection or second.holds_deflection):
+            continue
+        vertex = space.mesh.vertex_at(after.start)
+        x, y = np.array(after.start)[:, None]
+        if first.bending or second.bending:
+            points[after.start] = left[vertex]
+        elif angle != np.pi and not unbounded_points(case, x, y, order=2).any():
+            fixed = _fixed_twist_jump(space, in_cells, vertex)
+            points[after.start] = jumps[vertex] if fixed is None else fixed
+    return points
+
+
+def _add_direct_loads(space: Space, by_line: Array, points: dict[Point, float]) -> None:
+    """The point and line loads that stand on a support."""
+    case = space.case
+    for _, forces, supports in line_forces(space):
+        np.add.at(by_line, supports[supports >= 0], forces[supports >= 0])
+    for load in case.point_loads:
+        support = support_under(case, np.array([load.at]))[0]
+        if support < 0:
+            continue
+        corner = next((at for at in points if math.dist(at, load.at) <= case.geometry.nearness), None)
+        if corner:
+            points[corner] += load.P
+        else:
+            by_line[support] += load.P
+
+
+def _line_shares(space: Space, in_cells: InCells, lumped: Array) -> Array:
+    """The work (side, end) of each side's edge force on the deflection of its two ends."""
+    sides = space.outline_and_walls
+    if not space.element.is_conforming:
+        return lumped[:, ::-1]  # without shears, the other end's share is the best guess
+    rule = space.side_rule(sides)
+    x, y = points = rule.points(space.mesh)
+    first, second, third = (in_cells(rule.cells, rule.X, order) for order in (1, 2, 3))
+    normal = sides.frame(points)[0]
+    force = -transverse_force(space.case, x, y, second, third, normal, sides.curvature[:, None], heat=True)
+    force -= directional(flux(on_plate(space.terms, STIFFNESS, SLOPE), x, y, first), normal)
+    work = (space.shapes(rule, 0)[0] * force * rule.weights).sum(axis=2).T
+    ends = (sides.sides[:, None] + [0, 1]) % 3
+    return np.take_along_axis(work, space.value_dofs(ends), axis=1)
+
+
+def _twist_jumps(space: Space, in_cells: InCells) -> Array:
+    sides, mesh = space.boundary, space.mesh
+    rule = space.side_ends(sides)
+    x, y = points = rule.points(mesh)
+    twist = component(true_moments(space.case, x, y, in_cells(rule.cells, rule.X, 2)), *sides.frame(points))
+    return np.bincount(mesh.side_vertices(sides.cells, sides.sides).ravel(), (twist * rule.weights).ravel())
+
+
+def _fixed_twist_jump(space: Space, in_cells: InCells, vertex: int) -> float | None:
+    """At a corner whose edges leave the curvatures no choice. A mesh's own creep there as h^(s - 2), if s is near 2.
+
+    Each quantity is a row of four here: its factors on the three curvatures, and its constant part.
+    """
+    case, mesh, sides = space.case, space.mesh, space.outline_and_walls
+    which, ends = np.nonzero(mesh.side_vertices(sides.cells, sides.sides) == vertex)
+    if len(which) > 2 or sides.torsion[which].any():
+        return None
+    x, y = (np.full(4, coordinate) for coordinate in mesh.coordinates[vertex])
+    second, one = np.eye(3, 4), np.eye(4)[3]
+    moments = true_moments(case, x, y, second)
+    moments[:, :3] -= moments[:, 3:]
+    rows, jump = [], np.zeros(4)
+    for k, end in zip(which, ends, strict=True):
+        side = sides[np.array([k])]
+        n, t = (vector.ravel() for vector in side.frame(mesh.coordinates[vertex][:, None, None]))
+        slope = in_cells(side.cells, space.side_ends(side).X, 1)[:, 0, end]
+        w_n, w_t = n @ slope * one, t @ slope * one
+        if side.holds_deflection:
+            rows.append(directional(second, t, t) - side.curvature * w_n)
+        if side.holds_rotation:
+            rows.append(directional(second, n, t) + side.curvature * w_t)
+        else:
+            rows.append(component(moments, n, n) - side.spring * w_n - side.moment * one)
+        jump += (1 if end else -1) * component(moments, n, t)
+    conditions = np.array(rows) / np.linalg.norm(np.array(rows)[:, :3], axis=1, keepdims=True)
+    curvatures, _, rank, _ = np.linalg.lstsq(conditions[:, :3], -conditions[:, 3], rcond=SAME_DIRECTION)
+    return float(jump @ [*curvatures, 1]) if rank == 3 else None

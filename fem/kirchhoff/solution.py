@@ -1,0 +1,126 @@
+"""A thin plate's solution, or one of its modes: a polynomial in each cell."""
+
+from functools import cached_property
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.cases.analysis import VIBRATION
+from platebench.fem.elements.polynomials import VERTICES, chain_rule, monomials
+from platebench.fem.kirchhoff.reactions import reactions
+from platebench.fem.kirchhoff.recovery import recovered_third_derivatives
+from platebench.fem.kirchhoff.sampling import on_lattice
+from platebench.fem.kirchhoff.space import Space
+from platebench.meshes.mesh import NEXT, PlateMesh
+from platebench.solutions.reactions import Reactions
+from platebench.solutions.static import Solution
+
+_FEW_CELLS = 12  # for more, the whole mesh's coefficients are worked out, and kept
+_POINTS_AT_ONCE = 20_000  # more would be no quicker, and take more memory
+
+
+class ElementSolution(Solution):
+    membrane_forces = np.zeros((2, 2))  # those that act on this field
+
+    def __init__(self, space: Space, unknowns: Array, round_off: float) -> None:
+        super().__init__(space.case, space.element.name)
+        self.space, self.unknowns, self.round_off = space, unknowns, round_off
+        self.dofs = space.dof_count
+        self.notes = getattr(space.case.geometry, "notes", ())
+
+    @property
+    def mesh(self) -> PlateMesh:
+        return self.space.mesh
+
+    @cached_property
+    def vertex_deflections(self) -> Array:
+        return self.unknowns[self.space.numbering.nodal_dofs[0]]
+
+    @cached_property
+    def largest_deflection(self) -> float:
+        if self.space.element.bubbles:  # its cells are few and large
+            return float(np.abs(on_lattice(self.space, self.coefficients)).max())
+        middles = self.in_cells(np.arange(len(self.mesh.triangles)), (VERTICES + VERTICES[NEXT]) / 2, 0)
+        return float(max(np.abs(self.vertex_deflections).max(), np.abs(middles).max()))
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """Of each cell's monomials."""
+        return np.concatenate([self._coefficients(cells) for cells in self.space.batches()])
+
+    def _coefficients(self, cells: Array | slice) -> Array:
+        """The plane through the vertices is added last, so it spoils no curvature."""
+        space = self.space
+        bent = (space.transformation(cells) @ space.less_plane(self.unknowns[:, None], cells))[..., 0]
+        coefficients = bent @ space.element.basis.T
+        values = self.vertex_deflections[self.mesh.triangles[cells]]
+        coefficients[:, 0] += values[:, 0]
+        coefficients[:, 1:3] += values[:, 1:] - values[:, :1]
+        return coefficients
+
+    def in_cells(self, cells: Array, X: Array, order: int) -> Array:
+        """Derivatives (order + 1, cell, point) at reference points X, shared (q, 2) or by cell (c, q, 2)."""
+        table = monomials(self.space.element.maxdeg, X, order)
+        if len(cells) <= _FEW_CELLS and "coefficients" not in vars(self):
+            coefficients = self._coefficients(cells)
+        else:
+            coefficients = self.coefficients[cells]
+        if X.ndim == 2:
+            reference = coefficients @ table.reshape(-1, table.shape[-1]).T
+        else:
+            reference = table.reshape(len(cells), -1, table.shape[-1]) @ coefficients[..., None]
+        reference = reference.reshape(len(cells), -1, order + 1)
+        if order:
+            reference = reference @ chain_rule(self.space.inverse_axes[cells], order).mT
+        return reference.transpose(2, 0, 1)
+
+    def at_points(self, cells: Array, points: Array, order: int) -> Array:
+        """The same at points (c, q, 2) measured from the mesh's origin."""
+        return self.in_cells(cells, (points - self.mesh.corners[cells, :1]) @ self.space.inverse_axes[cells], order)
+
+    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+        """Where cells meet and disagree, their mean."""
+        points = np.column_stack([x, y]) - self.mesh.origin
+        if order > self.space.element.maxdeg:
+            return recovered_third_derivatives(self.mesh, self.vertex_deflections, points)
+        values = np.empty((order + 1, len(points)))
+        for first in range(0, len(points), _POINTS_AT_ONCE):
+            part = points[first : first + _POINTS_AT_ONCE]
+            which, cells = self.space.locator.all_cells(part)
+            found = self.at_points(cells, part[which, None], order)[..., 0]
+            values[:, first : first + len(part)] = [np.bincount(which, row) / np.bincount(which) for row in found]
+        return values
+
+    def pressure_in(self, cells: Array, X: Array, x: Array, y: Array) -> Array:
+        """The pressure that this field answers, at points given both ways."""
+        return self.case.pressure(x, y)
+
+    def reactions(self) -> Reactions:
+        return reactions(self.space, self.unknowns, self.in_cells)
+
+
+class ModeField(ElementSolution):
+    """One mode, of unit mass or unit work, as the deflection under its own inertia and membrane forces."""
+
+    def __init__(self, space: Space, unknowns: Array, eigenvalue: float) -> None:
+        super().__init__(space, unknowns, 0.0)
+        self.eigenvalue = eigenvalue
+        self.vibrates = space.case.analysis.type == VIBRATION
+        self.membrane_forces = space.case.analysis.membrane_forces * (1.0 if self.vibrates else eigenvalue)
+
+    def pressure_in(self, cells: Array, X: Array, x: Array, y: Array) -> Array:
+        pressure = np.zeros(x.shape)
+        if self.vibrates:
+            pressure += self.eigenvalue * self.case.mass(x, y) * self.in_cells(cells, X, 0)[0]
+        if self.membrane_forces.any():
+            (Nx, Nxy), (_, Ny) = self.membrane_forces
+            pressure += np.tensordot([Nx, 2 * Nxy, Ny], self.in_cells(cells, X, 2), 1)
+        return pressure
+
+
+class ModeFields(list[ModeField]):
+    def deflections_at(self, points: Array) -> Array:
+        """Where cells meet and disagree, their mean."""
+        which, cells = self[0].space.locator.all_cells(points)
+        found = (field.at_points(cells, points[which, None], 0)[0, :, 0] for field in self)
+        return np.array([np.bincount(which, row) / np.bincount(which) for row in found])

@@ -1,0 +1,312 @@
+"""The unknowns of one element on one mesh of a case."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from platebench.base.arrays import Array, Point
+from platebench.base.errors import InputError
+from platebench.cases.case import Case
+from platebench.cases.geometry import Piece, Segment, cross
+from platebench.fem.algebra.congruence import Congruence
+from platebench.fem.elements.numbering import Numbering
+from platebench.fem.elements.polynomials import VERTICES, axes, chain_rule, inverse_axes
+from platebench.fem.elements.quadrature import BATCH, Rule, side_points, side_rule
+from platebench.fem.elements.triangles import PlateElement
+from platebench.fem.energy import STIFFNESS, AlongEdge, Term, terms_of
+from platebench.meshes.locating import Locator
+from platebench.meshes.mesh import NEXT, PlateMesh
+
+_LIKENESS = 42  # bits in which congruent cells agree: fewer would share matrices that differ, more would miss some
+# Among fewer cells, with fewer entries in their matrices, looking for congruent ones takes longer than it saves.
+_FEW_CELLS, _FEW_ENTRIES = 40, 17_000
+
+
+@dataclass(frozen=True)
+class Superelement:
+    """Endless layers, each `ratio` times the last, in place of the cells at a vertex where w goes like r^exponent."""
+
+    vertex: int
+    exponent: float
+    ratio: float
+
+
+@dataclass(frozen=True)
+class Sides:
+    """Sides on the boundary or on walls, with their edge's data. Every array runs over the sides."""
+
+    cells: Array
+    sides: Array
+    tags: Array
+    holds_deflection: Array
+    holds_rotation: Array
+    bending: Array  # the stiffness against w_tt
+    torsion: Array  # against w_nt
+    spring: Array  # against w_n
+    force: Array  # of the edge loads, per length
+    moment: Array
+    curvature: Array
+    normal: Array  # (side, 2) of a straight piece, or the centre of a circle
+
+    def __getitem__(self, which: Array) -> "Sides":
+        return Sides(*(values[which] for values in vars(self).values()))
+
+    def __add__(self, other: "Sides") -> "Sides":
+        return Sides(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @property
+    def is_beam(self) -> Array:
+        return (self.bending > 0) | (self.torsion > 0)
+
+    def frame(self, points: Array) -> tuple[Array, Array]:
+        """The outward normal and the tangent (2, side, q) at points (2, side, q)."""
+        stored, curvature = self.normal.T[..., None], self.curvature[:, None]
+        normal = np.where(curvature != 0, (points - stored) * curvature, stored)
+        return normal, np.array([-normal[1], normal[0]])
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    case: Case
+    mesh: PlateMesh
+    element: PlateElement
+    superelements: tuple[Superelement, ...] = ()  # only Argyris has them
+    fewer_degrees: int = 0  # in the quadrature of formulas, so that a second solve shows its error
+
+    @property
+    def method(self) -> str:
+        return self.element.name
+
+    @property
+    def dof_count(self) -> int:
+        return self.size
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return terms_of(self.case)
+
+    @cached_property
+    def locator(self) -> Locator:
+        return Locator(self.mesh)
+
+    def with_loads_of(self, case: Case) -> "Space":
+        """It shares all that this one has worked out, but for the sides, which carry the edge loads."""
+        other = replace(self, case=case)
+        shared = vars(self).keys() - {"case", "boundary", "outline_and_walls"}
+        vars(other).update({name: vars(self)[name] for name in shared}, locator=self.locator)
+        return other
+
+    @cached_property
+    def in_superelement(self) -> Array:
+        """Which cells have one in their place."""
+        inside = np.zeros(len(self.mesh.triangles), bool)
+        for superelement in self.superelements:
+            inside[self.mesh.cells_at(superelement.vertex)] = True
+        return inside
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        return Numbering.of(self.mesh, self.element)
+
+    @property
+    def cell_dofs(self) -> Array:
+        return self.numbering.cell_dofs
+
+    @cached_property
+    def boundary(self) -> Sides:
+        cells, sides = self.mesh.boundary
+        tags = self.mesh.tags[cells, sides]
+        by_piece = zip(*map(self._data_of, self.mesh.pieces), strict=True)
+        found = Sides(cells, sides, tags, *(np.array(column)[tags] for column in by_piece))
+        if not self.case.walls:
+            return found
+        supported = found.holds_deflection | (self.mesh.walls[cells, sides] >= 0)
+        return replace(found, holds_deflection=supported, bending=np.where(supported, 0, found.bending))
+
+    def _data_of(self, piece: Piece) -> tuple[Any, ...]:
+        """The later fields of `Sides`."""
+        edge = self.case.edges[piece.name]
+        stiffnesses = (self._edge_stiffnesses.get((piece.name, row), 0.0) for row in ("tt", "nt", "n"))
+        if isinstance(piece, Segment):
+            curvature, normal = 0.0, piece.normal
+        else:
+            curvature, normal = (1 if piece.outer else -1) / piece.radius, np.array(piece.centre)
+        loads = self.case.edge_load(piece.name)
+        return edge.holds_deflection, edge.holds_rotation, *stiffnesses, *loads, curvature, normal
+
+    @cached_property
+    def _edge_stiffnesses(self) -> dict[tuple[str, str], float]:
+        """By the edge's name and the row of the strain."""
+        found: dict[tuple[str, str], float] = defaultdict(float)
+        for term in self.terms:
+            if term.kind is STIFFNESS and isinstance(term.domain, AlongEdge):
+                for row, stiffness in zip(term.strain.rows, term.law.diagonal().tolist(), strict=True):
+                    found[term.domain.name, "".join(sorted(row))] += stiffness
+        return found
+
+    @cached_property
+    def outline_and_walls(self) -> Sides:
+        """The boundary, and then the walls inside the plate, each as two supported edges back to back."""
+        if not self.case.walls:
+            return self.boundary
+        mesh = self.mesh
+        if not (mesh.walls >= 0).any():
+            raise InputError("this mesh does not follow the walls", "supports", self.case.label)
+        cells, sides = np.nonzero((mesh.walls >= 0) & (mesh.neighbours >= 0))
+        normal = np.array([wall.segment.normal for wall in self.case.walls])[mesh.walls[cells, sides]]
+        normal *= np.sign(cross(normal, np.diff(mesh.side_ends(cells, sides), axis=1)[:, 0]))[:, None]
+        supported, zero = np.ones(len(cells), bool), np.zeros(len(cells))
+        tags = mesh.tags[cells, sides]
+        return self.boundary + Sides(
+            cells, sides, tags, supported, ~supported, zero, zero, zero, zero, zero, zero, normal
+        )
+
+    @cached_property
+    def beam_vertices(self) -> Array:
+        """The vertices at which Morley's beams need a gradient, which the element itself lacks."""
+        if self.element.is_conforming:
+            return np.zeros(0, np.int64)
+        beams = self.boundary[self.boundary.is_beam]
+        return np.unique(self.mesh.side_vertices(beams.cells, beams.sides))
+
+    @cached_property
+    def size(self) -> int:
+        return self.numbering.size + 2 * len(self.beam_vertices)
+
+    def value_dofs(self, vertices: Array) -> Array:
+        return self.element.nodal_dofs * vertices
+
+    def is_value(self, dofs: Array) -> Array:
+        """Which of them are w at a vertex."""
+        return (dofs % self.element.nodal_dofs == 0) & (dofs < self.numbering.nodal_dofs.size)
+
+    def gradient_dofs(self, vertices: Array) -> Array:
+        if self.element.is_conforming:
+            return self.value_dofs(vertices)[..., None] + [1, 2]
+        return self.numbering.size + 2 * np.searchsorted(self.beam_vertices, vertices)[..., None] + np.arange(2)
+
+    def side_dofs(self, cells: Array, sides: Array) -> Array:
+        """The slope at the middle of each side."""
+        return self.cell_dofs[cells, 3 * self.element.nodal_dofs + sides]
+
+    def side_rule(self, sides: Sides) -> Rule:
+        """Along their true lines, for products of the basis."""
+        return side_rule(self.mesh, sides.cells, sides.sides, side_points(self.element.maxdeg))
+
+    @cached_property
+    def congruence(self) -> Congruence | None:
+        """Of the straight triangles that differ only by a shift; None if few are alike."""
+        mesh, count = self.mesh, len(self.mesh.triangles)
+        if count < _FEW_CELLS:
+            shares_matrices = not any(term.coefficient for term in self.terms)
+            if not shares_matrices or count * self.element.size**2 < _FEW_ENTRIES:
+                return None
+        exponents = np.frexp(1.1 * np.sqrt(mesh.areas))[1]
+        sides = np.ldexp(axes(mesh.corners).reshape(-1, 4), _LIKENESS - exponents[:, None])
+        senses = (mesh.triangles < mesh.triangles[:, NEXT]) @ [1, 2, 4]
+        found = Congruence(np.column_stack([8 * exponents + senses, np.rint(sides).astype(np.int64)]))
+        return found if len(found) <= min(count // 2, 4 * BATCH) else None
+
+    @cached_property
+    def _distinct_transformations(self) -> Array:
+        cells = self.congruence.representatives if self.congruence else slice(None)
+        return self.element.transformation(self.mesh.corners[cells], self.mesh.triangles[cells])
+
+    def transformation(self, cells: Array | slice) -> Array:
+        """Matrices (cell, reference unknown, unknown). Those of a large mesh are not kept."""
+        count = len(self.mesh.triangles)
+        if self.congruence:
+            return self._distinct_transformations[self.congruence.classes[cells]]
+        if count > BATCH:
+            return self.element.transformation(self.mesh.corners[cells], self.mesh.triangles[cells])
+        if not isinstance(cells, slice) and np.array_equal(cells, np.arange(count)):
+            return self._distinct_transformations
+        return self._distinct_transformations[cells]
+
+    def on_unknowns(self, matrices: Array, cells: Array) -> Array:
+        """From symmetric matrices on the reference unknowns, which are overwritten. Bubbles need no change."""
+        outer = self.element.size - self.element.bubbles
+        change = self.transformation(cells)[:, :outer, :outer]
+        if not self.element.bubbles:
+            return change.mT @ matrices @ change
+        columns = matrices[:, :, :outer] @ change
+        matrices[:, outer:, :outer] = columns[:, outer:]
+        matrices[:, :outer, outer:] = columns[:, outer:].mT
+        np.matmul(change.mT, columns[:, :outer], out=matrices[:, :outer, :outer])
+        return matrices
+
+    def batches(self) -> Iterator[slice]:
+        return (slice(first, first + BATCH) for first in range(0, len(self.mesh.triangles), BATCH))
+
+    def shapes(self, rule: Rule, order: int) -> Array:
+        """The derivatives (order + 1, unknown, cell, point) of the basis."""
+        table = self.element.table(rule.X, order)
+        values = table.reshape(*table.shape[:-3], -1, table.shape[-1]) @ self.transformation(rule.cells)
+        values = values.reshape(len(rule.cells), *table.shape[-3:])
+        if order:
+            values = chain_rule(self.inverse_axes[rule.cells], order)[:, None] @ values
+        return values.transpose(2, 3, 0, 1)
+
+    def values_at(self, at: Point) -> tuple[Array, Array]:
+        """The cells that hold a point, and the values (cell, unknown) of their bases there."""
+        mesh, point = self.mesh, np.subtract([at], self.mesh.origin)
+        vertex = mesh.vertex_at(at)
+        if np.hypot(*(mesh.points[vertex] - point[0])) <= self.case.geometry.nearness:
+            cells = mesh.cells_at(vertex)[:1]
+            return cells, np.where(self.cell_dofs[cells] == self.value_dofs(np.array(vertex)), 1.0, 0.0)
+        _, cells = self.locator.all_cells(point)
+        X = (point - mesh.corners[cells, :1]) @ inverse_axes(mesh.corners[cells])
+        return cells, (self.element.table(X, 0)[:, 0] @ self.transformation(cells))[:, 0]
+
+    def side_ends(self, sides: Sides) -> Rule:
+        """The two ends of each side, weighted -1 and 1 as in an integration by parts."""
+        X = VERTICES[(sides.sides[:, None] + [0, 1]) % 3]
+        return Rule(sides.cells, X, np.tile([-1.0, 1.0], (len(sides), 1)))
+
+    def scatter(self, dofs: Array, values: Array) -> Array:
+        return np.bincount(dofs.ravel(), values.ravel(), self.size)
+
+    @cached_property
+    def inverse_axes(self) -> Array:
+        return inverse_axes(self.mesh.corners)
+
+    @cached_property
+    def _plane_slopes(self) -> Array:
+        """The slopes among each cell's first unknowns (cell, unknown, 2) on a plane, from w1 - w0 and w2 - w0."""
+        step = self.element.nodal_dofs
+        slopes = np.zeros((len(self.mesh.triangles), 3 * step + 3, 2))
+        if self.element.is_conforming:
+            slopes[:, 1 : 3 * step : step] = self.inverse_axes[:, :1]
+            slopes[:, 2 : 3 * step : step] = self.inverse_axes[:, 1:]
+        slopes[:, 3 * step :] = self.facet_normals @ self.inverse_axes
+        return slopes
+
+    @cached_property
+    def facet_normals(self) -> Array:
+        """The direction (cell, side, 2) of each facet unknown."""
+        mesh = self.mesh
+        sides = mesh.corners[:, NEXT] - mesh.corners
+        senses = np.sign(mesh.triangles[:, NEXT] - mesh.triangles)
+        return sides[..., ::-1] * [1, -1] * (senses / mesh.side_lengths)[..., None]
+
+    def less_plane(self, columns: Array, cells: Array | slice = slice(None)) -> Array:
+        """Each cell's unknowns (cell, unknown, column) less its plane, which stores no energy but costs digits."""
+        local, step = columns[self.cell_dofs[cells]], self.element.nodal_dofs
+        local[:, : 3 * step + 3] -= self._plane_slopes[cells] @ (local[:, step : 3 * step : step] - local[:, :1])
+        local[:, : 3 * step : step] = 0
+        return local
+
+    def equilibrated(self, forces: Array) -> Array:
+        """Cell forces with those on the vertex values reset so that each cell is exactly in equilibrium."""
+        step = self.element.nodal_dofs
+        couples = self._plane_slopes.mT @ forces[:, : 3 * step + 3]
+        forces[:, step : 3 * step : step] = -couples
+        forces[:, 0] = couples[:, 0] + couples[:, 1]
+        return forces

@@ -1,1 +1,0 @@
-"""Vibration and buckling of thick plates."""

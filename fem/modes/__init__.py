@@ -1,1 +1,0 @@
-"""Vibration and buckling by Morley and Argyris."""

@@ -1,0 +1,278 @@
+"""Every term of `fem.energy` a second time, as a plain scikit-fem form: the oracle of the fast assembly.
+
+The forms take E, ν, h and the rest from this file, and nothing from the terms.
+"""
+
+import ast
+import inspect
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import skfem
+from skfem.element import DiscreteField
+from skfem.helpers import dd, ddot, dot, eye, grad, mul, sym_grad, trace
+
+import platebench as pb
+from platebench.benchmarks.speed.back_ends import sparse_matrix
+from platebench.fem import energy
+from platebench.fem.elements.polynomials import VERTICES
+from platebench.fem.elements.triangles import argyris
+from platebench.fem.kirchhoff.assembly import assemble_terms
+from platebench.fem.kirchhoff.solution import ElementSolution
+from platebench.fem.kirchhoff.space import Space
+from platebench.fem.mindlin import space as thick
+from platebench.fem.mindlin.assembly import Stiffness, matrices_of
+from platebench.fem.mindlin.fields import Fields
+from platebench.fem.mindlin.shapes import mode_count, side_modes
+from platebench.meshes.families import uniform_mesh
+from platebench.meshes.fitting import distort
+
+E, NU, DENSITY, KAPPA = 900.0, 0.3, 1.7, 5 / 6
+SOIL, SPRING, SPRING_AT = 3.0, 5.0, (0.6, 0.4)
+B, C, EDGE_SPRINGS = 2.0, 0.7, (1.3, 0.4)  # a beam on the bottom; springs on the bottom and the top
+N = np.array([[2.0, 0.6], [0.6, -1.0]])
+THICKNESSES = {
+    "constant": pb.ConstantThickness(0.2),
+    "linear": pb.LinearThickness(0.2, 0.3, -0.2),
+    "formula": pb.ExpressionThickness("0.2 + 0.002 * x * y"),
+}
+EACH_THICKNESS = pytest.mark.parametrize("thickness", THICKNESSES)
+
+
+def rigidity(p):
+    return E * p.h**3 / (12 * (1 - NU**2))
+
+
+def on_bottom(p):
+    return np.isclose(p.x[1], 0) & np.isclose(p.n[1], -1)
+
+
+def edge_spring(p):
+    on_top = np.isclose(p.x[1], p.height) & np.isclose(p.n[1], 1)
+    return EDGE_SPRINGS[0] * on_bottom(p) + EDGE_SPRINGS[1] * on_top
+
+
+def beam(u, v, p):
+    return on_bottom(p) * (B * dd(u)[0, 0] * dd(v)[0, 0] + C * dd(u)[0, 1] * dd(v)[0, 1])
+
+
+ON_DEFLECTION = {
+    "soil": lambda u, v, p: SOIL * u * v,
+    "inertia": lambda u, v, p: DENSITY * p.h * u * v,
+    "membrane forces": lambda u, v, p: dot(np.tensordot(N, grad(u), 1), grad(v)),
+}
+THIN_AREA = ON_DEFLECTION | {
+    "bending": lambda u, v, p: rigidity(p) * ((1 - NU) * ddot(dd(u), dd(v)) + NU * trace(dd(u)) * trace(dd(v))),
+}
+THIN_EDGE = {"beam": beam, "edge spring": lambda u, v, p: edge_spring(p) * dot(grad(u), p.n) * dot(grad(v), p.n)}
+THIN_POINT = {"spring": lambda basis: SPRING * np.outer(*[basis.point_source(np.array(SPRING_AT))] * 2)}
+
+
+def shear(w, theta, v, phi, p):
+    return KAPPA * E / (2 + 2 * NU) * p.h * dot(grad(w) - theta, grad(v) - phi)
+
+
+def tensor(xx, xy, yy):
+    return np.array([[xx, xy], [xy, yy]])
+
+
+@skfem.BilinearForm
+def compliance(mxx, mxy, myy, txx, txy, tyy, p):
+    m, tau = tensor(mxx, mxy, myy), tensor(txx, txy, tyy)
+    return ddot((1 + NU) * m - NU * eye(trace(m), 2), tau) * 12 / (E * p.h**3)
+
+
+@skfem.LinearForm
+def curvature(txx, txy, tyy, p):
+    return ddot(tensor(txx, txy, tyy), sym_grad(p.theta))
+
+
+@skfem.LinearForm
+def kink(txx, txy, tyy, p):
+    return dot(mul(tensor(txx, txy, tyy), p.n), p.n) * (dot(p.theta, p.n) - p.alpha)
+
+
+def thick_bending(state):
+    """The complementary energy of the moments that the weak curvature gives."""
+    moments = state.area.with_element(skfem.ElementTriP3() * skfem.ElementTriP3() * skfem.ElementTriP3())
+    on_sides = moments.boundary(intorder=state.order)
+    work = curvature.assemble(moments, theta=state.theta)
+    work -= kink.assemble(on_sides, theta=state.theta_on_sides, alpha=state.alpha)
+    return work @ skfem.solve(compliance.assemble(moments, **state.data), work)
+
+
+def over_the_area(form):
+    return lambda state: skfem.Functional(lambda p: form(p.w, p.theta, p.w, p.theta, p)).assemble(
+        state.area, w=state.w, theta=state.theta, **state.data
+    )
+
+
+def of_deflection(form):
+    return over_the_area(lambda w, theta, v, phi, p: form(w, v, p))
+
+
+THICK = {name: of_deflection(form) for name, form in ON_DEFLECTION.items()} | {
+    "bending": thick_bending,
+    "shear": over_the_area(shear),
+    "rotary inertia": over_the_area(lambda w, theta, v, phi, p: DENSITY * p.h**3 / 12 * dot(theta, phi)),
+    "edge spring": lambda state: skfem.Functional(lambda p: edge_spring(p) * p.alpha**2).assemble(
+        state.sides, alpha=state.alpha, height=state.data["height"]
+    ),
+}
+ORACLES = {"kirchhoff": THIN_AREA | THIN_EDGE | THIN_POINT, "mindlin": THICK}
+
+
+def case_with_every_term(theory, thickness):
+    is_thin = theory == "kirchhoff"
+    bottom = pb.Edge(B, C, EDGE_SPRINGS[0]) if is_thin else pb.Edge(0, 0, EDGE_SPRINGS[0])
+    return pb.Case(
+        pb.Parallelogram(2, 1, 70),
+        pb.Isotropic(E, NU, density=DENSITY),
+        THICKNESSES[thickness],
+        {"all": "free", "bottom": bottom, "top": pb.Edge(0, 0, EDGE_SPRINGS[1])},
+        springs=[pb.Spring(SPRING_AT, SPRING)] if is_thin else [],
+        foundation=pb.Foundation(SOIL),
+        analysis=pb.Analysis(type="vibration", theory=theory, Nx=N[0, 0], Ny=N[1, 1], Nxy=N[0, 1]),
+    )
+
+
+def data_on(basis, case):
+    return {"h": case.h(*basis.global_coordinates()), "height": case.geometry.bounds[1, 1]}
+
+
+def mesh_of(case, divisions, distortion):
+    """Without the spring's own vertex, so that cells are congruent unless they are distorted."""
+    return distort(uniform_mesh(replace(case, supports=[], springs=[]), divisions), distortion)
+
+
+def thin_parts(space):
+    return {part.terms[0].name: part.block for kind in energy.Kind for part in assemble_terms(space, kind)}
+
+
+def names_in(source):
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    return {call.args[0].value for call in calls if getattr(call.func, "id", "") == "Term"}
+
+
+def terms_without_an_oracle(source):
+    return names_in(source) - ORACLES["kirchhoff"].keys() - ORACLES["mindlin"].keys()
+
+
+def test_every_term_has_an_oracle_and_is_tried():
+    source = inspect.getsource(energy)
+    assert names_in(source) and not terms_without_an_oracle(source)
+    assert terms_without_an_oracle(source + 'Term("Pasternak", STIFFNESS, PLATE, SLOPE, law)') == {"Pasternak"}
+    for theory, oracles in ORACLES.items():
+        assert names_in(inspect.getsource(getattr(energy, theory))) <= oracles.keys()
+        assert {term.name for term in energy.terms_of(case_with_every_term(theory, "linear"))} == oracles.keys()
+
+
+@EACH_THICKNESS
+@pytest.mark.parametrize("element", [pb.Morley(), pb.Argyris()], ids=["morley", "argyris"])
+def test_each_thin_matrix_equals_its_plain_form(element, thickness):
+    case = case_with_every_term("kirchhoff", thickness)
+    is_congruent = thickness == "constant"
+    space = Space(case, mesh_of(case, 7, 0) if is_congruent else mesh_of(case, 2, 0.2), element)
+    assert bool(space.congruence) == is_congruent
+    grid = space.mesh.grid.translated(space.mesh.origin)
+    area = skfem.Basis(grid, element, intorder=2 * element.maxdeg + 4)
+    # Morley has one normal slope to a facet, and takes it at the middle.
+    edges = area.boundary(
+        **({"intorder": 12} if element.is_conforming else {"quadrature": (np.eye(1) / 2, np.ones(1))})
+    )
+    for name, block in thin_parts(space).items():
+        if name in THIN_POINT:
+            plain = THIN_POINT[name](area)
+        elif name == "beam" and not element.is_conforming:
+            continue  # see the next test
+        else:
+            basis = area if name in THIN_AREA else edges
+            plain = skfem.BilinearForm(ORACLES["kirchhoff"][name]).assemble(basis, **data_on(basis, case)).toarray()
+        fast = sparse_matrix([block], area.N).toarray()
+        assert np.abs(fast - plain).max() < (1e-9 if thickness == "formula" else 1e-12) * np.abs(plain).max(), name
+
+
+def test_morley_s_differences_give_a_quadratic_the_plain_energy_of_its_beam():
+    case = case_with_every_term("kirchhoff", "constant")
+    space = Space(case, mesh_of(case, 3, 0.2), pb.Morley())
+    basis = skfem.Basis(space.mesh.grid.translated(space.mesh.origin), pb.Morley())
+    w = basis.project(lambda x: 1 + x[1] + x[0] ** 2 - 3 * x[0] * x[1] + 2 * x[1] ** 2)
+    x, y = space.mesh.coordinates[space.beam_vertices].T
+    unknowns = np.append(w, np.column_stack([2 * x - 3 * y, 1 - 3 * x + 4 * y]))
+    fast = unknowns @ sparse_matrix([thin_parts(space)["beam"]], space.size) @ unknowns
+    assert fast == pytest.approx(w @ skfem.BilinearForm(beam).assemble(basis.boundary()) @ w, rel=1e-9)
+
+
+@EACH_THICKNESS
+def test_a_higher_degree_has_the_plain_energies(thickness):
+    """scikit-fem cannot number its unknowns, so it is given a random field at its quadrature points."""
+    case = case_with_every_term("kirchhoff", thickness)
+    space = Space(case, mesh_of(case, 2, 0.2), argyris(7))
+    area = skfem.Basis(space.mesh.grid.translated(space.mesh.origin), skfem.ElementTriP1(), intorder=19)
+    unknowns = np.random.default_rng(0).normal(size=space.size)
+    solution = ElementSolution(space, unknowns, 0.0)
+    for name, block in thin_parts(space).items():
+        if name not in THIN_POINT:
+            basis = area if name in THIN_AREA else area.boundary(intorder=19)
+            cells = np.arange(basis.nelems) if basis.tind is None else basis.tind
+            points = np.moveaxis(basis.global_coordinates(), 0, -1) - space.mesh.origin
+            (value,), slope, second = (solution.at_points(cells, points, order) for order in range(3))
+            w, form = DiscreteField(value, slope, hess=tensor(*second)), ORACLES["kirchhoff"][name]
+            plain = skfem.Functional(lambda p, form=form: form(p.w, p.w, p)).assemble(
+                basis, w=w, **data_on(basis, case)
+            )
+            assert unknowns @ sparse_matrix([block], space.size) @ unknowns == pytest.approx(plain, rel=1e-9), name
+
+
+class ThickState:
+    """Unknowns of the degree 3, as scikit-fem's fields on a mesh in which no two cells share a vertex."""
+
+    order = 14
+
+    def __init__(self, space, unknowns):
+        cells = np.arange(space.count)
+        corners = space.places(cells, VERTICES)
+        grid = skfem.MeshTri(
+            np.array([corners.x.ravel(), corners.y.ravel()]), np.arange(3 * space.count).reshape(-1, 3).T
+        )
+        self.area = skfem.Basis(grid, skfem.ElementTriP4(), intorder=self.order)
+        self.sides = self.area.boundary(intorder=self.order)
+        self.data = data_on(self.area, space.case)
+
+        fields = Fields(space, unknowns, np.zeros((space.count, 3 * mode_count(3), 1)))
+        nodal = np.zeros((3, self.area.N))
+        nodal[:, self.area.element_dofs.T] = fields.in_cells(cells, self.area.elem.doflocs)[0, :3]
+        self.w = self.area.interpolate(nodal[0])
+        x, y = map(self.area.interpolate, nodal[1:])
+        self.theta = DiscreteField(np.array([x, y]), np.array([x.grad, y.grad]))
+        self.theta_on_sides = DiscreteField(np.array([self.sides.interpolate(each) for each in nodal[1:]]))
+
+        low, high = grid.facets[:, self.sides.find]
+        start = np.where(high == low + 1, low, high)  # a side runs from its cell's vertex k to k + 1
+        distances = np.linalg.norm(self.sides.global_coordinates() - grid.p[:, start, None], axis=0)
+        modes = side_modes(3, distances / self.sides.dx.sum(axis=1, keepdims=True))
+        rotations = space.gather(unknowns)[start[:, None] // 3, space.shapes.normal_rotations[start % 3]]
+        self.alpha = (modes @ rotations)[..., 0]
+
+
+@EACH_THICKNESS
+def test_each_thick_matrix_gives_random_states_their_plain_energies(thickness):
+    case = case_with_every_term("mindlin", thickness)
+    space = thick.Space(case, mesh_of(case, 4, 0) if thickness == "constant" else mesh_of(case, 2, 0.2), 3, 2)
+    assert (len(space.congruence) < space.count) == (thickness == "constant")
+    stiffness = Stiffness.of(space)
+    errors = {} if thickness == "constant" else {"bending": 1e-6}  # no rule is exact for the compliance 1 / h³
+    for unknowns in np.random.default_rng(0).normal(size=(2, space.size, 1)):
+        state, local, strains = ThickState(space, unknowns), space.gather(unknowns), stiffness.strains(unknowns)
+        plain = {name: oracle(state) for name, oracle in THICK.items()}
+        for terms in (terms for kind in energy.Kind for terms in energy.grouped(space.terms, kind)):
+            name = terms[0].name
+            if name == "bending":
+                fast = (strains[:, : 3 * mode_count(3)] ** 2).sum()
+            else:
+                fast = (local * space.congruence.times(matrices_of(space, [terms]), local)).sum()
+            assert fast == pytest.approx(plain[name], rel=errors.get(name, 1e-10)), name
+        others = [term.name for term in space.terms if term.kind is energy.STIFFNESS and term.name != "bending"]
+        of_rows = (strains[:, 3 * mode_count(3) :] ** 2).sum()
+        assert of_rows == pytest.approx(sum(plain[name] for name in set(others)), rel=1e-10)
