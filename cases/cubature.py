@@ -29,7 +29,7 @@ _MOST_ROUGH = 16_000  # panels made for breaks: a curved kink is then integrated
 _MOST_TO_RESOLVE = 60_000  # those made to find features: enough for a ring as narrow as 1e-4 of the plate
 _MOST_LEVELS = 40  # panels then come near the spacing of double precision
 _SEEN = 0.1  # of the enclosure's width: samples that span less may have missed a break
-_RIM = 0.04  # the part of a panel that lies outside its outermost points
+_UNSAMPLED = 0.04  # the part of a panel that lies outside its outermost points
 _AT_ONCE = 2_000  # panels; more would only take memory
 
 
@@ -69,11 +69,9 @@ def load_moments(survey: Survey, place: Placing, cells: Array, degree: int) -> M
     def placed(which: Array, s: Array, t: Array) -> tuple[Array, Array, Array]:
         return place(cells[which], s, t)
 
-    panels, error = _settled(survey, placed, len(cells))
-    moments, (nodes, weights) = (
-        np.zeros((len(cells), degree + 1, degree + 1)),
-        gauss_legendre(max(_RULES[0] + degree // 2, _RULES[1])),
-    )
+    panels, error = _adaptive_panels(survey, placed, len(cells))
+    moments = np.zeros((len(cells), degree + 1, degree + 1))
+    nodes, weights = gauss_legendre(max(_RULES[0] + degree // 2, _RULES[1]))
     for part in panels.parts():
         local, (x, y, area) = part.grid(placed, nodes)
         first, second = legendre.legvander(local, degree) * weights[:, None]
@@ -81,7 +79,7 @@ def load_moments(survey: Survey, place: Placing, cells: Array, degree: int) -> M
     return Moments(moments, error / survey.total if survey.total else float(error > 0))
 
 
-class _Verdicts(NamedTuple):
+class _Estimates(NamedTuple):
     """By panel."""
 
     differences: Array  # (moment, panel) of the two rules
@@ -91,12 +89,14 @@ class _Verdicts(NamedTuple):
     is_steep: Array
 
 
-def _settled(survey: Survey, place: Placing, count: int) -> tuple[_Panels, float]:
+def _adaptive_panels(survey: Survey, place: Placing, count: int) -> tuple[_Panels, float]:
     """The panels, and the error of the force."""
-    panels, done = _Panels(np.arange(count), np.zeros((2, count)), np.ones((2, count))), list[_Panels]()
-    differences, unseen, for_features, for_breaks = [], 0.0, _MOST_TO_RESOLVE, _MOST_ROUGH
+    panels = _Panels(np.arange(count), np.zeros((2, count)), np.ones((2, count)))
+    done, differences = [], []
+    unseen = 0.0
+    for_features, for_breaks = _MOST_TO_RESOLVE, _MOST_ROUGH  # how many more panels may be made
     for level in range(_MOST_LEVELS + 1):
-        found = _Verdicts(*_joined([_judged(survey, place, part) for part in panels.parts()]))
+        found = _Estimates(*_joined([_estimated(survey, place, part) for part in panels.parts()]))
         growth = 2 ** found.is_steep.sum(axis=0)
         for_features -= growth[found.is_unresolved].sum()
         for_breaks -= growth[found.is_rough].sum()
@@ -109,29 +109,36 @@ def _settled(survey: Survey, place: Placing, count: int) -> tuple[_Panels, float
             break
         parents, centres, halves = halved(panels.centres[:, split], panels.halves[:, split], found.is_steep[:, split])
         panels = _Panels(panels.cells[split][parents], centres, halves)
-    panels, d = _Panels(*_joined(done)), np.hstack(differences)
-    measured = max(np.abs(np.bincount(panels.cells, each)).sum() + np.linalg.norm(each) for each in d)
+    panels = _Panels(*_joined(done))
+    measured = max(np.abs(np.bincount(panels.cells, d)).sum() + np.linalg.norm(d) for d in np.hstack(differences))
     return panels, float(_MARGIN * measured + unseen)
 
 
-def _judged(survey: Survey, place: Placing, panels: _Panels) -> _Verdicts:
-    moments = []
+def _estimated(survey: Survey, place: Placing, panels: _Panels) -> _Estimates:
+    moments = []  # the four of degree 0 and 1 in s and t, by each rule
     for nodes, weights in map(gauss_legendre, _RULES):
         x, y, area = panels.grid(place, nodes)[1]
-        pressure, lowest = survey.values(x, y), weights * [nodes**0, nodes]
-        moments.append(lowest @ (pressure * area) @ lowest.T)
-    differences, areas = (moments[1] - moments[0]).reshape(-1, 4).T, np.abs(weights @ area @ weights)
+        pressure = survey.values(x, y)
+        linear = weights * [nodes**0, nodes]
+        moments.append(linear @ (pressure * area) @ linear.T)
+    differences = (moments[1] - moments[0]).reshape(-1, 4).T
+    areas = np.abs(weights @ area @ weights)
     look = survey.look(_enclosing(panels, place), areas)
-    is_crossed, on_outline = np.zeros(len(areas), bool), np.zeros(len(areas))
-    if (broken := look.is_broken & ~look.is_unresolved).any():
-        is_crossed[broken], on_outline[broken] = _up_to_outline(survey, place, panels.picked(broken))
-    is_rough = is_crossed | (~look.is_unresolved & (np.abs(differences).max(axis=0) > NEGLIGIBLE * survey.total))
 
+    is_crossed, range_to_outline = np.zeros(len(areas), bool), np.zeros(len(areas))
+    broken = look.is_broken & ~look.is_unresolved
+    if broken.any():
+        is_crossed[broken], range_to_outline[broken] = _up_to_outline(survey, place, panels.picked(broken))
+    rules_disagree = np.abs(differences).max(axis=0) > NEGLIGIBLE * survey.total
+    is_rough = is_crossed | (rules_disagree & ~look.is_unresolved)
+
+    # The share of each panel on which the load may take any value of its enclosure, unseen by the rules.
     width = look.high - look.low
-    is_missed = is_crossed & np.isfinite(width) & (np.ptp(pressure, axis=(1, 2)) < _SEEN * width)
-    blind = np.where(is_missed, np.where(on_outline < _SEEN * width, 1.0, _RIM), look.is_unresolved)
-    unseen = blind * areas * np.where(np.isfinite(width), width, 2 * np.abs(pressure).max(axis=(1, 2)))
-    return _Verdicts(differences, unseen, look.is_unresolved, is_rough, look.is_steep)
+    misses_break = is_crossed & np.isfinite(width) & (np.ptp(pressure, axis=(1, 2)) < _SEEN * width)
+    share = np.where(look.is_unresolved, 1.0, 0.0)
+    share[misses_break] = np.where(range_to_outline < _SEEN * width, 1.0, _UNSAMPLED)[misses_break]
+    unseen = share * areas * np.where(np.isfinite(width), width, 2 * np.abs(pressure).max(axis=(1, 2)))
+    return _Estimates(differences, unseen, look.is_unresolved, is_rough, look.is_steep)
 
 
 def _up_to_outline(survey: Survey, place: Placing, panels: _Panels) -> tuple[Array, Array]:
@@ -148,7 +155,8 @@ def _enclosing(panels: _Panels, place: Placing) -> Cells:
     """Each panel's mean parallelogram, widened by what its curvature adds."""
     nodes = np.array([-1.0, 0.0, 1.0])
     points = panels.grid(place, nodes)[1][:2]
-    centres, along_s, along_t = points[..., 1, 1], points.mean(axis=3) @ nodes / 2, points.mean(axis=2) @ nodes / 2
+    centres = points[..., 1, 1]
+    along_s, along_t = points.mean(axis=3) @ nodes / 2, points.mean(axis=2) @ nodes / 2
     flat = centres[..., None, None] + along_s[..., None, None] * nodes[:, None] + along_t[..., None, None] * nodes
     rest = np.abs(points - flat).max(axis=(2, 3))
     rest[rest < 4 * np.spacing(np.abs(points).max(axis=(2, 3)))] = 0

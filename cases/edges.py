@@ -39,7 +39,7 @@ class Edge:
 
     @property
     def holds_twist(self) -> bool:
-        """Whether a thick plate's fibres cannot lean along the edge."""
+        """Whether a thick plate's normals cannot rotate along the edge."""
         return self.holds_deflection and not self.soft
 
     @property
@@ -63,7 +63,8 @@ class Edge:
 
     def __str__(self) -> str:
         spring = f", spring = {self.spring:g}" if self.spring else ""
-        return self.name or f"B = {self.B:g}, C = {self.C:g}{spring}" + ", soft" * self.soft
+        soft = ", soft" if self.soft else ""
+        return self.name or f"B = {self.B:g}, C = {self.C:g}{spring}{soft}"
 
 
 SIMPLY_SUPPORTED = Edge(math.inf, 0)

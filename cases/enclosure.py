@@ -96,10 +96,10 @@ class _Encloser:
     def _enclosed(self, tree: Tree) -> Enclosure:
         match tree:
             case float():
-                return _plane(tree + self._zero[0], self._zero)
+                return _linear(tree + self._zero[0], self._zero)
             case "x" | "y":
                 axis = "xy".index(tree)
-                return _plane(self.cells.centres[axis], self.cells.axes[:, axis])
+                return _linear(self.cells.centres[axis], self.cells.axes[:, axis])
             case "r":
                 return self.of(("sqrt", ("+", ("**", "x", 2.0), ("**", "y", 2.0))))
             case ("+" | "-" as sign, a, b):
@@ -137,8 +137,9 @@ class _Encloser:
         return np.zeros(self.cells.axes[:, 0].shape)
 
 
-def _plane(centre: Array, slopes: Array) -> Enclosure:
-    half, never = np.abs(slopes).sum(axis=0), np.zeros(centre.shape, bool)
+def _linear(centre: Array, slopes: Array) -> Enclosure:
+    half = np.abs(slopes).sum(axis=0)
+    never = np.zeros(centre.shape, bool)
     values = Interval(centre - [[1], [2]] * half, centre + [[1], [2]] * half)
     return Enclosure(centre, values, Interval.of(np.stack([slopes, slopes], axis=1)), _REACH * half, never, never)
 
@@ -162,7 +163,8 @@ def _product(a: Enclosure, b: Enclosure) -> Enclosure:
 
 def _power(a: Enclosure, exponent: float) -> Enclosure:
     is_polynomial = exponent >= 0 and not exponent % 1
-    clearance = np.inf if is_polynomial else a.centre if exponent % 1 else np.abs(a.centre)
+    from_zero = a.centre if exponent % 1 else np.abs(a.centre)  # a root has no negative base
+    clearance = np.inf if is_polynomial else from_zero
     rate = exponent * a.values ** (exponent - 1)
     found = _composed(a, lambda base: base**exponent, rate, clearance, is_root=exponent > 0 and not is_polynomial)
     if exponent >= 0:
@@ -174,7 +176,8 @@ def _power(a: Enclosure, exponent: float) -> Enclosure:
 
 def _composed(a: Enclosure, function: Callable, rate: Interval, clearance: Array | float, is_root: bool) -> Enclosure:
     """Each of our functions departs furthest from its value at a real centre along the real or the imaginary axis."""
-    centre, is_near = function(a.centre), ~np.less(a.radius, _NEAREST * clearance)
+    centre = function(a.centre)
+    is_near = ~np.less(a.radius, _NEAREST * clearance)  # to a singularity; so is an unknown radius
     rim = function(a.centre + np.array([[1], [-1], [1j]]) * a.radius)
     radius = np.where(is_near, np.inf, np.abs(rim - centre).max(axis=0))
     values = function(a.values)
@@ -185,25 +188,26 @@ def _composed(a: Enclosure, function: Callable, rate: Interval, clearance: Array
 
 def _angle(y: Enclosure, x: Enclosure) -> Enclosure:
     slopes = (x.values * y.slopes - y.values * x.slopes) / (x.values**2 + y.values**2)
-    jumps, reach = crosses_cut(y.values, x.values), (x.radius + y.radius) / np.hypot(x.centre, y.centre)
+    jumps = crosses_cut(y.values, x.values)
+    reach = (x.radius + y.radius) / np.hypot(x.centre, y.centre)
     centre, values = np.arctan2(y.centre, x.centre), angle(y.values, x.values)
     found = _from_operands((y, x), centre, values, EVERYTHING.where(jumps, slopes), -np.log1p(-reach))
     return _broken_where(found, jumps[_CELL] | ~(reach < _NEAREST), y, x)
 
 
 def _larger(a: Enclosure, b: Enclosure) -> Enclosure:
-    lead = _sum(a, _scaled(b, -1.0))
-    # The kink is a plain curve through the cell if the lead rises all the way along the axis where it is steepest.
-    around = lead.slopes[:, _SURROUNDINGS]
-    steepest = around[around.magnitude.argmax(axis=0), np.arange(len(lead.centre))]
-    is_plain = (steepest.low >= 0) | (steepest.high <= 0)
-    slack = _TOUCHING * is_plain * np.nan_to_num(lead.values.width, posinf=0)
-    is_a, is_b = lead.values.low >= -slack, lead.values.high <= slack
+    difference = _sum(a, _scaled(b, -1.0))
+    # The kink is one simple curve through the cell if a - b is monotone along the axis where it is steepest.
+    around = difference.slopes[:, _SURROUNDINGS]
+    steepest = around[around.magnitude.argmax(axis=0), np.arange(len(difference.centre))]
+    is_monotone = (steepest.low >= 0) | (steepest.high <= 0)
+    slack = np.where(is_monotone, _TOUCHING * np.nan_to_num(difference.values.width, posinf=0), 0)
+    is_a, is_b = difference.values.low >= -slack, difference.values.high <= slack
     is_crossed = ~(is_a | is_b)[_CELL]
     radius, is_broken, is_hidden = (
         np.where(is_a[_CELL], getattr(a, key), getattr(b, key)) for key in ("radius", "is_broken", "is_hidden")
     )
-    is_hidden |= is_crossed & ~is_plain
+    is_hidden |= is_crossed & ~is_monotone
     slopes = a.slopes.where(is_a, b.slopes.where(is_b, a.slopes.hull(b.slopes)))
     found = Enclosure(np.maximum(a.centre, b.centre), a.values.maximum(b.values), slopes, radius, is_broken, is_hidden)
     return _broken_where(found, is_crossed, a, b)
@@ -214,8 +218,8 @@ def _from_operands(
 ) -> Enclosure:
     half = slopes.magnitude.sum(axis=0) * [[1], [2]]
     values = values.within(Interval(centre - half, centre + half))
-    is_plane = (slopes.width == 0).all(axis=(0, 1)) & ~np.any([each.is_broken for each in operands], axis=0)
-    radius = np.where(is_plane, _REACH * half[_CELL], np.fmin(radius, np.inf))
+    is_linear = (slopes.width == 0).all(axis=(0, 1)) & ~np.any([each.is_broken for each in operands], axis=0)
+    radius = np.where(is_linear, _REACH * half[_CELL], np.fmin(radius, np.inf))
     flags = (np.any([getattr(each, key) for each in operands], axis=0) for key in ("is_broken", "is_hidden"))
     found = Enclosure(centre, values, slopes, radius, *flags)
     return _constant_where(found, found.value.width <= _EPSILON * np.nan_to_num(found.value.magnitude, posinf=0))
@@ -233,7 +237,7 @@ def _broken_where(a: Enclosure, is_broken: Array, *operands: Enclosure) -> Enclo
 
 
 def _restarted_where(a: Enclosure, where: Array, *operands: Enclosure) -> Enclosure:
-    """Where no disc serves, the operands must be resolved by themselves, and the result goes on as a plane would."""
+    """Where no disc serves, the operands must be resolved by themselves, and the result goes on as a linear one."""
     if not where.any():
         return a
     is_steep = [each.is_hidden | (each.radius > MOST_GROWTH * each.value.magnitude) for each in operands]

@@ -44,7 +44,9 @@ def free_motions(
                 hold_deflection(station)
             if edge.holds_rotation or edge.spring:
                 rows.append((0, nx, ny, nx * y + ny * x))
-            rows.append((0, 0, 0, abs(nx * ny) * bool(edge.bending) + abs(nx * nx - ny * ny) * bool(edge.torsion)))
+            bends_beam = abs(nx * ny) if edge.bending else 0  # what the motion u v does to an edge beam
+            twists_beam = abs(nx * nx - ny * ny) if edge.torsion else 0
+            rows.append((0, 0, 0, bends_beam + twists_beam))
     return null_rows(np.array(rows, float))
 
 

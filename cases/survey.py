@@ -13,7 +13,7 @@ from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Geometry
 
 NEGLIGIBLE = 1e-13  # of the formula's integral: what one cell may leave unresolved; less takes more cells for nothing
-_LIVELY = 1e-5  # of the same, in a cell's complex disc; below it a rule of degree 15 errs by a few times the above
+_SIGNIFICANT = 1e-5  # of the same, in a cell's complex disc; below it a rule of degree 15 errs by a few times the above
 CONCENTRATION = 10.0  # how far the energy's density may exceed its mean, where a thickness is not resolved
 _FIRST_BOXES = 4  # along a side. A formula that is smooth on these has no feature that any method's samples miss
 _MOST_BOXES = 20_000  # at one level; more would find all of a finer ring, and take over a second
@@ -30,14 +30,14 @@ class Look(NamedTuple):
 
     is_unresolved: Array  # a feature may lie between the points of a rule
     is_broken: Array  # a kink, a jump or a branch point crosses it, so that rules converge slowly
-    is_lively: Array  # part of a narrow feature, on which an element's own rule would leave an error that counts
+    is_significant: Array  # part of a narrow feature, on which an element's own rule would leave an error that counts
     low: Array
     high: Array
     is_steep: Array  # (axis, cell): where halving the cell helps
 
     @property
     def needs_panels(self) -> Array:
-        return self.is_unresolved | self.is_broken | self.is_lively
+        return self.is_unresolved | self.is_broken | self.is_significant
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ class Survey:
 
     def look(self, cells: Cells, areas: Array) -> Look:
         found = self._look(cells, areas, self.total)
-        return found._replace(is_lively=found.is_lively & self.is_narrow)
+        return found._replace(is_significant=found.is_significant & self.is_narrow)
 
     def is_parted(self, x: Array, y: Array) -> Array:
         """Which rows of points lie on both sides of a kink."""
@@ -110,28 +110,33 @@ class Survey:
             matters = found.value.width * areas > NEGLIGIBLE * total
             if self.is_thickness:
                 smooth, broken = _THICKNESS_GROWTH
-                is_wild = found.radius > np.where(found.is_broken, broken * high, smooth * found.centre)
-                is_wild |= low <= 0
+                grows_fast = found.radius > np.where(found.is_broken, broken * high, smooth * found.centre)
+                grows_fast |= low <= 0
                 matters |= ~(high < 2 * low)
             else:
-                is_wild = found.radius * areas > MOST_GROWTH * total
+                grows_fast = found.radius * areas > MOST_GROWTH * total
             is_steep = found.changes[:2] >= found.changes[:2].max(axis=0) / _STEEPER
-            is_lively = found.radius * areas > _LIVELY * total
-        is_unresolved = is_wild | found.is_hidden
-        return Look(matters & is_unresolved, matters & found.is_broken, matters & is_lively, low, high, is_steep)
+            is_significant = found.radius * areas > _SIGNIFICANT * total
+        is_unresolved = grows_fast | found.is_hidden
+        return Look(matters & is_unresolved, matters & found.is_broken, matters & is_significant, low, high, is_steep)
 
     @cached_property
     def _boxes(self) -> "_Boxes":
         """Halves the boxes that do not resolve the formula. The integral, which decides that, grows on the way."""
-        geometry, steps = self.geometry, (np.arange(_FIRST_BOXES) + 0.5) / _FIRST_BOXES
+        geometry = self.geometry
+        steps = (np.arange(_FIRST_BOXES) + 0.5) / _FIRST_BOXES
         low, extent = geometry.bounds[0, :, None], np.diff(geometry.bounds.T)
         centres = low + extent * np.reshape(np.meshgrid(steps, steps), (2, -1))
         halves = np.repeat(extent / (2 * _FIRST_BOXES), centres.shape[1], axis=1)
-        total, is_smooth, points, finest = 0.0, True, [np.zeros((2, 0))], float(extent.max())
+        total = 0.0
+        is_smooth = True
+        points = [np.zeros((2, 0))]
+        finest = float(extent.max())
         for level in range(_MOST_LEVELS):
             on_plate = geometry.contains(*centres) | (geometry.boundary_distance(*centres) < np.hypot(*halves))
             centres, halves = centres[:, on_plate], halves[:, on_plate]
-            samples, areas = centres[..., None] + halves[..., None] * _GRID, 4 * halves.prod(axis=0)
+            samples = centres[..., None] + halves[..., None] * _GRID
+            areas = 4 * halves.prod(axis=0)
             inside = geometry.contains(*samples)
             parts = areas * (np.abs(self.values(*samples)) * inside).mean(axis=1)
             look = self._look(Cells(centres, np.eye(2)[..., None] * halves), areas, total + parts.sum())
@@ -160,8 +165,8 @@ def halved(centres: Array, halves: Array, along: Array) -> tuple[Array, Array, A
     for axis in (0, 1):
         marked = along[axis, parents]
         which = np.append(np.arange(len(parents)), np.flatnonzero(marked))
-        sides = np.append(-1.0 * marked, np.ones(marked.sum()))
+        shifts = np.append(np.where(marked, -1.0, 0.0), np.ones(marked.sum()))  # the lower halves, then the upper
         parents, centres, halves = parents[which], centres[:, which], halves[:, which]
-        halves[axis] /= 1 + np.abs(sides)
-        centres[axis] += sides * halves[axis]
+        halves[axis, shifts != 0] /= 2
+        centres[axis] += shifts * halves[axis]
     return parents, centres, halves

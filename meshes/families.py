@@ -15,9 +15,9 @@ from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Annulus, Disc, Geometry
 from platebench.cases.geometry.meshed import Meshed
 from platebench.cases.primitives import BoxDensity, FormulaDensity
+from platebench.meshes.delaunay import delaunay_mesh
 from platebench.meshes.fitting import follow, hold, keeps_arcs
 from platebench.meshes.mesh import NEXT, PlateMesh
-from platebench.meshes.polygons import plan_mesh
 from platebench.meshes.refinement import subdivide, without_kinks
 from platebench.meshes.resolving import resolving
 from platebench.meshes.rings import gentle_radii, radial_breaks, ring_counts
@@ -36,8 +36,9 @@ def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> Pl
     It does not depend on the loads, so reciprocity and superposition hold on it to round-off. Only on a thick plate,
     whose deflection has a kink under a line load, does it follow those, and the patches.
     """
-    geometry, kinks, spans = case.geometry, case.h.kinks(), planar_graph(case, with_loads=case.is_thick)
-    kinks += tuple(_load_kinks(case)) if case.is_thick else ()
+    geometry = case.geometry
+    spans = planar_graph(case, with_loads=case.is_thick)
+    kinks = (*case.h.kinks(), *(_load_kinks(case) if case.is_thick else ()))
     check_size(divisions**2, most_cells)
     if isinstance(geometry, Disc | Annulus) and _is_plain(geometry, spans):
         radii = steps_through(radial_breaks(geometry, kinks), divisions)
@@ -51,7 +52,7 @@ def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> Pl
         mesh = _coarse_mesh(geometry, spans)
         check_size(len(mesh.triangles) * divisions**2, most_cells)
         mesh = subdivide(mesh, divisions)
-    return hold(_following(case, mesh, kinks), _support_points(case), geometry.nearness)
+    return hold(_following_kinks(case, mesh, kinks), _support_points(case), geometry.nearness)
 
 
 def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
@@ -86,8 +87,8 @@ def _has_narrow_strip(case: Case) -> bool:
 def _study_mesh(case: Case, divisions: int | None, spans: list[Span], kinks: tuple[PlaneFunction, ...]) -> PlateMesh:
     geometry = case.geometry
     circular = isinstance(geometry, Disc | Annulus) and _is_plain(geometry, spans)
-    awkward = any(not kink.line() and not (circular and kink.depends_on() == {"r"}) for kink in kinks)
-    n = divisions or case.study.divisions or (8 if awkward else 2)
+    has_curved_kinks = any(not kink.line() and not (circular and kink.depends_on() == {"r"}) for kink in kinks)
+    n = divisions or case.study.divisions or (8 if has_curved_kinks else 2)
     check_size(n**2, MOST_CELLS)
     if isinstance(geometry, Disc | Annulus) and _is_plain(geometry, spans):
         radii = gentle_radii(steps_through(radial_breaks(geometry, kinks, _optional_kinks(case)), n))
@@ -104,7 +105,7 @@ def _study_mesh(case: Case, divisions: int | None, spans: list[Span], kinks: tup
         parts = divisions or case.study.divisions or math.ceil(n / math.sqrt(len(mesh.triangles) / 2))
         check_size(len(mesh.triangles) * parts**2, MOST_CELLS)
         mesh = subdivide(mesh, parts)
-    mesh = _following(case, resolving(mesh, case), kinks, retries=1)
+    mesh = _following_kinks(case, resolving(mesh, case), kinks, retries=1)
     return hold(mesh, vertex_points(case), geometry.nearness)
 
 
@@ -124,7 +125,7 @@ def check_size(cells: int, most_cells: int) -> None:
         )
 
 
-def _following(case: Case, mesh: PlateMesh, kinks: tuple[PlaneFunction, ...], retries: int = 0) -> PlateMesh:
+def _following_kinks(case: Case, mesh: PlateMesh, kinks: tuple[PlaneFunction, ...], retries: int = 0) -> PlateMesh:
     """A kink that grazes a circle can leave a cell thinner than its arc. Then halve the mesh, or let it cross."""
     fitted, optional = mesh, _optional_kinks(case)
     for kink in kinks:
@@ -134,7 +135,7 @@ def _following(case: Case, mesh: PlateMesh, kinks: tuple[PlaneFunction, ...], re
         if keeps_arcs(candidate, fitted):
             fitted = candidate
         elif retries:
-            return _following(case, subdivide(mesh, 2), kinks, retries - 1)
+            return _following_kinks(case, subdivide(mesh, 2), kinks, retries - 1)
     return without_kinks(fitted, fitted.crowding > _MOST_CROWDING) if fitted.curves else fitted
 
 
@@ -163,7 +164,7 @@ def _takes_grid(case: Case, spans: list[Span]) -> bool:
 def _coarse_mesh(geometry: Geometry, spans: list[Span]) -> PlateMesh:
     """A file's own cells, unless there are lines to follow: then only its outline is kept."""
     if not isinstance(geometry, Meshed) or not _is_plain(geometry, spans):
-        return plan_mesh(geometry, spans)
+        return delaunay_mesh(geometry, spans)
     origin = geometry.points.min(axis=0)
     points = geometry.points - origin
     tag_of = {pair: tag for tag, (_, chain) in enumerate(geometry.chains) for pair in pairwise(chain)}

@@ -1,4 +1,6 @@
-"""Making a mesh follow kinks and hold given points, by moving a near vertex where that is safe and splitting if not."""
+"""Making a mesh follow kinks and have vertices at given points: by moving a near vertex where that is safe, or else by
+splitting. A vertex on one tagged line may only slide along it, and one on two lines is pinned.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,67 +24,75 @@ def follow(mesh: PlateMesh, kink: PlaneFunction) -> PlateMesh:
     sign = _signs(mesh, kink)
     if sign.min() >= 0 or sign.max() <= 0:
         return mesh
-    cells, sides, s = _crossings(mesh, kink, sign)
-    start, rails = mesh.triangles[cells, sides], _rails(mesh)
-    ends = np.concatenate([start, mesh.triangles[cells, (sides + 1) % 3]])
-    targets = np.tile(mesh.side_points(cells, sides, s[:, None])[:, 0], (2, 1))
-    reach = np.concatenate([s, 1 - s])
-    sign[ends[(reach < 1e-3) & (rails[ends] != _FREE)]] = 0  # too near to split, and perhaps not free to move
-    movable = np.flatnonzero((reach < _FURTHEST_MOVE) & (rails[ends] == np.tile(mesh.tags[cells, sides], 2)))
-    distance = np.round(np.hypot(*(targets - mesh.points[ends]).T) / mesh.size, 9)
-    movable = movable[np.argsort(distance[movable], kind="stable")]
-    movable = movable[np.unique(ends[movable], return_index=True)[1]]
-    while True:
-        moved = _moved(mesh, ends[movable], targets[movable])
-        spoiled = mesh.triangles[moved.areas < _LEAST_AREA * mesh.areas]
-        if not spoiled.size:
-            break
-        movable = movable[~np.isin(ends[movable], spoiled)]
-    sign[ends[movable]] = 0
-
+    moved, sign = _snapped_to(mesh, kink, sign)
     cells, sides, s = _crossings(moved, kink, sign)
-    split, fractions = np.zeros(moved.facets.max() + 1, bool), np.zeros(moved.facets.max() + 1)
-    facets, pairs = moved.facets[cells, sides], moved.side_vertices(cells, sides)
-    split[facets], fractions[facets] = True, np.where(pairs[:, 0] < pairs[:, 1], s, 1 - s)
+    facets, ends = moved.facets[cells, sides], moved.side_vertices(cells, sides)
+    split = np.zeros(moved.facets.max() + 1, bool)
+    split[facets] = True
+    fractions = np.zeros(len(split))
+    fractions[facets] = np.where(ends[:, 0] < ends[:, 1], s, 1 - s)
     cut, _ = cut_facets(moved, split, fractions)
     return _tagged(cut, kink, np.pad(sign, (0, len(cut.points) - len(sign))))
 
 
+def _snapped_to(mesh: PlateMesh, kink: PlaneFunction, sign: Array) -> tuple[PlateMesh, Array]:
+    """The vertices that are near a crossing move along their facet onto it. Their signs become zero."""
+    # A candidate is one end of a crossed facet.
+    cells, sides, s = _crossings(mesh, kink, sign)
+    vertices = mesh.side_vertices(cells, sides).T.ravel()
+    targets = np.tile(mesh.side_points(cells, sides, s[:, None])[:, 0], (2, 1))
+    share_of_facet = np.concatenate([s, 1 - s])
+    lines = _sliding_lines(mesh)[vertices]
+
+    sign = sign.copy()
+    sign[vertices[(share_of_facet < 1e-3) & (lines != _FREE)]] = 0  # too near to split, and perhaps not free to move
+    moves = np.flatnonzero((share_of_facet < _FURTHEST_MOVE) & (lines == np.tile(mesh.tags[cells, sides], 2)))
+    distance = np.round(np.hypot(*(targets - mesh.points[vertices]).T) / mesh.size, 9)
+    moves = moves[np.argsort(distance[moves], kind="stable")]
+    moves = moves[np.unique(vertices[moves], return_index=True)[1]]  # each vertex's shortest
+    while True:
+        moved = _moved(mesh, vertices[moves], targets[moves])
+        squeezed = mesh.triangles[moved.areas < _LEAST_AREA * mesh.areas]
+        if not squeezed.size:
+            sign[vertices[moves]] = 0
+            return moved, sign
+        moves = moves[~np.isin(vertices[moves], squeezed)]
+
+
 def hold(mesh: PlateMesh, points: Iterable[Point], nearness: float) -> PlateMesh:
-    """The mesh with a vertex at each point."""
+    """The mesh with a pinned vertex at each point."""
     for point in points:
-        target, rail = np.subtract(point, mesh.origin), _rail_through(mesh, point, nearness)
-        for attempt in range(200):
-            distance = np.hypot(*(mesh.points - target).T)
-            vertex = int(np.argmin(distance))
-            if distance[vertex] <= nearness:
-                break
-            rails = _rails(mesh)
-            candidate = int(np.argmin(np.where(rails == rail, distance, np.inf)))
-            moved = _moved(mesh, candidate, target)
-            near = distance[candidate] <= 2 * distance[vertex]
-            if (
-                rails[candidate] == rail
-                and near
-                and (moved.areas >= _LEAST_AREA * mesh.areas).all()
-                and keeps_arcs(moved, mesh)
-            ):
-                mesh, vertex = moved, candidate
-                break
-            mesh = mesh if attempt else longest_side_first(mesh)
-            centres = np.hypot(*(mesh.corners.mean(axis=1) - target).T)
-            mesh, _ = bisect(mesh, centres < 0.6 * mesh.side_lengths.max(axis=1))
-        else:
-            raise InputError(f"no mesh vertex can be placed at ({point[0]:g}, {point[1]:g})")
+        mesh, vertex = _with_vertex_at(mesh, point, nearness)
         mesh = replace(mesh, pinned=(*mesh.pinned, vertex))
     return mesh
+
+
+def _with_vertex_at(mesh: PlateMesh, point: Point, nearness: float) -> tuple[PlateMesh, int]:
+    """Bisects round the point until a vertex is there, or may move there."""
+    target = np.subtract(point, mesh.origin)
+    line = _line_through(mesh, point, nearness)
+    for attempt in range(200):
+        distance = np.hypot(*(mesh.points - target).T)
+        if distance.min() <= nearness:
+            return mesh, int(np.argmin(distance))
+        if_movable = np.where(_sliding_lines(mesh) == line, distance, np.inf)
+        vertex = int(np.argmin(if_movable))
+        if if_movable[vertex] <= 2 * distance.min():
+            moved = _moved(mesh, vertex, target)
+            if (moved.areas >= _LEAST_AREA * mesh.areas).all() and keeps_arcs(moved, mesh):
+                return moved, vertex
+        if attempt == 0:
+            mesh = longest_side_first(mesh)
+        from_centroids = np.hypot(*(mesh.corners.mean(axis=1) - target).T)
+        mesh, _ = bisect(mesh, from_centroids < 0.6 * mesh.side_lengths.max(axis=1))
+    raise InputError(f"no mesh vertex can be placed at ({point[0]:g}, {point[1]:g})")
 
 
 def distort(mesh: PlateMesh, amount: float, keep: Iterable[Point] = (), seed: int = 0) -> PlateMesh:
     """Move each free inner vertex at random, by up to `amount` times the least height of its cells."""
     room = np.full(len(mesh.points), np.inf)
     np.minimum.at(room, mesh.triangles, (2 * mesh.areas / mesh.side_lengths.max(axis=1))[:, None])
-    room[_rails(mesh) != _FREE] = 0
+    room[_sliding_lines(mesh) != _FREE] = 0
     room[[mesh.vertex_at(point) for point in keep]] = 0
     turn, reach = np.random.default_rng(seed).random((2, len(room)))
     step = amount * room * np.sqrt(reach) * np.array([np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)])
@@ -100,19 +110,19 @@ def _moved(mesh: PlateMesh, vertices: Array | int, targets: Array) -> PlateMesh:
     return replace(mesh, points=points)
 
 
-def _rails(mesh: PlateMesh) -> Array:
+def _sliding_lines(mesh: PlateMesh) -> Array:
     """For each vertex the tag of the one line along which it may slide, or _FREE, or _PINNED."""
     cells, sides = np.nonzero(mesh.tags >= 0)
     ends, tags = mesh.side_vertices(cells, sides), mesh.tags[cells, sides, None]
     least, most = np.full(len(mesh.points), np.iinfo(int).max), np.full(len(mesh.points), _FREE)
     np.minimum.at(least, ends, tags)
     np.maximum.at(most, ends, tags)
-    rails = np.where(least < most, _PINNED, most)
-    rails[list(mesh.pinned)] = _PINNED
-    return rails
+    lines = np.where(least < most, _PINNED, most)
+    lines[list(mesh.pinned)] = _PINNED
+    return lines
 
 
-def _rail_through(mesh: PlateMesh, point: Point, nearness: float) -> int:
+def _line_through(mesh: PlateMesh, point: Point, nearness: float) -> int:
     x, y = np.array(point)
     distances = [piece.distance(x, y) for piece in mesh.pieces]
     distances += [abs(kink(x, y)) / (np.hypot(*kink.gradient(x, y)) or 1e-300) for kink in mesh.kinks]
@@ -124,25 +134,28 @@ def _rail_through(mesh: PlateMesh, point: Point, nearness: float) -> int:
 
 def _signs(mesh: PlateMesh, kink: PlaneFunction) -> Array:
     values = np.nan_to_num(kink(*mesh.coordinates.T))
-    return np.sign(values) * (np.abs(values) > 1e-10 * np.median(np.abs(values)))
+    return np.where(np.abs(values) > 1e-10 * np.median(np.abs(values)), np.sign(values), 0)
 
 
 def _crossings(mesh: PlateMesh, kink: PlaneFunction, sign: Array) -> tuple[Array, Array, Array]:
-    """One side for each facet that the curve crosses, and the fraction at which it does."""
-    once = np.arange(mesh.tags.size).reshape(-1, 3) > mesh.neighbours
-    cells, sides = np.nonzero(once & (sign[mesh.triangles] * sign[mesh.triangles[:, NEXT]] < 0))
-    start, rows = sign[mesh.triangles[cells, sides], None], np.arange(len(cells))
+    """One side for each facet that the curve crosses, and the fraction at which it first does."""
+    stands_for_facet = np.arange(mesh.tags.size).reshape(-1, 3) > mesh.neighbours
+    changes_sign = sign[mesh.triangles] * sign[mesh.triangles[:, NEXT]] < 0
+    cells, sides = np.nonzero(stands_for_facet & changes_sign)
+    sign_at_start = sign[mesh.triangles[cells, sides], None]
     low, width = np.zeros(len(cells)), 1.0
-    for _ in range(13):
+    for _ in range(13):  # the bracket shrinks to a sixteenth each time, and so to round-off
         width /= 16
         s = low[:, None] + width * np.arange(1, 17)
-        passed = kink(*np.moveaxis(mesh.side_points(cells, sides, s) + mesh.origin, -1, 0)) * start <= 0
-        passed[:, -1] = True
-        low = s[rows, passed.argmax(axis=1)] - width
+        x, y = np.moveaxis(mesh.side_points(cells, sides, s) + mesh.origin, -1, 0)
+        has_crossed = kink(x, y) * sign_at_start <= 0
+        has_crossed[:, -1] = True
+        low = s[np.arange(len(cells)), has_crossed.argmax(axis=1)] - width
     return cells, sides, low + width
 
 
 def _tagged(mesh: PlateMesh, kink: PlaneFunction, sign: Array) -> PlateMesh:
+    """The kink gets the untagged facets that have both ends on it, and a cell on either side of it."""
     cell_sign = np.sign(sign[mesh.triangles].sum(axis=1))
     cell_sign = np.where(cell_sign, cell_sign, np.sign(kink(*(mesh.corners.mean(axis=1) + mesh.origin).T)))
     on = (sign[mesh.triangles] == 0) & (sign[mesh.triangles[:, NEXT]] == 0) & (mesh.tags < 0)

@@ -41,7 +41,8 @@ class Locator:
         """The lowest and highest x and y (2, cell) that count as in a cell."""
         a, b, c = self.mesh.corners.transpose(1, 2, 0)
         low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-        return low - (slack := 3 * _ON_SIDE * (high - low)), high + slack
+        slack = 3 * _ON_SIDE * (high - low)
+        return low - slack, high + slack
 
     @cached_property
     def _stars(self) -> tuple[Array, Array]:
@@ -52,10 +53,13 @@ class Locator:
 
     def cells(self, points: Array) -> Array:
         """For each point (measured from the mesh's origin) a cell that holds it, or else the nearest to doing so."""
-        (tree, metric), total = self._tree, len(self.mesh.triangles)
-        found, pending = np.zeros(len(points), int), np.arange(len(points))
-        for tries in (1, 6, 48, 400, total):
-            tries, left = min(tries, total), [pending[:0]]
+        tree, metric = self._tree
+        total = len(self.mesh.triangles)
+        found = np.zeros(len(points), int)
+        pending = np.arange(len(points))
+        for tries in (1, 6, 48, 400, total):  # ever more of the nearest centroids
+            tries = min(tries, total)
+            left = [pending[:0]]
             for part in np.array_split(pending, 1 + len(pending) * tries // 200_000):
                 near = tree.query(points[part] @ metric, tries)[1].reshape(len(part), tries)
                 depth = self._depth(near, points[part, None])
@@ -75,7 +79,9 @@ class Locator:
             holds = barycentric(self.mesh.corners[cells], points[which]).min(axis=1) > -_ON_SIDE
             if np.bincount(which[holds], minlength=len(points)).all():
                 return which[holds], cells[holds]
-        cells, (star_cells, star_starts) = self.cells(points), self._stars
+        # A point on a side or at a vertex is also sought in the star of its nearest vertex.
+        cells = self.cells(points)
+        star_cells, star_starts = self._stars
         weights = barycentric(self.mesh.corners[cells], points)
         shared = np.flatnonzero(np.abs(weights).min(axis=1) < _ON_SIDE)
         hub = self.mesh.triangles[cells[shared], weights[shared].argmax(axis=1)]
@@ -86,5 +92,6 @@ class Locator:
         return np.concatenate([np.arange(len(points)), which[keep]]), np.concatenate([cells, others[keep]])
 
     def _depth(self, cells: Array, points: Array) -> Array:
+        """The least barycentric coordinate, where zero stands for any between a chord and its arc."""
         weights = barycentric(self.mesh.corners[cells], points)
         return np.where((weights < 0) & (weights > -1.001 * self.bulges[cells]), 0, weights).min(axis=-1)

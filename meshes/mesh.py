@@ -98,10 +98,7 @@ class PlateMesh:
     @cached_property
     def facets(self) -> Array:
         """The facet number (m, 3) of each side, as scikit-fem has it."""
-        following = self.triangles[:, NEXT]
-        keys = np.minimum(self.triangles, following).astype(np.int64) * len(self.points) + np.maximum(
-            self.triangles, following
-        )
+        keys = facet_keys(self.triangles, len(self.points))
         rising = np.sort(keys, axis=None)
         return np.searchsorted(rising[np.append(True, rising[1:] != rising[:-1])], keys)
 
@@ -109,8 +106,9 @@ class PlateMesh:
     def neighbours(self) -> Array:
         """3 * cell + side of the side across each side, or -1 on the boundary."""
         own = np.arange(self.triangles.size)
-        both = np.bincount(self.facets.ravel(), own + 1).astype(np.int64)
-        return (both[self.facets.ravel()] - own - 2).reshape(-1, 3)
+        sums = np.bincount(self.facets.ravel(), own + 1).astype(np.int64)  # of each facet's sides, counted from 1
+        other = sums[self.facets.ravel()] - (own + 1)
+        return (other - 1).reshape(-1, 3)
 
     @cached_property
     def boundary(self) -> tuple[Array, Array]:
@@ -139,7 +137,8 @@ class PlateMesh:
         cells, sides = np.nonzero(self.tags == self.lines[span])
         if span.edge is None:
             return cells, sides
-        (start, end), middles = np.subtract(span.ends, self.origin), self.side_ends(cells, sides).mean(axis=1)
+        start, end = np.subtract(span.ends, self.origin)
+        middles = self.side_ends(cells, sides).mean(axis=1)
         on = ((middles - start) @ (end - start) > 0) & ((middles - end) @ (end - start) < 0)
         return cells[on], sides[on]
 
@@ -204,7 +203,8 @@ class PlateMesh:
     @cached_property
     def bulge_shares(self) -> Array:
         """How far the arc of each side (m, 3) of the boundary stands out of its cell, over the cell's height."""
-        shares, (cells, sides) = np.zeros(self.tags.shape), np.nonzero(self.is_arc)
+        shares = np.zeros(self.tags.shape)
+        cells, sides = np.nonzero(self.is_arc)
         if cells.size:
             chords = np.diff(self.side_ends(cells, sides), axis=1)
             shares[cells, sides] = cross(self.bulge(cells, sides, np.array([0.5]))[0], chords)[:, 0]
@@ -213,10 +213,12 @@ class PlateMesh:
     @cached_property
     def crowding(self) -> Array:
         """The largest part of an angle that each curved side (m, 3) takes. From 1 on it crosses the next side."""
-        parts, (cells, sides) = np.zeros(self.tags.shape), np.nonzero(self.is_curved)
+        parts = np.zeros(self.tags.shape)
+        cells, sides = np.nonzero(self.is_curved)
         if cells.size:
-            chords, rates = np.diff(self.side_ends(cells, sides), axis=1), self.bulge(cells, sides, np.arange(2.0))[1]
-            inward = np.arctan(cross(chords, rates) / (chords**2).sum(axis=2)) * [1, -1]
+            chords = np.diff(self.side_ends(cells, sides), axis=1)
+            _, rates_at_ends = self.bulge(cells, sides, np.array([0.0, 1.0]))
+            inward = np.arctan(cross(chords, rates_at_ends) / (chords**2).sum(axis=2)) * [1, -1]
             angles = np.column_stack([self.angles[cells, sides], self.angles[cells, (sides + 1) % 3]])
             parts[cells, sides] = (inward / angles).max(axis=1)
         return parts
@@ -225,9 +227,8 @@ class PlateMesh:
     def longest_spokes(self) -> Array:
         """The longest facet at each vertex."""
         longest = np.zeros(len(self.points))
-        np.maximum.at(
-            longest, self.triangles.ravel(), np.maximum(self.side_lengths, self.side_lengths[:, PREVIOUS]).ravel()
-        )
+        longer_at_corner = np.maximum(self.side_lengths, self.side_lengths[:, PREVIOUS])
+        np.maximum.at(longest, self.triangles.ravel(), longer_at_corner.ravel())
         return longest
 
     @cached_property
@@ -245,6 +246,12 @@ class PlateMesh:
     def vertex_at(self, point: Any) -> int:
         """The nearest vertex to a point in the case's coordinates."""
         return int(np.argmin(np.hypot(*(self.points - (np.asarray(point) - self.origin)).T)))
+
+
+def facet_keys(triangles: Array, vertex_count: int) -> Array:
+    """A number (m, 3) for each side, which both cells of a facet share. Facets are numbered in its order."""
+    following = triangles[:, NEXT]
+    return np.minimum(triangles, following).astype(np.int64) * vertex_count + np.maximum(triangles, following)
 
 
 def project(curve: PlaneFunction, points: Array, chord: Array) -> tuple[Array, Array]:
@@ -267,8 +274,10 @@ def project(curve: PlaneFunction, points: Array, chord: Array) -> tuple[Array, A
 
 def _arc_offset(curvature: float, s: Array, chord: Array) -> tuple[Array, Array]:
     """The same for a circle, from the chord alone, so that the smallest cells lose no digits."""
-    across, turn = chord[..., ::-1] * [1, -1], curvature * np.linalg.norm(chord, axis=-1, keepdims=True)
-    here, at_ends = np.sqrt(1 - (turn * (s - 0.5)) ** 2), np.sqrt(1 - turn**2 / 4)
+    across = chord[..., ::-1] * [1, -1]
+    turn = curvature * np.linalg.norm(chord, axis=-1, keepdims=True)
+    here = np.sqrt(1 - (turn * (s - 0.5)) ** 2)  # the cosine of the angle between the arc and its chord
+    at_ends = np.sqrt(1 - turn**2 / 4)
     return turn * s * (1 - s) / (here + at_ends) * across, turn * (0.5 - s) / here * across
 
 

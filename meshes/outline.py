@@ -7,11 +7,12 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError, nearest
+from platebench.cases.corners.points import shown
 from platebench.cases.geometry import cross
 from platebench.cases.geometry.meshed import STRAIGHTNESS, Meshed
 from platebench.meshes.formats.contents import Group
 from platebench.meshes.planes import axes_across, described
-from platebench.meshes.triangulation import Triangulation, place
+from platebench.meshes.triangulation import Triangulation
 
 _SIDES = {"bottom": (1, np.min), "right": (0, np.max), "top": (1, np.max), "left": (0, np.min)}
 _COORDINATE = re.compile(r"([xyzr])\s*==?\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)")
@@ -45,7 +46,7 @@ class Outline:
         return np.isin(np.arange(len(self.facets)), facets)
 
     def where(self, selection: Array) -> str:
-        return place(self.ends[np.argmax(selection)].mean(axis=0))
+        return shown(self.ends[np.argmax(selection)].mean(axis=0))
 
     def select(self, key: str) -> Array:
         """The facets of a group by name, else by number, else those at a position."""
@@ -86,7 +87,7 @@ class Outline:
             selection = np.asarray(np.isin(self.facets, group.members).all(axis=1))
         if len(stray):
             raise InputError(
-                f"the group '{group}' is an interior line or region at {place(self.mesh.points[stray[0]])}; "
+                f"the group '{group}' is an interior line or region at {shown(self.mesh.points[stray[0]])}; "
                 "edge conditions apply to the boundary only"
             )
         if not selection.any():

@@ -45,7 +45,7 @@ def is_aligned(directions: Array) -> bool:
 def spelled(direction: Array, digits: int = 6) -> str:
     """X or -Z, or else the components as in 0.6:0:0.8."""
     if is_aligned(direction):
-        return "-" * bool(direction.sum() < 0) + LETTERS[int(np.argmax(np.abs(direction)))]
+        return ("-" if direction.sum() < 0 else "") + LETTERS[int(np.argmax(np.abs(direction)))]
     return ":".join(f"{value:g}" if digits <= 6 else f"{value:.12g}" for value in np.round(direction, digits) + 0.0)
 
 

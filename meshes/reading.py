@@ -39,7 +39,8 @@ def read_plate(path: Path, circles: list[str], edges: Mapping[str, Edge]) -> tup
             key for key, mask in [*selections.items(), *declared.items()] if key != "all" and (mask == whole).all()
         ]
         taken = any((group.name or "").lower() == position for group in contents.groups)
-        name = exact[0] if exact else position + " loop" * taken
+        default_name = f"{position} loop" if taken else position
+        name = exact[0] if exact else default_name
         wanted = any(mask[loop].any() for mask in declared.values())
         on_loop = {conditions[key] for key in names[loop]}
         if circle := _circle(outline, position, name, on_loop, wanted, notes):

@@ -22,7 +22,8 @@ def resolving(mesh: PlateMesh, case: Case) -> PlateMesh:
     for survey in case.rough_formulas:
         if not survey.is_narrow:
             continue
-        most = len(mesh.triangles) + (_MOST_FOR_THICKNESS if survey.is_thickness else _MOST_FOR_LOADS)[case.is_thick]
+        if_thin, if_thick = _MOST_FOR_THICKNESS if survey.is_thickness else _MOST_FOR_LOADS
+        most = len(mesh.triangles) + (if_thick if case.is_thick else if_thin)
         mesh, look = _refined(mesh, survey, most)
         if survey.is_thickness:
             mesh = replace(mesh, unresolved=_stiffness_at_stake(mesh, look))
@@ -46,11 +47,15 @@ def hulls(mesh: PlateMesh) -> Array:
 
 
 def _refined(mesh: PlateMesh, survey: Survey, most: int) -> tuple[PlateMesh, Look]:
-    floor, start = (SMALLEST_CELL * survey.geometry.size) ** 2, longest_side_first(mesh)
+    least_area = (SMALLEST_CELL * survey.geometry.size) ** 2
+    start = longest_side_first(mesh)  # a mesh that needs nothing is returned as it came
     while True:
         look = look_at(mesh, survey)
-        marked = look.is_unresolved & (mesh.areas > floor)
-        if not marked.any() or len((finer := bisect(start, marked)[0]).triangles) > most:
+        marked = look.is_unresolved & (mesh.areas > least_area)
+        if not marked.any():
+            return mesh, look
+        finer, _ = bisect(start, marked)
+        if len(finer.triangles) > most:
             return mesh, look
         mesh = start = finer
 
@@ -60,5 +65,5 @@ def _stiffness_at_stake(mesh: PlateMesh, look: Look) -> float:
     high, low = look.high[look.is_unresolved], look.low[look.is_unresolved]
     with np.errstate(all="ignore"):
         ratios = np.where(low > 0, (high / low) ** 3, np.inf)
-    spread = (np.fmin(ratios, 1e6) - 1) @ mesh.areas[look.is_unresolved]
-    return min(1.0, CONCENTRATION * float(spread / mesh.areas.sum()))
+    excess = (np.fmin(ratios, 1e6) - 1) @ mesh.areas[look.is_unresolved]
+    return min(1.0, CONCENTRATION * float(excess / mesh.areas.sum()))

@@ -20,14 +20,15 @@ def radial_breaks(
     breaks = [inner, outer]
     for is_optional in (False, True):
         for radius in _roots([kink for kink in kinks if (kink in optional) == is_optional], inner, outer):
-            gap = max(1e-3 * (outer - inner), _NARROWEST_BAND * radius * is_optional)
+            gap = max(1e-3 * (outer - inner), _NARROWEST_BAND * radius if is_optional else 0)
             if min(abs(radius - each) for each in breaks) > gap:
                 breaks.append(radius)
     return sorted(breaks)
 
 
 def _roots(kinks: list[PlaneFunction], inner: float, outer: float) -> list[float]:
-    r, zero, found = np.linspace(inner, outer, 257), np.zeros(()), []
+    r, zero = np.linspace(inner, outer, 257), np.zeros(())
+    found = []
     for kink in kinks:
         if kink.depends_on() == {"r"}:
             for k in np.flatnonzero(np.diff(kink(r, zero) > 0)):
@@ -41,7 +42,8 @@ def gentle_radii(radii: Array) -> Array:
         radii = np.insert(radii, wide + 1, np.sqrt(radii[wide] * radii[wide + 1]))
     while True:
         widths = np.diff(radii)
-        wide = np.flatnonzero(widths > 3.5 * np.minimum(np.append(widths[1:], np.inf), np.append(np.inf, widths[:-1])))
+        narrower_neighbour = np.minimum(np.append(widths[1:], np.inf), np.append(np.inf, widths[:-1]))
+        wide = np.flatnonzero(widths > 3.5 * narrower_neighbour)
         if not wide.size:
             return radii
         radii = np.insert(radii, wide + 1, radii[wide] + widths[wide] / 2)

@@ -31,8 +31,9 @@ def grid_mesh(geometry: Geometry, across: int, up: int, spans: Sequence[Span] = 
     triangles = quads[:, [2, 0, 1, 0, 2, 3] if rising else [1, 3, 0, 3, 1, 2]].reshape(-1, 3)
     if not any(span.is_line for span in spans):
         column, row = triangles % (across + 1), triangles // (across + 1)
-        on = np.array([row == 0, column == across, row == up, column == 0])
-        tags = np.tensordot([1, 2, 3, 4], on & on[..., NEXT], 1) - 1
+        tags = np.full(triangles.shape, -1)
+        for tag, on in enumerate([row == 0, column == across, row == up, column == 0]):
+            tags[on & on[:, NEXT]] = tag
         return PlateMesh(points, triangles, tags, origin, geometry.boundary)
     owners = np.full(triangles.shape, -1)
     for k, span in enumerate(spans):
@@ -48,7 +49,9 @@ def grid_breaks(geometry: Geometry, spans: Sequence[Span]) -> list[list[float]] 
         return [[0.0, 1.0], [0.0, 1.0]]
     a, b, c, d = np.array([segment.start for segment in geometry.segments])
     fractions = (ends - a) @ np.linalg.inv([b - a, d - a])
-    if np.hypot(*(a + c - b - d)) > _SAME * geometry.size or (np.ptp(fractions, axis=1).min(axis=1) > _SAME).any():
+    is_parallelogram = np.hypot(*(a + c - b - d)) <= _SAME * geometry.size
+    follows_an_axis = np.ptp(fractions, axis=1).min(axis=1) <= _SAME
+    if not is_parallelogram or not follows_an_axis.all():
         return None
     stations = [np.sort(np.append(values, [0, 1])) for values in fractions.reshape(-1, 2).T]
     return [[0.0, *values[1:][np.diff(values) > _SAME][:-1].tolist(), 1.0] for values in stations]
@@ -82,7 +85,7 @@ def _band(inner_start: int, inner: int, outer_start: int, outer: int) -> Array:
     inner_facets = inner if inner > 1 else 0
     middles = np.concatenate([(2 * np.arange(outer) + 1) * inner, (2 * np.arange(inner_facets) + 1) * outer])
     on_outer = np.argsort(middles, kind="stable") < outer
-    o: Array = np.cumsum(on_outer) - on_outer
+    o: Array = np.cumsum(on_outer) - on_outer  # the steps so far on the outer ring, and on the inner
     i = np.arange(len(o)) - o
     third = np.where(on_outer, outer_start + (o + 1) % outer, inner_start + (i + 1) % inner)
     return np.column_stack([inner_start + i % inner, outer_start + o % outer, third])

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
+from platebench.cases.corners.points import shown
 from platebench.cases.geometry import cross
 from platebench.meshes.flattening import mesh_plane, straightened
 from platebench.meshes.formats.contents import Contents
@@ -44,10 +45,6 @@ def triangulate(contents: Contents) -> Triangulation:
     _check_simple_boundary(boundary, points)
     points = straightened(points, boundary, rounding)
     return Triangulation(points, triangles, boundary, _side_nodes(blocks, boundary), notes, axes, rounding)
-
-
-def place(point: Array) -> str:
-    return f"({point[0]:.6g}, {point[1]:.6g})"
 
 
 def _surface_blocks(contents: Contents) -> list[tuple[int, Array]]:
@@ -95,9 +92,9 @@ def _halves(quads: Array, points: Array, notes: list[str]) -> Array:
         notes.append(f"{len(quads)} quads are each split into two triangles")
     cuts = quads[:, [[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]]]
     shapes = _shapes(cuts, points)
-    quality = np.abs(shapes).min(axis=2) * (shapes.prod(axis=2) > 0)
+    quality = np.where(shapes.prod(axis=2) > 0, np.abs(shapes).min(axis=2), 0)  # halves that turn alike
     for quad in quads[quality.max(axis=1) <= THINNEST_CELL]:
-        raise InputError(f"the quad at {place(points[quad].mean(axis=0))} is degenerate: it is crossed or has no area")
+        raise InputError(f"the quad at {shown(points[quad].mean(axis=0))} is degenerate: it is crossed or has no area")
     second = quality[:, 1] > 1.001 * quality[:, 0]
     return np.vstack([triangles, cuts[np.arange(len(quads)), second.astype(int)].reshape(-1, 3)])
 
@@ -106,7 +103,7 @@ def _counter_clockwise(triangles: Array, points: Array, notes: list[str]) -> Arr
     shapes = _shapes(triangles, points)
     for triangle in triangles[np.abs(shapes) <= THINNEST_CELL]:
         raise InputError(
-            f"the cell with corners {', '.join(map(place, points[triangle]))} is degenerate: it has no area"
+            f"the cell with corners {', '.join(map(shown, points[triangle]))} is degenerate: it has no area"
         )
     if (shapes < 0).any():
         notes.append(f"{(shapes < 0).sum()} clockwise triangles are turned over")
@@ -118,7 +115,7 @@ def _boundary(triangles: Array, points: Array) -> Array:
     keys, reverse = sides[:, 0] * len(points) + sides[:, 1], sides[:, 1] * len(points) + sides[:, 0]
     order = np.argsort(keys)
     for side in sides[order[1:][np.diff(keys[order]) == 0]]:
-        raise InputError(f"cells overlap or fold over at {place(points[side[:2]].mean(axis=0))}")
+        raise InputError(f"cells overlap or fold over at {shown(points[side[:2]].mean(axis=0))}")
     twin = order[np.minimum(np.searchsorted(keys, reverse, sorter=order), len(keys) - 1)]
     inner = np.flatnonzero(keys[twin] == reverse)
     links = coo_array((np.ones(len(inner)), (inner // 3, twin[inner] // 3)), shape=(len(triangles),) * 2)
@@ -129,7 +126,7 @@ def _boundary(triangles: Array, points: Array) -> Array:
         hint = "; nodes of different parts coincide, so merge them" if len(_coinciding(boundary, points)) else ""
         raise InputError(
             f"the mesh has a loose part: it falls into {parts} pieces that share no side, the smallest of "
-            f"{len(loose)} triangles at {place(points[loose[0]].mean(axis=0))}{hint}"
+            f"{len(loose)} triangles at {shown(points[loose[0]].mean(axis=0))}{hint}"
         )
     return boundary
 
@@ -142,16 +139,16 @@ def _coinciding(boundary: Array, points: Array) -> Array:
 def _check_simple_boundary(boundary: Array, points: Array) -> None:
     nodes, counts = np.unique(boundary[:, 0], return_counts=True)
     for point in _coinciding(boundary, points):
-        raise InputError(f"two nodes coincide at {place(point)}, which leaves a slit; merge them, or give it a width")
+        raise InputError(f"two nodes coincide at {shown(point)}, which leaves a slit; merge them, or give it a width")
     start, side = points[boundary[:, 0]], points[boundary[:, 1]] - points[boundary[:, 0]]
     length = np.hypot(*side.T)
     near = KDTree(points[nodes]).query_ball_point(start + side / 2, 0.4999 * length)
     facet, node = np.repeat(np.arange(len(near)), [len(row) for row in near]), nodes[np.concatenate(near).astype(int)]
     on_facet = np.abs(cross(side[facet], points[node] - start[facet])) < 1e-4 * length[facet] ** 2
     for point in points[node[on_facet & (node != boundary[facet, 2])]]:
-        raise InputError(f"the node at {place(point)} hangs on the side of a cell; cells must meet corner to corner")
+        raise InputError(f"the node at {shown(point)} hangs on the side of a cell; cells must meet corner to corner")
     for point in points[nodes[counts > 1]]:
-        raise InputError(f"the boundary touches itself at {place(point)}")
+        raise InputError(f"the boundary touches itself at {shown(point)}")
 
 
 def _side_nodes(blocks: list[tuple[int, Array]], boundary: Array) -> dict[frozenset[int], int]:

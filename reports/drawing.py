@@ -64,19 +64,12 @@ def _plate_path(geometry: Geometry) -> Path:
 
 def loops_of(geometry: Geometry) -> list[Array]:
     """Closed lines (n, 2). Holes run the other way round, so that they stay empty."""
-    following, loops = {side.start: side for side in geometry.sides}, [line_of(c).T for c in geometry.circles]
-    while following:
-        point, parts = next(iter(following)), []
-        while side := following.pop(point, None):
-            parts.append(line_of(side).T)
-            point = side.end
-        loops.append(np.vstack(parts))
-    return loops
+    return [np.vstack([line_of(piece).T for piece in loop]) for loop in geometry.loops]
 
 
 def _label(axes: Axes, text: str, point: Array | Point, away: Array | Point, colour: str) -> None:
     """Text beside a point, on the side that the unit vector `away` points to."""
-    across, up = (int(np.sign(part)) * (abs(part) > 0.4) for part in away)
+    across, up = (int(np.sign(part)) if abs(part) > 0.4 else 0 for part in away)
     alignment: dict[str, Any] = {"ha": ("center", "left", "right")[across], "va": ("center", "bottom", "top")[up]}
     axes.annotate(
         plain(text),

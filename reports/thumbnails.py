@@ -20,7 +20,8 @@ def thumbnail(record: dict[str, Any]) -> Markup:
     except InputError:  # a case that could not be read, or whose outline is in a mesh file
         return Markup('<svg viewBox="0 0 100 100"><text x="50" y="55" text-anchor="middle">no plan</text></svg>')
     (left, _), (_, top) = case.geometry.bounds
-    width, height = np.ptp(case.geometry.bounds, axis=0) * (scale := _SIZE / case.geometry.size)
+    scale = _SIZE / case.geometry.size
+    width, height = np.ptp(case.geometry.bounds, axis=0) * scale
 
     def path(points: Array) -> str:
         return "M" + "L".join(f"{(x - left) * scale:.1f} {(top - y) * scale:.1f}" for x, y in points)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from platebench.base.arrays import Point
+from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
 from platebench.cases.corners.layout import SAME_DIRECTION
 from platebench.cases.geometry import Segment
@@ -51,5 +51,5 @@ def snapped_to_right_angles(angle: float, tolerance: float) -> float:
     return nearest if abs(angle - nearest) < tolerance else angle
 
 
-def shown(point: Point) -> str:
+def shown(point: Point | Array) -> str:
     return f"({point[0]:.6g}, {point[1]:.6g})"

@@ -27,23 +27,22 @@ def meetings(first: Piece, second: Piece, gap: float) -> list[Point]:
 def _nearest_on_carriers(first: Piece, second: Piece) -> list[Array]:
     """Where the whole lines or circles of two pieces cross or, if they do not, come closest."""
     if isinstance(first, Segment) and isinstance(second, Segment):
-        lean = cross(first.tangent, second.tangent)
+        sine = cross(first.tangent, second.tangent)
         reach = cross(np.subtract(second.start, first.start), second.tangent)
-        return [first.start + first.tangent * reach / lean] if abs(lean) > 1e-14 else []
+        return [first.start + first.tangent * reach / sine] if abs(sine) > 1e-14 else []
     if isinstance(second, Segment):
         return _nearest_on_carriers(second, first)
     if isinstance(first, Segment):
-        along, foot = (
-            first.tangent,
-            first.start + first.tangent * (np.subtract(second.centre, first.start) @ first.tangent),
-        )
+        along = first.tangent
+        foot = first.start + along * (np.subtract(second.centre, first.start) @ along)
     else:
         apart = math.dist(first.centre, second.centre)
         if not apart:
             return []
         towards = np.subtract(first.centre, second.centre) / apart
         height = np.clip((apart**2 + second.radius**2 - first.radius**2) / (2 * apart), -second.radius, second.radius)
-        along, foot = np.array([-towards[1], towards[0]]), second.centre + height * towards
+        along = np.array([-towards[1], towards[0]])
+        foot = second.centre + height * towards
     half_chord = math.sqrt(max(second.radius**2 - math.dist(foot, second.centre) ** 2, 0))
     return [foot - half_chord * along, foot + half_chord * along]
 
@@ -66,7 +65,7 @@ def check_simple(points: Array) -> None:
     touches = np.linalg.norm(offset - along[..., None] * side[:, None], axis=2) <= gap
     index = np.arange(total)
     touches[index, index] = touches[index, (index + 1) % total] = False
-    sign = np.sign(height) * (np.abs(height) > 1e-3 * gap * np.hypot(*side.T)[:, None])
+    sign = np.where(np.abs(height) > 1e-3 * gap * np.hypot(*side.T)[:, None], np.sign(height), 0)
     straddles = sign * np.roll(sign, -1, axis=1) < 0
     for i, j in np.argwhere(straddles & straddles.T):
         raise InputError(f"the polygon crosses itself: edge{i + 1} meets edge{j + 1}", "points")

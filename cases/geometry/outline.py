@@ -53,14 +53,21 @@ class Geometry(ABC):
         return tuple(piece for piece in self.boundary if isinstance(piece, Circle))
 
     @cached_property
+    def loops(self) -> list[list[Piece]]:
+        """The closed loops of the boundary, each with its pieces in their order."""
+        loops: list[list[Piece]] = [[circle] for circle in self.circles]
+        leaving = {side.start: side for side in self.sides}
+        while leaving:
+            loop = [leaving.pop(next(iter(leaving)))]
+            while loop[-1].end in leaving:
+                loop.append(leaving.pop(loop[-1].end))
+            loops.append([*loop])
+        return loops
+
+    @property
     def is_pierced(self) -> bool:
         """Whether it has any hole, as an annulus or a mesh may have without `holes`."""
-        if self.circles:
-            return len(self.boundary) > 1
-        following, loop = {side.start: side.end for side in self.sides}, [self.sides[0].start]
-        while following[loop[-1]] != loop[0] and len(loop) < len(following):
-            loop.append(following[loop[-1]])
-        return len(loop) < len(self.sides)
+        return len(self.loops) > 1
 
     @cached_property
     def edge_names(self) -> tuple[str, ...]:

@@ -67,8 +67,8 @@ class Parallelogram(Geometry):
 
     @property
     def outline(self) -> tuple[Segment, ...]:
-        lean = math.radians(90 - self.angle)
-        return _four_sides(self.a, (self.b * math.sin(lean), self.b * math.cos(lean)))
+        skew = math.radians(90 - self.angle)
+        return _four_sides(self.a, (self.b * math.sin(skew), self.b * math.cos(skew)))
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,9 @@ class System:
     def directions(self, point: Array) -> Array:
         """Those in which the three coordinates grow at a point."""
         x, y, z = self.axes @ (point - self.origin)
-        turn, lean = np.arctan2(y, x), np.arctan2(np.hypot(x, y), z)
+        turn, polar = np.arctan2(y, x), np.arctan2(np.hypot(x, y), z)
         out, around, up = np.array([[np.cos(turn), np.sin(turn), 0], [-np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
-        spherical = [np.sin(lean) * out + np.cos(lean) * up, np.cos(lean) * out - np.sin(lean) * up, around]
+        spherical = [np.sin(polar) * out + np.cos(polar) * up, np.cos(polar) * out - np.sin(polar) * up, around]
         return np.array({"R": np.eye(3), "C": [out, around, up], "S": spherical}[self.kind]) @ self.axes
 
 

@@ -1,4 +1,4 @@
-"""The spans of a plan cut into facets, while a mesh is being made for it."""
+"""The spans of a planar graph cut into facets, which are Ruppert's subsegments, while a mesh is being made for it."""
 
 import math
 from collections.abc import Sequence
@@ -19,49 +19,58 @@ _DIGITS = 9  # kept in the frame, so that a plate's position does not decide bet
 
 
 @dataclass(frozen=True, eq=False)
-class Skeleton:
-    """A facet starts at each of the `places`; the place i + s lies the fraction s along span i."""
+class Subsegments:
+    """A facet begins at each of the parameters `starts`; i + s lies the fraction s along span i."""
 
     origin: Array
     nodes: Array  # (n, 2) from the origin
     frame: Array  # the axes of the frame in which the plan is meshed
     ends: Array  # the two nodes of each span
     sweeps: Array  # the angle through which each span turns
-    bounding: Array  # which spans are boundary
+    is_boundary: Array  # which spans are boundary
     sharp: Array  # rows (node, span, span) of the sharp corners
     cusps: Array  # the nodes at which two spans are all but tangent
-    places: Array
+    starts: Array
 
     @classmethod
-    def of(cls, spans: Sequence[Span]) -> "Skeleton":
+    def of(cls, spans: Sequence[Span]) -> "Subsegments":
         meeting = spans_by_node(spans)
-        number, origin = {node: k for k, node in enumerate(meeting)}, np.array(spans[0].piece.start)
-        nodes, ends = np.array(list(meeting)) - origin, np.array([[number[end] for end in s.ends] for s in spans])
+        number = {node: k for k, node in enumerate(meeting)}
+        origin = np.array(spans[0].piece.start)
+        nodes = np.array(list(meeting)) - origin
         tx, ty = nodes[1] / math.dist(*spans[0].ends)
-        sweeps = np.array([span.piece.sweep if isinstance(span.piece, Bow) else 0.0 for span in spans])
+
         pairs = [(node, *pair) for node, around in meeting.items() for pair in combinations(around, 2)]
         cosines = np.array([spans[a].direction_from(node) @ spans[b].direction_from(node) for node, a, b in pairs])
         corners = np.array([(number[node], a, b) for node, a, b in pairs])
+
         # An arc is cut at least once, so that it is never taken for a line between the same ends.
+        sweeps = np.array([span.piece.sweep if isinstance(span.piece, Bow) else 0.0 for span in spans])
         counts = np.where(sweeps != 0, np.maximum(np.ceil(np.abs(sweeps) / _LONGEST_TURN - 1e-6), 2), 1)
-        places = np.concatenate([k + np.arange(count) / count for k, count in enumerate(counts)])
-        bounding, frame = np.array([span.edge is not None for span in spans]), np.array([[tx, ty], [-ty, tx]])
         return cls(
-            origin, nodes, frame, ends, sweeps, bounding, corners[cosines > _SHARP], corners[cosines > _CUSP, 0], places
+            origin=origin,
+            nodes=nodes,
+            frame=np.array([[tx, ty], [-ty, tx]]),
+            ends=np.array([[number[end] for end in span.ends] for span in spans]),
+            sweeps=sweeps,
+            is_boundary=np.array([span.edge is not None for span in spans]),
+            sharp=corners[cosines > _SHARP],
+            cusps=corners[cosines > _CUSP, 0],
+            starts=np.concatenate([k + np.arange(count) / count for k, count in enumerate(counts)]),
         )
 
     @cached_property
-    def owners(self) -> Array:
+    def spans(self) -> Array:
         """The span of each facet."""
-        return self.places.astype(int)
+        return self.starts.astype(int)
 
     @cached_property
     def facets(self) -> Array:
         """The two vertices of each facet, numbered as they first appear."""
-        first = np.unique(self._names.T, return_index=True)[1]
-        number = np.empty(len(self.nodes) + len(self.places), np.int64)
-        number[self._names.T.ravel()[np.sort(first)]] = np.arange(len(first))
-        return number[self._names]
+        first = np.unique(self._labels.T, return_index=True)[1]
+        number = np.empty(len(self.nodes) + len(self.starts), np.int64)
+        number[self._labels.T.ravel()[np.sort(first)]] = np.arange(len(first))
+        return number[self._labels]
 
     @cached_property
     def points(self) -> Array:
@@ -74,50 +83,51 @@ class Skeleton:
 
     @property
     def on_boundary(self) -> Array:
-        return self.bounding[self.owners]
+        return self.is_boundary[self.spans]
 
     @property
     def turns(self) -> Array:
         """The angle through which each facet's arc turns."""
-        return self.sweeps[self.owners] * (self._stops - self.places)
+        return self.sweeps[self.spans] * (self._stops - self.starts)
 
     @property
     def in_cusp(self) -> Array:
-        return np.isin(self._names, self.cusps).max(axis=1)
+        return np.isin(self._labels, self.cusps).max(axis=1)
 
     def from_frame(self, points: Array) -> Array:
         return points * self._scale @ self.frame
 
-    def hides(self, points: Array) -> Array:
+    def holds_in_sliver(self, points: Array) -> Array:
         """Which facets have one of the points between their chord and their arc."""
-        hiding, curved = np.zeros(len(self.places), bool), np.flatnonzero(self.turns)
+        curved = np.flatnonzero(self.turns)
         start, end = (self.points[self.facets[curved]] @ [1, 1j]).T[..., None]
         # From such a point the chord is seen under a wider angle than from the arc.
         seen = np.angle((start - points @ [1, 1j]) * np.conj(end - points @ [1, 1j]))
         turns = self.turns[curved, None]
         between = seen * np.sign(turns) > np.pi - np.abs(turns) / 2
         between[np.arange(len(curved))[:, None], self.facets[curved]] = False
-        hiding[curved] = between.any(axis=1)
-        return hiding
+        holding = np.zeros(len(self.starts), bool)
+        holding[curved] = between.any(axis=1)
+        return holding
 
     def across_sharp_corner(self, pairs: Array) -> Array:
         """Which pairs of vertices join the two spans of a sharp corner, where no cell can be better."""
         across = np.zeros(len(pairs), bool)
         for node, *spans in self.sharp:
-            away = self._names != node
-            first, second = (np.isin(pairs, self.facets[away & (self.owners == span)[:, None]]) for span in spans)
+            away = self._labels != node
+            first, second = (np.isin(pairs, self.facets[away & (self.spans == span)[:, None]]) for span in spans)
             across |= (first & second[:, ::-1]).any(axis=1)
         return across
 
-    def split(self, marked: Array) -> "Skeleton":
-        """At middles; beside a sharp corner, a power of two from it, so that its spans stop cutting each other."""
-        places, stops = self.places, self._stops
+    def split(self, marked: Array) -> "Subsegments":
+        """At middles; but beside a sharp corner on concentric shells, so that its spans stop cutting each other."""
+        starts, stops = self.starts, self._stops
         chords = np.hypot(*np.diff(self._framed_nodes[self.ends], axis=1)[:, 0].T)
-        lengths = (chords / np.sinc(self.sweeps / (2 * np.pi)))[self.owners]
-        step = 2.0 ** np.round(np.log2((stops - places) * lengths / 2)) / lengths
-        from_start, from_end = np.isin(self._names, self.sharp[:, 0]).T
-        cuts = np.select([from_start, from_end], [places + step, stops - step], (places + stops) / 2)
-        return replace(self, places=np.sort(np.concatenate([places, cuts[marked]])))
+        lengths = (chords / np.sinc(self.sweeps / (2 * np.pi)))[self.spans]
+        step = 2.0 ** np.round(np.log2((stops - starts) * lengths / 2)) / lengths
+        from_start, from_end = np.isin(self._labels, self.sharp[:, 0]).T
+        cuts = np.select([from_start, from_end], [starts + step, stops - step], (starts + stops) / 2)
+        return replace(self, starts=np.sort(np.concatenate([starts, cuts[marked]])))
 
     @cached_property
     def _scale(self) -> float:
@@ -129,20 +139,23 @@ class Skeleton:
 
     @cached_property
     def _stops(self) -> Array:
-        return np.append(self.places[1:], len(self.ends))
+        return np.append(self.starts[1:], len(self.ends))
 
     @cached_property
-    def _names(self) -> Array:
+    def _labels(self) -> Array:
         """Each facet's two ends: a node's number, or a higher one of its own."""
-        own, (first, last) = len(self.nodes) + np.arange(len(self.places)), self.ends[self.owners].T
-        starts = np.where(self.places == self.owners, first, own)
-        return np.column_stack([starts, np.where(self._stops == self.owners + 1, last, own + 1)])
+        own = len(self.nodes) + np.arange(len(self.starts))
+        first, last = self.ends[self.spans].T
+        starts = np.where(self.starts == self.spans, first, own)
+        return np.column_stack([starts, np.where(self._stops == self.spans + 1, last, own + 1)])
 
     def _vertices(self, nodes: Array) -> Array:
-        (start, end), sweep = (nodes[self.ends[self.owners]] @ [1, 1j]).T, self.sweeps[self.owners]
-        s = self.places - self.owners
+        start, end = (nodes[self.ends[self.spans]] @ [1, 1j]).T
+        sweep = self.sweeps[self.spans]
+        s = self.starts - self.spans
+        # The chord of the first part s of an arc, over its whole chord.
         share = s * np.sinc(sweep * s / (2 * np.pi)) / np.sinc(sweep / (2 * np.pi)) * np.exp(0.5j * sweep * (s - 1))
         z = start + share * (end - start)
         points = np.empty((self.facets.max() + 1, 2))
-        points[self.facets] = np.vstack([nodes, np.column_stack([z.real, z.imag])])[self._names]
+        points[self.facets] = np.vstack([nodes, np.column_stack([z.real, z.imag])])[self._labels]
         return points
