@@ -67,13 +67,15 @@ def table(
     """
     if count(digits, "digits") > _MOST_DIGITS:
         raise InputError(f"must be at most {_MOST_DIGITS}", "digits")
-    load, places = read_load(load), [_place(point) for point in at]
+    load = read_load(load)
+    places = [_place(point) for point in at]
     if load in MODAL and places:
         raise InputError(f"belongs to a load that bends the plate, not to '{load}'", "at")
     if load not in MODAL and modes is not None:
         raise InputError(f"belongs to the loads {', '.join(MODAL)}", "modes")
     cases = {ratio: rectangle(edges, ratio, nu, load, modes) for ratio in _ratios(ratios)}
-    rows, methods = [], {}
+    rows = []
+    methods = {}
     for ratio, case in cases.items():
         solution = best_reference(case)[0]
         methods[solution.method] = True
@@ -133,10 +135,12 @@ def _bending(solution: Solution, more: list[tuple[float, float]]) -> Cells:
     yield "w max", largest, w_error + _ROUND_OFF * abs(largest)
     places = _places(case) | {f"at {u:.12g} {v:.12g}": ((u, v), ["w", "Mx", "My", "Mxy"]) for u, v in more}
     x, y = (np.array([point for point, _ in places.values()]) * case.geometry.bounds[1]).T
-    values, M_errors = solution.quantities(x, y), solution.uncertainty(x, y).M
+    values = solution.quantities(x, y)
+    M_errors = solution.uncertainty(x, y).M
     for k, (place, (_, names)) in enumerate(places.items()):
         for name in names:
-            value, error = float(values[name][k]), w_error if name == "w" else float(M_errors[k])
+            value = float(values[name][k])
+            error = w_error if name == "w" else float(M_errors[k])
             yield f"{name} {place}", value, error + _ROUND_OFF * abs(value)
 
 
@@ -144,7 +148,11 @@ def _places(case: Case) -> dict[str, tuple[tuple[float, float], list[str]]]:
     """What is worth a column at each place: all but the values that an edge's condition makes zero."""
     places = {"centre": ((0.5, 0.5), ["w", "Mx", "My"])}
     for side, point in _MIDDLES.items():
-        edge, (normal, along) = case.edges[side], ("Mx", "My") if side in ("left", "right") else ("My", "Mx")
-        names = [normal] * bool(edge.C or edge.spring) + ["w", along] * (not edge.holds_deflection)
-        places |= {side: (point, names)} if names else {}
+        edge = case.edges[side]
+        normal, along = ("Mx", "My") if side in ("left", "right") else ("My", "Mx")
+        names = [normal] if edge.C or edge.spring else []
+        if not edge.holds_deflection:
+            names += ["w", along]
+        if names:
+            places[side] = (point, names)
     return places

@@ -35,7 +35,8 @@ def pytest_load_initial_conftests(
 
     Then this start is emptied, and `pytest_cmdline_main` makes another with the option and its file as one word.
     """
-    words, options = list(early_config.invocation_params.args), early_config.known_args_namespace
+    words = list(early_config.invocation_params.args)
+    options = early_config.known_args_namespace
     if _OUT in words[:-1] and os.path.exists(words[(at := words.index(_OUT)) + 1]):
         early_config.stash[_RESPELLED] = [*words[:at], f"{_OUT}={words[at + 1]}", *words[at + 2 :]]
         args[:] = ["--noconftest", "--capture=no"]
@@ -71,8 +72,9 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     if _has_own_case(metafunc) and not ((wanted or tags) and "check_plate" in metafunc.fixturenames):
         return
     names = platebench.catalogue()
+    default_tags = [] if wanted else ["classical"]
     try:
-        tagged = platebench.catalogue(*(tags or ["classical"] * (not wanted)))
+        tagged = platebench.catalogue(*(tags or default_tags))
     except platebench.InputError as error:
         raise pytest.fail.Exception(f"{metafunc.definition.name}: {error}", pytrace=False) from None
     cases = []
@@ -104,7 +106,8 @@ def _has_own_case(metafunc: pytest.Metafunc) -> bool:
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, Any]:
-    report, fixtures = (yield), getattr(item, "fixturenames", ())
+    report = yield
+    fixtures = getattr(item, "fixturenames", ())
     checks = _MARKED in fixtures and "check_plate" in fixtures
     if checks or _MARKED in getattr(getattr(item, "callspec", None), "params", ()):
         report.platebench = json.dumps(vars(item.stash.get(_OUTCOME, Outcome(checks))))
@@ -149,7 +152,8 @@ def check_plate(request: pytest.FixtureRequest, _platebench_case: Any) -> Callab
         except NotImplementedError as error:
             pytest.skip(str(error) or "the solver does not model this case")
         except (Exception, SystemExit) as error:
-            crashed, element = case, solver
+            crashed = case
+            element = solver
             with suppress(platebench.InputError, NotImplementedError):  # under the names that a pass would have
                 crashed = judged_case(case, solver, options.get("theory"), options.get("slenderness"))
                 element = sole_element(solver)
@@ -165,7 +169,8 @@ def check_plate(request: pytest.FixtureRequest, _platebench_case: Any) -> Callab
 
 
 def _twin(request: pytest.FixtureRequest, given: Any) -> Any:
-    case, options = platebench.load_case(given), _options(request)
+    case = platebench.load_case(given)
+    options = _options(request)
     twin = {key: options.get(key) for key in _TWIN_OPTIONS}
     try:
         return platebench.load_case(case, **twin)

@@ -38,7 +38,9 @@ class Ledger:
 
     def __init__(self, config: pytest.Config) -> None:
         out = config.getoption("platebench_out")
-        self.config, self.out, self.complaint = config, out_file(config, out) if out else None, ""
+        self.config = config
+        self.out = out_file(config, out) if out else None
+        self.complaint = ""
         self.is_running = not any(config.getoption(name, False) for name in _ONLY_LOOKING)
         self.outcomes: dict[str, Outcome] = {}
         self.places: dict[str, tuple[str, int, str]] = {}  # to order the tests alike in every run
@@ -58,7 +60,8 @@ class Ledger:
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         """A module that skips itself, as by `importorskip`, shows no tests. So its text has to tell."""
-        path, option = self.config.rootpath / report.fspath, self.config.option
+        path = self.config.rootpath / report.fspath
+        option = self.config.option
         is_wanted = report.skipped and not (option.keyword or option.markexpr)
         if is_wanted and path.is_file() and b"check_plate" in path.read_bytes():
             self.outcomes[report.nodeid] = Outcome(checks=True)
@@ -85,7 +88,8 @@ class Ledger:
                 with output_file(self.out, "pytest") as draft:
                     gathered(records, "pytest").save(draft)
             except InputError as error:
-                self.complaint, session.exitstatus = str(error), pytest.ExitCode.USAGE_ERROR
+                self.complaint = str(error)
+                session.exitstatus = pytest.ExitCode.USAGE_ERROR
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         if self.complaint:

@@ -43,7 +43,8 @@ def sweep(
     case = load_case(case)
     if fields and out is None:
         raise InputError("needs a folder to write to: give out", "fields")
-    folder, point = None if out is None else Path(out), None if at is None else pair(at, "at")
+    folder = None if out is None else Path(out)
+    point = None if at is None else pair(at, "at")
     with located(file=case.label):
         plan = Plan(case, vary)
     if folder and (kept := _set_aside_unrecorded(folder)) and progress:

@@ -40,7 +40,8 @@ def trial(
     """
     sources = find_sources(listed(solvers, "solver"))
     suite = Suite.checked(cases, tags, slenderness, levels, distorted, tol)
-    chosen, timeout = None if elements is None else listed(elements, "elements"), positive(timeout, "timeout")
+    chosen = None if elements is None else listed(elements, "elements")
+    timeout = positive(timeout, "timeout")
     with optional_folder(out, "trial", TRIAL_FILES) as draft:
         with progress_display("runs", shown=progress) as advance:
             result = run_trial(sources, suite, chosen, timeout, workers, advance)

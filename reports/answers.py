@@ -29,7 +29,8 @@ def _points(answer: dict[str, Any]) -> list[str]:
 
 
 def _modes(answer: dict[str, Any]) -> list[str]:
-    modes, vibrates = answer["modes"], answer["analysis"] == "vibration"
+    modes = answer["modes"]
+    vibrates = answer["analysis"] == "vibration"
     columns = {"mode": [str(k + 1) for k in range(len(modes))]}
     columns["circular frequency" if vibrates else "load factor"] = [f"{mode['value']:.12g}" for mode in modes]
     if vibrates:

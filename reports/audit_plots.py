@@ -78,7 +78,8 @@ def _draw_map(axes: Axes, each: ValidityMap, y_axis: Axis) -> None:
     }:
         axes.clabel(axes.contour(x, y, shown, list(drawn), colors="#444", linewidths=0.7), fmt=drawn, fontsize=8)
     if each.x.claimed and y_axis.claimed:
-        (left, right), (low, high) = each.x.claimed, y_axis.claimed
+        left, right = each.x.claimed
+        low, high = y_axis.claimed
         outline = [left, right, right, left, left], [low, low, high, high, low]
         axes.plot(*outline, color=_CLAIMED, lw=2.2, clip_on=False, zorder=3)
     axes.set_ylabel(plain(y_axis.label))
@@ -91,7 +92,8 @@ def _refined(axis: Axis, percent: Array) -> tuple[Array, Array]:
     if axis.whole or not np.isfinite(percent).all():
         return values, percent
     along = np.log(values) if axis.logarithmic else values
-    fine, degree = np.linspace(along[0], along[-1], 121), 1 if percent.min() >= 0 else min(3, len(values) - 1)
+    fine = np.linspace(along[0], along[-1], 121)
+    degree = 1 if percent.min() >= 0 else min(3, len(values) - 1)
     return np.exp(fine) if axis.logarithmic else fine, make_interp_spline(along, percent, degree)(fine)
 
 

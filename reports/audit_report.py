@@ -49,7 +49,8 @@ def audit_text(audit: Audit) -> str:
     lines = []
     for finding in audit.findings:
         lines += [f"{finding.source}: {finding.title}"]
-        lines += [textwrap.fill(finding.text, 110, initial_indent="  ", subsequent_indent="  "), ""] * finding.major
+        if finding.major:
+            lines += [textwrap.fill(finding.text, 110, initial_indent="  ", subsequent_indent="  "), ""]
     rows = [[paper.source, *map(str, audit.counts(paper.name).values())] for paper in audit.papers]
     table = aligned([["claims", *audit.counts()], *rows, ["all", *map(str, audit.counts().values())]], left=1)
     return "\n".join([*lines, "", *table, "", textwrap.fill(CAVEAT, 110)])

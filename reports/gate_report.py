@@ -14,7 +14,9 @@ Test = tuple[str, str, str | None, str]  # the case, the name, "failure" or "ski
 def junit_xml(comparison: Comparison) -> bytes:
     """One test for each study and check."""
     tests = [test for entry in comparison.entries for test in _tests(entry, comparison.fails(entry))]
-    return _xml(tests + [_whole_gate(NOTHING_COMPARED)] * comparison.is_empty)
+    if comparison.is_empty:
+        tests.append(_whole_gate(NOTHING_COMPARED))
+    return _xml(tests)
 
 
 def refusal_reports(cause: str) -> tuple[bytes, str]:

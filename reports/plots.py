@@ -75,7 +75,8 @@ def results_figure(cases: list[dict[str, Any]]) -> Figure:
     if len(cases) == 1 and (alone := convergence_figure(cases[0])):
         return alone
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
-    axes, colours = figure.subplots(), dict[str, str]()
+    axes = figure.subplots()
+    colours: dict[str, str] = {}
     studies = [study for case in cases for study in case["studies"]]
     for study in studies:
         points = [(level.get("dofs"), level["errors"].get(leading_error(level))) for level in study["levels"]]
@@ -117,7 +118,8 @@ def influence_figure(sampled: tuple[Any, Any, Any, Any], at: tuple[float, float]
     """Contours, as on the charts that bridge engineers lay their wheel loads on. A singular peak is cut off."""
     x, y, triangles, values = sampled
     reach = float(np.nanquantile(np.abs(values), 0.995)) or 1.0
-    levels, mesh = np.array(MaxNLocator(20, symmetric=True).tick_values(-reach, reach)), Triangulation(x, y, triangles)
+    levels = np.array(MaxNLocator(20, symmetric=True).tick_values(-reach, reach))
+    mesh = Triangulation(x, y, triangles)
     hidden = np.isnan(values)
     near = values[triangles[hidden[triangles].any(axis=1)]]
     values = np.where(hidden, np.nanmean(near) if near.size else 0.0, values)
@@ -134,7 +136,8 @@ def influence_figure(sampled: tuple[Any, Any, Any, Any], at: tuple[float, float]
 
 
 def _name(study: dict[str, Any]) -> str:
-    return plain(study["method"]) + ", against its next mesh" * is_self_compared(study)
+    name = plain(study["method"])
+    return f"{name}, against its next mesh" if is_self_compared(study) else name
 
 
 def _measured(studies: list[dict[str, Any]]) -> str:

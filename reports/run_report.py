@@ -49,7 +49,8 @@ def case_sections(cases: list[dict[str, Any]], workers: int | None = None) -> li
 
 def case_section(case: dict[str, Any]) -> Markup:
     """The plots and tables of one case's record, as HTML."""
-    convergence, fields = convergence_figure(case), case.get("fields") and fields_figure(case["fields"])
+    convergence = convergence_figure(case)
+    fields = case.get("fields") and fields_figure(case["fields"])
     pictures = {
         "convergence": convergence and figure_html(convergence, "Errors against mesh size and terms, log-log"),
         "fields": fields and figure_html(fields, "Deflection, moments and error maps, or modes", raster=True),

@@ -46,7 +46,8 @@ def _family_rows(results: Results) -> list[list[str]]:
     rows = [["family", "cases", "studies", *_STYLES]]
     for family in sorted({family_of(case) for case in results.cases}):
         cases = [case for case in results.cases if family_of(case) == family]
-        counts, studies = Counter(map(case_verdict, cases)), sum(len(case["studies"]) for case in cases)
+        counts = Counter(map(case_verdict, cases))
+        studies = sum(len(case["studies"]) for case in cases)
         rows.append([printable(family), str(len(cases)), str(studies), *(str(counts[v] or "-") for v in _STYLES)])
     return rows
 
@@ -59,7 +60,8 @@ def _study_rows(results: Results) -> list[list[str]]:
             figures = [*map(order_text, leading_orders(study)), scientific(finest_error(study))]
             remarks = [low_order(study)]
             if is_self_compared(study):
-                figures[-1], remarks = "unknown", [f"{figures[-1]} from the next mesh", *remarks]
+                remarks = [f"{figures[-1]} from the next mesh", *remarks]
+                figures[-1] = "unknown"
             remark = "; ".join(filter(None, remarks))
             rows.append([printable(case["name"]), study["method"], study["verdict"], *figures, remark])
     return rows
@@ -78,7 +80,8 @@ def _print_rows(out: Console, rows: list[list[str]], left: int) -> None:
 def _level_lines(study: dict[str, Any]) -> list[str]:
     if not study["levels"]:
         return []
-    series, measures = study["kind"] == "series", [m for m in study["levels"][0]["errors"] if m not in _modes(study)]
+    series = study["kind"] == "series"
+    measures = [m for m in study["levels"][0]["errors"] if m not in _modes(study)]
     rows = [["terms" if series else "h", "unknowns", "time", *(cell for m in measures for cell in (m, "order"))]]
     for level in study["levels"]:
         row = [
@@ -87,16 +90,24 @@ def _level_lines(study: dict[str, Any]) -> list[str]:
             seconds_text(level["time"]),
         ]
         for m in measures:
-            row += ["*" * (m in level["limited"]) + scientific(level["errors"][m]), order_text(level["orders"][m])]
+            row += [_marked_error(level, m), order_text(level["orders"][m])]
         rows.append(row)
     if study["expected"]:
         rows.append(
             ["expected", "", "", *(cell for m in measures for cell in ("", order_text(study["expected"].get(m))))]
         )
     limits = sorted({cause for level in study["levels"] for cause in level["limited"].values()})
-    above = ["There is no reference. These are differences from the next mesh, not errors:"] * is_self_compared(study)
-    below = [f"* limited by {' or '.join(limits)} error, and left out of the orders"] * bool(limits)
-    return [*above, *aligned(rows), *below]
+    lines = aligned(rows)
+    if is_self_compared(study):
+        lines.insert(0, "There is no reference. These are differences from the next mesh, not errors:")
+    if limits:
+        lines.append(f"* limited by {' or '.join(limits)} error, and left out of the orders")
+    return lines
+
+
+def _marked_error(level: Record, name: str) -> str:
+    error = scientific(level["errors"][name])
+    return f"*{error}" if name in level["limited"] else error
 
 
 def _modes(study: Record) -> list[str]:
@@ -106,9 +117,10 @@ def _modes(study: Record) -> list[str]:
 def _mode_lines(study: Record) -> list[str]:
     """Each mode on the finest level; the level table has only the worst of them."""
     compared = ["next mesh", "difference"] if is_self_compared(study) else ["reference", "error"]
-    rows, finest = [["", "value", *compared, "order"]], (study["levels"] or [None])[-1]
+    rows = [["", "value", *compared, "order"]]
+    finest = (study["levels"] or [None])[-1]
     for name in _modes(study) if finest else ():
-        error = "*" * (name in finest["limited"]) + scientific(finest["errors"][name])
+        error = _marked_error(finest, name)
         values = f"{finest[name]:.10g}", f"{study['scales'][name]:.10g}"
         rows.append([name, *values, error, order_text(study["observed"][name])])
     return aligned(rows) if len(rows) > 1 else []

@@ -93,7 +93,8 @@ def _modes_figure(frame: pd.DataFrame, x: str, groups: list[str]) -> Figure | No
     modes = [name for name in frame.attrs.get("quantities", ()) if (frame[name] > 0).any()]
     if not modes or not (figure := _figure(frame, x, modes[0], groups)):
         return None
-    axes, rows = figure.axes[0], frame.dropna(subset=[x, modes[0]])
+    axes = figure.axes[0]
+    rows = frame.dropna(subset=[x, modes[0]])
     axes.set_ylabel("frequency or load factor")
     parts = [part for _, part in rows.groupby(groups, dropna=False, sort=False)] if groups else [rows]
     if not pd.api.types.is_numeric_dtype(rows[x]) or len(parts) > _MOST_LINES:
@@ -103,7 +104,8 @@ def _modes_figure(frame: pd.DataFrame, x: str, groups: list[str]) -> Figure | No
         axes.plot(part[x].astype(float), part[modes[1:]].to_numpy(), color=lowest.get_color(), lw=0.6, alpha=0.4)
         for _, stretch in part.groupby((part["half_waves"] != part["half_waves"].shift()).cumsum()):
             middle = stretch.iloc[len(stretch) // 2]
-            at, colour = (middle[x], middle[modes[0]]), lowest.get_color()
+            at = (middle[x], middle[modes[0]])
+            colour = lowest.get_color()
             axes.annotate(middle["half_waves"], at, (0, -13), textcoords="offset points", ha="center", size=7, c=colour)
     axes.set_ylim(0, min(axes.get_ylim()[1], max(1.1 * rows[modes[0]].max(), 2.5 * rows[modes[0]].min())))
     return figure

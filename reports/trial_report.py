@@ -46,7 +46,9 @@ def trial_text(trial: Trial) -> str:
 
 
 def _cell(run: Record) -> str:
-    words = [overall(run), _shown(run["observed_order"]), _shown(run["sensitivity"], "x"), "locks" * bool(run["locks"])]
+    words = [overall(run), _shown(run["observed_order"]), _shown(run["sensitivity"], "x")]
+    if run["locks"]:
+        words.append("locks")
     return " ".join(filter(None, words))
 
 
@@ -54,14 +56,18 @@ def _remarks(runs: list[Record]) -> list[str]:
     """Each reason once, with the runs that have it."""
     remarks = defaultdict(list)
     for run in runs:
-        place, moved = f"{run['case']} at {run['slenderness']:g}", run["distorted"]
+        place = f"{run['case']} at {run['slenderness']:g}"
+        moved = run["distorted"]
         if run["jump"]:
             remarks["the error jumps up on a finer mesh, and the meshes from there on are judged"].append(place)
         if run["verdict"] != "passed":
             remarks[_reasons(run)].append(place)
         if overall(run) != run["verdict"]:
             remarks[_reasons(moved)].append(f"{place}, distorted")
-    return [f"{first}{f' and {len(rest)} more' * bool(rest)}: {text}" for text, (first, *rest) in remarks.items()]
+    return [
+        f"{first} and {len(rest)} more: {text}" if rest else f"{first}: {text}"
+        for text, (first, *rest) in remarks.items()
+    ]
 
 
 def _reasons(family: Record) -> str:

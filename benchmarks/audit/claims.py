@@ -59,7 +59,8 @@ class Paper:
 
 def read_paper(name: str) -> Paper:
     tables = read_toml(Path(__file__).parent / "claims" / f"{name}.toml")
-    places, shared = tables.pop("seen", {}), {"close": tables.pop("close", 0.0)}
+    places = tables.pop("seen", {})
+    shared = {"close": tables.pop("close", 0.0)}
     groups = [group | shared | ({"seen": places[group["seen"]]} if places else {}) for group in tables.pop("claims")]
     claims = tuple(claim for group in groups for claim in _expand(name, group))
     findings, unjudged = (tuple(tables.pop(key, ())) for key in ("findings", "unjudged"))
@@ -72,7 +73,9 @@ def _expand(paper: str, group: dict[str, Any]) -> Iterator[Claim]:
         texts = zip(over, group.pop("printed").split(), strict=True)
         group["rows"] = [[*(own if isinstance(own, list) else [own]), text] for own, text in texts]
     rows = group.pop("rows", None) or [[group.pop("printed")]]
-    name, statement, shared = group.pop("id"), group.pop("statement"), group.pop("args", [])
+    name = group.pop("id")
+    statement = group.pop("statement")
+    shared = group.pop("args", [])
     for *own, text in rows:
         label = "-".join(str(part) for part in (name, *own))
         yield Claim(

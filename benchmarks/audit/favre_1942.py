@@ -37,7 +37,8 @@ def parallelogram(ratio: float, angle: float) -> Case:
 
 @cache
 def _integrals(formula: int) -> dict[str, float]:
-    (u, weights), f = np.polynomial.legendre.leggauss(32), trial_profile(_VARIANTS[formula])
+    u, weights = np.polynomial.legendre.leggauss(32)
+    f = trial_profile(_VARIANTS[formula])
     found = dict(zip(("bending", "twist", "load"), trial_integrals(_VARIANTS[formula]), strict=True))
     found["mixed"] = float((f.deriv(2)(u) * f.deriv()(u) @ weights) * (f(u) * f.deriv()(u) @ weights))
     found |= {"double-twist": 2 * found["twist"], "deflection": 12 * found["load"] / found["bending"]}
@@ -79,7 +80,8 @@ def stress_law(way: Way, angle: float, w_uu: float, w_uv: float, w_vv: float, na
 
 def one_term(ratio: float, angle: float, name: str, formula: int = 27) -> float:
     """The deflection "f", or a stress such as "centre-sigma_u" or "edge-sigma_v", by his method."""
-    found, turn = _integrals(formula), math.radians(angle)
+    found = _integrals(formula)
+    turn = math.radians(angle)
     stiffness = ratio**2 + ratio**-2 + found["constant"] * (1 + 2 * math.cos(turn) ** 2)
     f = found["deflection"] / 12 * ratio**2 * math.sin(turn) ** 4 / stiffness
     if name == "f":
@@ -91,7 +93,8 @@ def one_term(ratio: float, angle: float, name: str, formula: int = 27) -> float:
 
 def true_value(way: Way, ratio: float, angle: float, name: str) -> float:
     """The same from a converged solution. A ratio below 1 or an obtuse angle is the mirror image of another plate."""
-    long, acute = max(ratio, 1 / ratio), min(angle, 180 - angle)
+    long = max(ratio, 1 / ratio)
+    acute = min(angle, 180 - angle)
     solution = way.solve(parallelogram(round(long, 12), acute), tol=TOL)
     u, v = (0, 0) if not name.startswith("edge") else (0, 1) if ratio >= 1 else (long, 0)
     x, y = np.array([[long + u + (1 + v) * math.cos(math.radians(acute))], [(1 + v) * math.sin(math.radians(acute))]])

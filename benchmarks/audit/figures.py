@@ -48,7 +48,7 @@ def _favre_1942() -> Iterator[Drawing]:
 
 def _favre_1949() -> Iterator[Drawing]:
     for load, numbers in (("pressure", ("4 to 6", "11 to 13")), ("force", ("8 to 10", "14 to 16"))):
-        r = np.linspace(0.04 * (load == "force"), 1, 97)
+        r = np.linspace(0.04 if load == "force" else 0.0, 1, 97)
         by_core: list[Curves | Contours] = []
         by_rim: list[Curves | Contours] = []
         for name in ("w", "Mr", "Mt", "sigma_r", "sigma_t"):
@@ -61,7 +61,8 @@ def _favre_1949() -> Iterator[Drawing]:
 
 
 def _favre_schumann_1955() -> Iterator[Drawing]:
-    s, wall = np.linspace(0, 1, 41), WALLS["tapered-3"]
+    s = np.linspace(0, 1, 41)
+    wall = WALLS["tapered-3"]
     sums = {f"up to λ^{k - 1}": solved(wall, "favre-schumann", terms=k) for k in (1, 2, 3)} | {
         "converged": solved(wall)
     }
@@ -77,7 +78,8 @@ def _favre_schumann_1955() -> Iterator[Drawing]:
             for key, case in WALLS.items()
         ]
         yield f"Figure {number}: the four walls. The water is deepest at the foot.", panels
-    walls, inner = {kind: solved(WALLS[f"{kind}-3"]) for kind in ("tapered", "constant")}, s[1:-1]
+    walls = {kind: solved(WALLS[f"{kind}-3"]) for kind in ("tapered", "constant")}
+    inner = s[1:-1]
     side = {kind: solution.edge_reaction("left", 0, inner) for kind, solution in walls.items()}
     foot = {kind: solution.edge_reaction("top", inner, 1) for kind, solution in walls.items()}
     corners = "; ".join(
@@ -102,7 +104,9 @@ def _lardy_1953() -> Iterator[Drawing]:
 
 
 def _mesnager() -> Iterator[Drawing]:
-    x, y, panel = np.linspace(0, 1.5, 31), np.linspace(0, 1, 21), solved(mesnager.panel(1.5), "mesnager")
+    x = np.linspace(0, 1.5, 31)
+    y = np.linspace(0, 1, 21)
+    panel = solved(mesnager.panel(1.5), "mesnager")
     yield (
         "The clamped panel with sides 3:2. The paper's own figures are sketches of it.",
         [Contours(name, x, y, field(panel, name, *np.meshgrid(x, y))) for name in ("w", "Mx", "My")],

@@ -88,7 +88,8 @@ def judge_formula(
         raise InputError('must be two numbers or formulas, such as ["a / 2", 0]', "at")
     with located(table="parameters"):
         axes = _axes(parameters, steps)
-        keys, plates = [variable.full_name(axis.label) for axis in axes], []
+        keys = [variable.full_name(axis.label) for axis in axes]
+        plates = []
     for values in itertools.product(*(axis.values for axis in axes)):  # all is checked before anything is solved
         with located(table="parameters"):
             plate = variable.case_with(dict(zip(keys, values, strict=True)))
@@ -179,7 +180,8 @@ def _value(solution: Solution, place: list[float], quantity: str) -> float:
 
 def _compared(plate: Case, place: list[float], quantity: str, value: float) -> dict[str, float]:
     reference, _ = best_reference(plate, tol=1e-6 if quantity == "w" else 1e-7)
-    exact, uncertainty = _value(reference, place, quantity), reference.uncertainty(*place)
+    exact = _value(reference, place, quantity)
+    uncertainty = reference.uncertainty(*place)
     own = float(uncertainty.w if quantity == "w" else uncertainty.M)
     if quantity in Stresses._fields:
         own = float(getattr(reference.stress_uncertainty(*place), quantity))

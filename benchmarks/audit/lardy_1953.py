@@ -38,9 +38,12 @@ class _Tables:
         self.roots = roots = held_modes(2 * SIZE, (math.inf, math.inf), shortcuts).roots[::2] / 2
         if shortcuts:
             roots[0] = FIRST_ROOT
-        tanh, sech, sec = np.tanh(roots), 1 / np.cosh(roots), 1 / np.cos(roots)
+        tanh = np.tanh(roots)
+        sech = 1 / np.cosh(roots)
+        sec = 1 / np.cos(roots)
         self.loads = 2 * np.where(shortcuts & (np.arange(SIZE) > 0), 1, tanh) / roots  # (9) and (9')
-        self.middle, self.middle_curvature = sech - sec, roots**2 * (sech + sec)
+        self.middle = sech - sec
+        self.middle_curvature = roots**2 * (sech + sec)
         self.k = 4 * roots**2 * np.subtract.outer(roots * tanh, roots * tanh)  # (30)
         self.k /= np.subtract.outer(roots**4, roots**4) + np.eye(SIZE)
         np.fill_diagonal(self.k, (sech**2 - sec**2) / 2 + tanh / roots)
@@ -136,7 +139,9 @@ def plate_coefficient(way: Way, m: int, n: int) -> float:
 def true_value(way: Way, kind: str, what: str) -> float:
     """The middle deflection "w", or the moment at the "centre" or at the middle of an "edge"."""
     solution = way.solve(structure(kind))
-    return float(solution.deflection(0.5, 0.5) if what == "w" else solution.moments(0.5 * (what != "edge"), 0.5).Mx)
+    return float(
+        solution.deflection(0.5, 0.5) if what == "w" else solution.moments(0.0 if what == "edge" else 0.5, 0.5).Mx
+    )
 
 
 def partial_sum(way: Way, kind: str, what: str, kept: int, equations: int = EQUATIONS) -> float:

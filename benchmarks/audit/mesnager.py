@@ -87,7 +87,7 @@ def square(way: Way, support: str, what: str) -> float:
     solution = _solve(way, 1.0) if support == "beams" else way.solve(structure("plate"))
     if what == "reaction":
         return float(solution.edge_reaction("left", 0, 0.5))
-    return abs(float(solution.moments(0.5 * (what == "centre"), 0.5).Mx))
+    return abs(float(solution.moments(0.5 if what == "centre" else 0.0, 0.5).Mx))
 
 
 def rigid_over_beams(way: Way, what: str) -> float:

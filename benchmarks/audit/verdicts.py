@@ -46,7 +46,8 @@ class Judgement:
         """Whether Argyris, where it has a say, finds the same value and would give the same verdict."""
         if self.argyris is None:
             return True
-        gap, size = abs(self.argyris - self.exact), max(abs(self.exact), abs(self.printed or 0))
+        gap = abs(self.argyris - self.exact)
+        size = max(abs(self.exact), abs(self.printed or 0))
         same_verdict = replace(self, exact=self.argyris).verdict == self.verdict
         return gap <= size * (ARGYRIS_AGREEMENT if same_verdict else ARGYRIS_RESOLUTION)
 
@@ -77,7 +78,8 @@ def read_printed(claim: Claim) -> tuple[float | None, float]:
             least = FORMULA_ALLOWANCE * abs(value)
         else:
             digits = Decimal(claim.text)
-            value, least = float(digits), 0.999 * 10.0 ** int(digits.as_tuple().exponent)
+            value = float(digits)
+            least = 0.999 * 10.0 ** int(digits.as_tuple().exponent)
     except (InputError, InvalidOperation, ValueError):
         return None, 0.0
     if not math.isfinite(value):

@@ -21,7 +21,8 @@ PROFILES = (
 def feature(random: Generator, geometry: Geometry, narrowest: float) -> tuple[str, float]:
     """A formula between 0 and 1 about a point, a line or a circle, and its width, from that part of the plate up."""
     width = float(f"{geometry.shortest_span * narrowest * (0.2 / narrowest) ** random.random():.2g}")
-    (x, y), turn = inner_point(random, geometry), random.uniform(0, math.pi)
+    x, y = inner_point(random, geometry)
+    turn = random.uniform(0, math.pi)
     if geometry.circles:
         distances = [f"(r - {rounded(math.hypot(x, y))})", "r"][: 3 - len(geometry.circles)]
     else:

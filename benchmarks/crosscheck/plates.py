@@ -77,8 +77,10 @@ def _slabs(random: Generator) -> Table:
         return tables
     if random.random() < 0.4:
         first, second = geometry.segments[random.integers(2) :: 2]
-        share, reach = rounded(random.uniform(0.25, 0.75)), 1 if random.random() < 0.7 else 0.6
-        start, end = first.at(np.array([share]))[:, 0], second.at(np.array([1 - share]))[:, 0]
+        share = rounded(random.uniform(0.25, 0.75))
+        reach = 1 if random.random() < 0.7 else 0.6
+        start = first.at(np.array([share]))[:, 0]
+        end = second.at(np.array([1 - share]))[:, 0]
         tables["supports"].append({"from": start.tolist(), "to": (start + reach * (end - start)).tolist()})
     if random.random() < 0.3:
         tables["supports"].append(_spring(random, geometry))
@@ -134,7 +136,8 @@ def _formulas(random: Generator) -> Table:
     if random.random() < 0.6:
         shape, width = feature(random, geometry, narrowest=1e-3)
         return tables | {"loads": [{"type": "expression", "p": f"{shape} / {width}^2"}, *loads[random.integers(2) :]]}
-    shape, height = feature(random, geometry, narrowest=1e-2)[0], rounded(random.uniform(-0.5, 1))
+    shape = feature(random, geometry, narrowest=1e-2)[0]
+    height = rounded(random.uniform(-0.5, 1))
     tables["thickness"] = {"law": "expression", "h": f"{h} * (1 + {height} * {shape})"}
     if random.random() < 0.3:
         return tables | {"analysis": tables["analysis"] | {"type": "vibration", "modes": 3}}
@@ -161,7 +164,8 @@ _UNIT = {"D11": 1, "D22": 1, "D12": 0, "D66": 1}
 
 def _plate(random: Generator, shape: Table, supports: tuple[str, ...]) -> tuple[Table, Geometry]:
     """With a rigidity near 1. Guided edges are the rarest in practice, and here."""
-    geometry, chances = _geometry(shape), np.array([0.4 if name == "guided" else 1 for name in supports])
+    geometry = _geometry(shape)
+    chances = np.array([0.4 if name == "guided" else 1 for name in supports])
     edges = {name: str(random.choice(supports, p=chances / chances.sum())) for name in geometry.edge_names}
     material = {"E": 1.1e7, "nu": rounded(random.uniform(0, 0.45))}
     return {"geometry": shape, "material": material, "thickness": {"h": 0.01}, "edges": edges}, geometry
@@ -185,7 +189,8 @@ def _spring(random: Generator, geometry: Geometry) -> Table:
 
 def _loads(random: Generator, geometry: Geometry, kinds: tuple[str, ...], radial: bool = True) -> list[Table]:
     """One or two. If `radial`, those on discs depend on the radius alone, as most references there need."""
-    loads, radial = [], radial and bool(geometry.circles)
+    loads = []
+    radial = radial and bool(geometry.circles)
     for kind in random.choice(kinds, random.integers(1, 3)).tolist():
         first, second, third = rounded(random.uniform(0.3, 2, 3) * random.choice([-1, 1, 1], 3))
         here, there = inner_point(random, geometry), inner_point(random, geometry)

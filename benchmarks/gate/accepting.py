@@ -24,7 +24,8 @@ def accept(results: Results | str | Path, baseline: str | Path, *, force: bool =
     It takes `force` to accept failed or inconclusive studies, to drop a study or a quantity that the baseline has, and
     to replace a file that is no baseline.
     """
-    new, path = (load_results if force else latest_results)(results), results_file(baseline)
+    new = (load_results if force else latest_results)(results)
+    path = results_file(baseline)
     source = None if isinstance(results, Results) else results
     if not new.cases:
         raise InputError("holds no case, so it cannot be a baseline", file=source)
@@ -51,7 +52,8 @@ def _inconclusive(results: Results) -> set[str]:
 def _losses(old: Results, new: Results, path: Path) -> list[str]:
     if old.writer not in (None, "accept"):
         return [f"{path} would be replaced, which is no baseline but was written by `{old.writer}`"]
-    now, lost = {case["name"]: studies_of(case) for case in new.cases}, []
+    now = {case["name"]: studies_of(case) for case in new.cases}
+    lost = []
     for case, study in old.studies():
         if (successor := now.get(case["name"], {}).get(study["method"])) is None:
             lost.append(_name(case, study))
@@ -65,4 +67,5 @@ def _name(case: Record, study: Record) -> str:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    named = ", ".join(names[:_MOST_NAMED])
+    return f"{named} and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else named

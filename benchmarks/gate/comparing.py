@@ -51,7 +51,7 @@ class Comparison:
 
     @property
     def passed(self) -> bool:
-        uncounted = ("vanished", "left out", *["new"] * self.strict)
+        uncounted = ("vanished", "left out", "new") if self.strict else ("vanished", "left out")
         return any(entry.status not in uncounted for entry in self.entries) and not any(map(self.fails, self.entries))
 
     @property
@@ -69,7 +69,8 @@ class Comparison:
         counts = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses))) or "no studies"
         excused = [entry.verdict for entry in self.entries if not self.fails(entry)]
         counts += "".join(f"; {excused.count(v)} {v} but excused" for v in ("failed", "inconclusive") if v in excused)
-        counts += f"; {NOTHING_COMPARED}" * self.is_empty
+        if self.is_empty:
+            counts += f"; {NOTHING_COMPARED}"
         before, after = (sum(entry.seconds[k] for entry in self.entries) for k in (0, 1))
         time = f"; time {after / before:.2f} times the baseline's" if before else ""
         return f"Gate {'passed' if self.passed else 'failed'}: {counts}{time}"
@@ -91,9 +92,12 @@ def compare(old: Results | str | Path, new: Results | str | Path, limits: Limits
         not_negative(getattr(limits, key), key)
     if limits.time is not None:
         positive(limits.time, "time")
-    old, new = load_results(old), latest_results(new)
+    old = load_results(old)
+    new = latest_results(new)
     before, after = ({case["name"]: case for case in results.cases} for results in (old, new))
-    entries, checked_again, carried_over = [], False, list[Entry]()
+    entries = []
+    checked_again = False
+    carried_over: list[Entry] = []
     for name in {**after, **before}:
         was, now = (studies_of(cases.get(name)) for cases in (before, after))
         if name in after and after[name]["error"]:  # every study of the case fails with it
@@ -107,8 +111,10 @@ def compare(old: Results | str | Path, new: Results | str | Path, limits: Limits
             if entry.status == "vanished" and name in new.data.get("left_out", ()):
                 entry.status = "left out"
             if "stored" in was.get(method, ()) and "stored" in now.get(method, ()):
-                is_same = was[method]["stored"] == now[method]["stored"]
-                checked_again, carried_over = checked_again or not is_same, carried_over + [entry] * is_same
+                if was[method]["stored"] == now[method]["stored"]:
+                    carried_over.append(entry)
+                else:
+                    checked_again = True
             entries.append(entry)
     # `check` adds to its file, so a case that is no longer checked stays there, as the baseline has it.
     for entry in carried_over if checked_again else ():
@@ -154,7 +160,8 @@ def _judge(entry: Entry, old: Study | None, new: Study | None, same_case: bool, 
     if old is None:
         entry.status = "new"
     elif not same_case or (old["levels"] and new["levels"] and meshing(old) != meshing(new)):
-        entry.status, old = "not comparable", None
+        entry.status = "not comparable"
+        old = None
         entry.remarks.append("its meshes are of another family" if same_case else "the case's definition changed")
     if gap := _gap(old, new):
         entry.status = entry.status if entry.status == "not comparable" else gap[0]

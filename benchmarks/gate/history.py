@@ -24,8 +24,10 @@ def record(results: Results | str | Path, history: str | Path, *, label: str | N
     """
     loaded = latest_results(results).without_fields()
     label = label or loaded.data["label"] or current_commit()
-    stamp, slug = re.sub(r"\D", "", loaded.data["created"])[:14], re.sub(r"[^\w.]+", "-", label or "run", flags=re.A)
-    name, data = f"{stamp}-{slug[:40]}-{uuid.uuid4().hex[:8]}", loaded.data | {"label": label, "writer": "record"}
+    stamp = re.sub(r"\D", "", loaded.data["created"])[:14]
+    slug = re.sub(r"[^\w.]+", "-", label or "run", flags=re.A)
+    name = f"{stamp}-{slug[:40]}-{uuid.uuid4().hex[:8]}"
+    data = loaded.data | {"label": label, "writer": "record"}
     if len(text := Results(data).to_json()) < _PLAIN_BYTES:
         return write_atomically(Path(history) / f"{name}.json", text)
     short = Results(data | {"cases": [shortened(case) for case in loaded.cases]})

@@ -89,12 +89,13 @@ def drift(old: Study, pairs: Pairs, limits: Limits) -> str | None:
     if move <= limits.drift:
         return None
     first, last = (level["errors"].get(leading_error(level)) or 0 for level in pairs[-1])
-    hint = ", towards the reference; accept the new results if that is intended" * (0 < last < first)
+    hint = ", towards the reference; accept the new results if that is intended" if 0 < last < first else ""
     return f"{name} moved by {move:.1e} of {'the largest deflection' if name == 'w' else 'its size'}{hint}"
 
 
 def order_loss(old: Study, new: Study, pairs: Pairs, limits: Limits) -> str | None:
-    before, after = old["observed"], new["observed"]
+    before = old["observed"]
+    after = new["observed"]
     if new["kind"] == "mesh" and 2 < len(pairs) < max(len(old["levels"]), len(new["levels"])):
         before, after = (fitted_orders(levels) for levels in zip(*pairs, strict=True))
     elif new["kind"] == "series":  # an exponential series has no order to lose

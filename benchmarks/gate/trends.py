@@ -36,9 +36,12 @@ class Trend:
         return bool(self.samples) and self.samples[-1].state in ("failed", "regressed")
 
     def add(self, run: int, case: Record, study: Study) -> None:
-        if study["levels"] and (definition := (case["hash"], meshing(study))) != self._definition:
-            self.redefined += [run] * (self._definition is not None)
-            self._good, self._definition = None, definition
+        definition = (case["hash"], meshing(study))
+        if study["levels"] and definition != self._definition:
+            if self._definition is not None:
+                self.redefined.append(run)
+            self._good = None
+            self._definition = definition
         loss = study["reason"] if study["verdict"] == "failed" else None
         if self._good and not loss:
             pairs = shared_levels(self._good, study)
@@ -70,10 +73,12 @@ class History:
 def read_history(folder: str | Path) -> History:
     history = History()
     for run, (path, results) in enumerate(runs_in_order(folder, history.damaged)):
-        label, created = results.data["label"] or path.stem, results.data["created"][:16].replace("T", " ")
+        label = results.data["label"] or path.stem
+        created = results.data["created"][:16].replace("T", " ")
         history.runs.append({"label": label, "created": created})
         for case in results.cases:
-            history.cases[case["name"]], studies = case, studies_of(case)
+            history.cases[case["name"]] = case
+            studies = studies_of(case)
             trends = history.trends.setdefault(case["name"], {})
             if case["error"]:
                 studies = dict.fromkeys(trends or studies, studies["all"])

@@ -97,7 +97,8 @@ def compare_published(cases: Sequence[CaseLike], advance: Callable[[str, int, in
 
 def judge(target: Target, measures: Sequence[Measure], tried: Sequence[tuple[Cause, float | None]] = ()) -> Row:
     """`tried` pairs each cause with the value that it gives."""
-    best, half = _best(measures), target.last_digit / 2
+    best = _best(measures)
+    half = target.last_digit / 2
 
     def row(verdict: str, reason: str = "", redone: float | None = None) -> Row:
         return Row(target, tuple(measures), best.value, verdict, reason, redone)
@@ -109,7 +110,8 @@ def judge(target: Target, measures: Sequence[Measure], tried: Sequence[tuple[Cau
         return row(UNDECIDED, "the quantity is unbounded there")
     if len(measures) < 2:
         return row(UNDECIDED, "only one method applies")
-    spread, stated = abs(measures[0].value - measures[1].value), sum(each.error for each in measures)
+    spread = abs(measures[0].value - measures[1].value)
+    stated = sum(each.error for each in measures)
     if spread > (half if math.isnan(stated) else stated) + _ROUND_OFF * abs(best.value):
         return row(UNDECIDED, "the two methods disagree")
     error = spread if math.isnan(best.error) else best.error

@@ -35,7 +35,8 @@ def _of_mode(solution: ModalSolution, target: Target) -> tuple[float, float]:
 
 def _at_point(solution: Solution, target: Target) -> tuple[float, float]:
     assert target.at
-    quantity, at = target.quantity, target.at
+    quantity = target.quantity
+    at = target.at
     errors = solution.uncertainty(*at)
     if quantity == "w":
         return float(solution.deflection(*at)), float(errors.w)
@@ -44,7 +45,8 @@ def _at_point(solution: Solution, target: Target) -> tuple[float, float]:
     if quantity == "sigma_1":  # an eigenvalue moves by at most twice the largest change of an entry
         return float(principal(*solution.stresses(*at))[0]), 2 * float(max(solution.stress_uncertainty(*at)))
     if quantity.startswith("sigma_"):
-        stresses, uncertainties = solution.stresses(*at), solution.stress_uncertainty(*at)
+        stresses = solution.stresses(*at)
+        uncertainties = solution.stress_uncertainty(*at)
         return float(getattr(stresses, quantity)), float(getattr(uncertainties, quantity))
     if quantity in ("M1", "M2"):
         return float(getattr(solution.principal_moments(*at), quantity)), 2 * float(errors.M)

@@ -16,7 +16,8 @@ def beam_function_frequencies(case: Case, along_x: int, along_y: int) -> Array:
 
     The plate is an isotropic rectangle or parallelogram with clamped or free edges. The values are upper bounds.
     """
-    shape, D = case.geometry, case.rigidities
+    shape = case.geometry
+    D = case.rigidities
     assert isinstance(shape, Rectangle | Parallelogram)
     angle = np.radians(getattr(shape, "angle", 90))
     t, weights = np.polynomial.legendre.leggauss(_POINTS)
@@ -26,8 +27,11 @@ def beam_function_frequencies(case: Case, along_x: int, along_y: int) -> Array:
         for start, end, count, length in (("left", "right", along_x, shape.a), ("bottom", "top", along_y, shape.b))
     )
     w, w_ss, w_st, w_tt = (np.kron(X[i], Y[j]) for i, j in ((0, 0), (2, 0), (1, 1), (0, 2)))
-    cos, sin = np.cos(angle), np.sin(angle)
-    w_xx, w_xy, w_yy = w_ss, (w_st - cos * w_ss) / sin, (w_tt - 2 * cos * w_st + cos**2 * w_ss) / sin**2
+    cos = np.cos(angle)
+    sin = np.sin(angle)
+    w_xx = w_ss
+    w_xy = (w_st - cos * w_ss) / sin
+    w_yy = (w_tt - 2 * cos * w_st + cos**2 * w_ss) / sin**2
     area = np.kron(weights, weights)
     stiffness = (area * w_xx) @ (D.D11 * w_xx + D.D12 * w_yy).T + (area * w_yy) @ (D.D12 * w_xx + D.D22 * w_yy).T
     stiffness += 4 * D.D66 * (area * w_xy) @ w_xy.T
@@ -58,7 +62,8 @@ def _beam_modes(clamped_start: bool, clamped_end: bool, count: int, t: Array) ->
 
 def sheared_centre_deflection(case: Case, pressure: float, shear_x: float, shear_y: float) -> float:
     """Navier's series for a supported orthotropic rectangle with these transverse shear stiffnesses, κ G h."""
-    shape, D = case.geometry, case.rigidities
+    shape = case.geometry
+    D = case.rigidities
     assert isinstance(shape, Rectangle)
     m, n = (index.ravel() for index in np.meshgrid(*2 * [np.arange(1, 200, 2)]))
     a, b = m * np.pi / shape.a, n * np.pi / shape.b

@@ -46,7 +46,8 @@ def handbook_unit(case: Case, target: Target) -> float:
     """What a handbook's coefficient multiplies: p L⁴/D, P L²/D, p L², p L²/(h²/6) or √(D/ρh)/2πL²."""
     shape: Any = case.geometry
     length = shape.radius if hasattr(shape, "radius") else min(shape.a, shape.b)
-    D, origin = case.rigidities.D11, np.zeros(1)
+    D = case.rigidities.D11
+    origin = np.zeros(1)
     if target.quantity == "frequency":
         return math.sqrt(D / case.mass(origin, origin)[0]) / (math.tau * length**2)
     moment = case.point_loads[0].P if case.point_loads else case.linear_loads[0].p * length**2

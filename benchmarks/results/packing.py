@@ -55,7 +55,8 @@ def _study(study: Record) -> Record:
 
 
 def _level(level: Record, scales: Record, finest: bool) -> Record:
-    errors, leading = _each(level["errors"], ".2e"), leading_error(level)
+    errors = _each(level["errors"], ".2e")
+    leading = leading_error(level)
     if leading:
         errors[leading] = _cut(level["errors"][leading], ".2e", _DRIFT)
     forms = {"h": ".5e .4g", "time": ".2e .3f .1f", "effectivity": ".2f", "error_estimate": ".2e"}

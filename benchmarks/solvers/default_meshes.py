@@ -12,7 +12,8 @@ _NODES_A_MODE = 8  # on fewer, a solver may lack the unknowns for its modes, and
 
 def default_meshes(case: Case, cells: str = "triangles", levels: int | None = None) -> list[Mesh]:
     """`levels` nested meshes; by default four, and a fifth if they are small. The first can draw the case's modes."""
-    skipped, least = 0, 0 if case.is_static else _NODES_A_MODE * case.analysis.mode_count
+    skipped = 0
+    least = 0 if case.is_static else _NODES_A_MODE * case.analysis.mode_count
     while len(nested_meshes(case, skipped + 1, cells)[-1].points) < least:
         skipped += 1
     meshes = nested_meshes(case, skipped + (USUAL_LEVELS if levels is None else count(levels, "levels")), cells)

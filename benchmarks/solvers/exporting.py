@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from platebench.base.arrays import Array
+from platebench.base.arrays import Array, Point
 from platebench.base.defaults import CELLS, LEVELS, given
 from platebench.base.errors import InputError
 from platebench.base.files import write_atomically
@@ -54,7 +54,10 @@ def export(
         )
     cells, element = _cells_and_element(given(cells), element)
     meshes = default_meshes(case, cells, given(levels))
-    folder, decks, remarks, objections = Path(out or f"platebench-export/{safe_name(case.name)}"), [], [], []
+    folder = Path(out or f"platebench-export/{safe_name(case.name)}")
+    decks = []
+    remarks = []
+    objections = []
     for program in PROGRAMS:
         chosen = element or program.usual[cells]
         if objection := program.objection(case, chosen):
@@ -111,7 +114,9 @@ def _holds(case: Case, mesh: Mesh) -> dict[str, Any]:
             if is_along or edge.holds_rotation == edge.holds_twist:
                 holds[name][f"rotation_about_{along}"] = edge.holds_rotation
                 holds[name][f"rotation_about_{across}"] = edge.holds_twist
-    inner = [name for name in mesh.lines if name.startswith("wall")] + ["support"] * bool(case.supports)
+    inner = [name for name in mesh.lines if name.startswith("wall")]
+    if case.supports:
+        inner.append("support")
     return {name: {"w": True, "rotation_about_x": False, "rotation_about_y": False} for name in inner} | holds
 
 
@@ -146,13 +151,21 @@ def _node_fields(case: Case, mesh: Mesh) -> dict[str, Array]:
     if case.analysis.type == VIBRATION:
         fields["mass"] = case.mass(x, y)
     if case.point_loads:
-        fields["force"] = sum(load.P * (nodes == mesh.node_at(load.at)) for load in case.point_loads) + 0 * x
+        fields["force"] = _at_nodes(mesh, [(load.at, load.P) for load in case.point_loads])
     if case.supports:
         fields["support"] = np.isin(nodes, [mesh.node_at(point) for point in case.supports]).astype(np.int32)
     if case.springs:
-        fields["spring"] = sum(each.stiffness * (nodes == mesh.node_at(each.at)) for each in case.springs) + 0 * x
+        fields["spring"] = _at_nodes(mesh, [(spring.at, spring.stiffness) for spring in case.springs])
     groups = {f"edge_{name}": pairs for name, pairs in mesh.edges.items()} | dict(mesh.lines)
     return fields | {name: np.isin(nodes, pairs).astype(np.int32) for name, pairs in groups.items()}
+
+
+def _at_nodes(mesh: Mesh, values: list[tuple[Point, float]]) -> Array:
+    """The sum at each node of the values that act there."""
+    sums = np.zeros(len(mesh.points))
+    for point, value in values:
+        sums[mesh.node_at(point)] += value
+    return sums
 
 
 def _reference_fields(reference: Solution, x: Array, y: Array) -> dict[str, Array]:

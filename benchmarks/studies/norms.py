@@ -35,7 +35,9 @@ class Sampling(ABC):
         # Points crowded towards a corner can round onto it, where a reference is unbounded.
         self.case = case
         self.kept = ~unbounded_points(case, x, y, 2)
-        self.x, self.y, self.weights = x[self.kept], y[self.kept], weights[self.kept]
+        self.x = x[self.kept]
+        self.y = y[self.kept]
+        self.weights = weights[self.kept]
 
     @staticmethod
     def of(solution: Solution) -> "Sampling":

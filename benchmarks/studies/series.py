@@ -39,11 +39,14 @@ def series_study(case: Case, method: str, judges: Judges) -> dict[str, Any]:
     add_orders(rows)
     leading = leading_error(rows[-1])
     if understated:
-        verdict, reason = FAILED, understated
+        verdict = FAILED
+        reason = understated
     elif leading in rows[-1]["limited"] or rows[-1]["errors"][leading] < rows[0]["errors"][leading] / 4:
-        verdict, reason = PASSED, "the error falls, and stays within the stated one"
+        verdict = PASSED
+        reason = "the error falls, and stays within the stated one"
     else:
-        verdict, reason = INCONCLUSIVE, "the error stays within the stated one, but hardly falls"
+        verdict = INCONCLUSIVE
+        reason = "the error stays within the stated one, but hardly falls"
     return {
         "method": method,
         "kind": "series",

@@ -18,11 +18,14 @@ Row = dict[str, Any]
 
 def read_journal(path: Path) -> dict[str, Row]:
     """The rows by key. A file that is no journal is refused, since the next point would be appended to it."""
-    rows, lines = {}, read_bytes(path).splitlines() if os.path.lexists(path) else []
+    rows = {}
+    lines = read_bytes(path).splitlines() if os.path.lexists(path) else []
     for line in lines:
         try:
             entry = json.loads(line)
-            version, key, row = entry["version"], str(entry["key"]), dict(entry["row"])
+            version = entry["version"]
+            key = str(entry["key"])
+            row = dict(entry["row"])
         except (ValueError, KeyError, TypeError):
             continue
         if version != VERSION:

@@ -54,10 +54,9 @@ class Plan:
     def points(self) -> Iterator[dict[str, Any]]:
         """Every combination. A setting that a method does not take is left out, and does not multiply its points."""
         for method in dict.fromkeys(self.values["method"]):
-            unused = (
-                *(OF_SERIES if method in ELEMENT_NAMES else OF_ELEMENTS),
-                *["degree"] * (method not in _OF_ANY_DEGREE),
-            )
+            unused = set(OF_SERIES if method in ELEMENT_NAMES else OF_ELEMENTS)
+            if method not in _OF_ANY_DEGREE:
+                unused.add("degree")
             used = {key: values for key, values in self.values.items() if key not in unused} | {"method": [method]}
             for values in itertools.product(*used.values()):
                 point = dict(zip(used, values, strict=True))

@@ -44,7 +44,8 @@ class Job:
 
     def __call__(self, point: dict[str, Any]) -> dict[str, Any]:
         changes = {full: point[column] for column, full in self.keys.items()}
-        case, settings = self.variable.case_with(changes), {k: v for k, v in point.items() if k not in self.keys}
+        case = self.variable.case_with(changes)
+        settings = {k: v for k, v in point.items() if k not in self.keys}
         solution, seconds = timed(self._solver(changes, settings), case)
         row: dict[str, Any] = {"time": seconds, "dofs": solution.dofs}
         points = np.array([self.at]).T if self.at else study_points(case)
@@ -77,10 +78,12 @@ class Job:
 
 def _half_waves(solution: ModalSolution) -> str:
     """Of the lowest mode that bends, along x and along y through its peak, as "2 x 1"."""
-    geometry, mode = solution.case.geometry, min(len(solution.case.rigid_modes), len(solution.values) - 1)
+    geometry = solution.case.geometry
+    mode = min(len(solution.case.rigid_modes), len(solution.values) - 1)
     mode *= solution.case.analysis.type == VIBRATION
     points = geometry.sample(24)
-    peak, counts = points[:, np.argmax(np.abs(solution.shapes(*points)[mode]))], []
+    peak = points[:, np.argmax(np.abs(solution.shapes(*points)[mode]))]
+    counts = []
     for axis, (low, high) in enumerate(geometry.bounds.T):
         line = np.repeat(peak[:, None], 200, axis=1)
         line[axis] = np.linspace(low, high, 200)

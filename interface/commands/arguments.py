@@ -49,7 +49,8 @@ def read_variations(words: list[str]) -> dict[str, list[Any]]:
         if named := re.match(r"\s*([^={\"']+?)\s*=(.*)", word, re.S):
             if named[1] in vary:
                 raise InputError("is given twice", f"--vary {named[1]}")
-            vary[named[1]], word = [], named[2]
+            vary[named[1]] = []
+            word = named[2]
         elif not vary:
             raise InputError(f"must be KEY=VALUES, such as angle=30,60,90, not {word!r}", "--vary")
         key = list(vary)[-1]
@@ -60,7 +61,8 @@ def read_variations(words: list[str]) -> dict[str, list[Any]]:
 
 def _items(text: str) -> list[str]:
     """Split at the commas outside all brackets."""
-    items, depth = [""], 0
+    items = [""]
+    depth = 0
     for character in text:
         depth += (character in "([{") - (character in ")]}")
         if character == "," and depth == 0:
@@ -80,7 +82,8 @@ def _value(text: str) -> Any:
 
 
 def _range(text: str, key: str) -> list[float]:
-    parts, logarithmic = [_value(part) for part in text.removesuffix(":log").split(":")], text.endswith(":log")
+    parts = [_value(part) for part in text.removesuffix(":log").split(":")]
+    logarithmic = text.endswith(":log")
     numeric = len(parts) == 3 and all(isinstance(part, int | float) and math.isfinite(part) for part in parts)
     if not numeric or not isinstance(parts[2], int) or not 2 <= parts[2] <= _MOST_VALUES:
         cause = f"a range is FROM:TO:COUNT with a whole count from 2 to {_MOST_VALUES:,}, such as 30:90:7, not {text!r}"

@@ -28,10 +28,12 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError("audits a formula of your own, so name no paper beside it", "--formula")
     if arguments.formula:
         result = platebench.audit_formula(arguments.formula, out=out)
-        text, failed = repr(result), result.verdict == "refuted"
+        text = repr(result)
+        failed = result.verdict == "refuted"
     else:
         result = platebench.audit(*arguments.papers, out=out)
-        text, failed = audit_text(result), bool(result.doubts)
+        text = audit_text(result)
+        failed = bool(result.doubts)
         for each in result.doubts:
             print(f"platebench: the reference and Argyris disagree on {each.claim.id}", file=sys.stderr)
     if arguments.json:

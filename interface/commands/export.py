@@ -36,7 +36,8 @@ def execute(arguments: Namespace) -> int:
     for name, holds in index["holds"].items():
         axes = [axis for axis in ("x", "y") if f"rotation_about_{axis}" in holds] or ["edge", "normal"]
         turns = [f"the {axis}" if axis[1:] else axis for axis in axes if holds[f"rotation_about_{axis}"]]
-        held = ["w"] * holds["w"] + [f"the rotation about {axis}" for axis in turns]
+        held = ["w"] if holds["w"] else []
+        held += [f"the rotation about {axis}" for axis in turns]
         print(f"  {name} holds {', '.join(held) or 'nothing'}")
     for note in index["notes"]:
         print(f"note: {note}")

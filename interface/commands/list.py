@@ -16,12 +16,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    cases, tags = platebench.catalogue(*arguments.tag or ()), catalogue_tags()
+    cases = platebench.catalogue(*arguments.tag or ())
+    tags = catalogue_tags()
     if arguments.json:
         rows = [{"name": name, "description": text, "tags": tags[name]} for name, text in cases.items()]
         print(json.dumps({"cases": rows}, indent=1))
     else:
-        width, counts = max(map(len, cases)), Counter(tag for name in cases for tag in tags[name])
+        width = max(map(len, cases))
+        counts = Counter(tag for name in cases for tag in tags[name])
         print("\n".join(f"{name:{width}}  {text}" for name, text in cases.items()), flush=True)
         listed = ", ".join(f"{tag} ({count})" for tag, count in sorted(counts.items()))
         print("", textwrap.fill(f"Tags, for --tag: {listed}", 110, break_on_hyphens=False), sep="\n", file=sys.stderr)

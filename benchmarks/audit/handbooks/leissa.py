@@ -40,7 +40,8 @@ def fundamental(way: Way, edges: str, nu: float, side: str, ratio: float) -> flo
 
 @cache
 def _disc(rim: str, nu: float) -> Case:
-    material, analysis = Isotropic(12 * (1 - nu**2), nu, density=1.0), Analysis(type=VIBRATION, modes=DISC_MODES)
+    material = Isotropic(12 * (1 - nu**2), nu, density=1.0)
+    analysis = Analysis(type=VIBRATION, modes=DISC_MODES)
     return Case(Disc(1), material, ConstantThickness(1), {"rim": rim}, analysis=analysis)
 
 
@@ -48,7 +49,8 @@ def disc(way: Way, rim: str, nu: float, diameters: int, circles: int) -> float:
     """The mode with so many nodal diameters and inner nodal circles."""
     solution = way.converged(_disc(rim, nu))
     assert isinstance(solution, ModalSolution)
-    rigid, rings = len(solution.case.rigid_modes), np.outer([0.4, 0.8], np.exp(2j * np.pi * np.arange(32) / 32))
+    rigid = len(solution.case.rigid_modes)
+    rings = np.outer([0.4, 0.8], np.exp(2j * np.pi * np.arange(32) / 32))
     shapes = solution.mode_deflections(rings.real.ravel(), rings.imag.ravel())[rigid:].reshape(-1, *rings.shape)
     family = solution.values[rigid:][np.abs(np.fft.rfft(shapes)).sum(axis=1).argmax(axis=1) == diameters]
     return float(family[:: 2 if diameters else 1][circles - (rigid > 0 and diameters < 2)])
@@ -58,7 +60,9 @@ def square_of_1973(way: Way, edges: str, mode: int) -> float:
     """He solves exactly where two opposite edges are simply supported, and else by Ritz on 36 products."""
     if not way.is_authors or edges[::2] == "SS":
         return frequency(way, edges, 1.0, mode)
-    X, Y, nu = _beam_integrals(edges[::2]), _beam_integrals(edges[1::2]), 0.3
+    X = _beam_integrals(edges[::2])
+    Y = _beam_integrals(edges[1::2])
+    nu = 0.3
     stiffness = np.kron(X[2, 2], Y[0, 0]) + np.kron(X[0, 0], Y[2, 2]) + 2 * (1 - nu) * np.kron(X[1, 1], Y[1, 1])
     stiffness += nu * (np.kron(X[2, 0], Y[0, 2]) + np.kron(X[0, 2], Y[2, 0]))
     squares = np.linalg.eigvalsh(stiffness)

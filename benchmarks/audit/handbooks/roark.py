@@ -39,7 +39,8 @@ def beta_under_force(way: Way, ratio: float) -> float:
 
     A point force's Mx, less its part -(1 + ν) (ln r + 1) / 4π, is biharmonic: its mean on a ring is linear in r².
     """
-    case, radii = plate("SSSS", ratio, NU, "point"), np.array([0.15, 0.3])
+    case = plate("SSSS", ratio, NU, "point")
+    radii = np.array([0.15, 0.3])
     ring = complex(*place(case, "centre")) + np.outer(radii, np.exp(2j * np.pi * np.arange(24) / 24))
     means = 4 * np.pi * way.converged(case).moments(ring.real, ring.imag).Mx.mean(axis=1)
     inner, outer = means + (1 + NU) * (np.log(radii) + 1)

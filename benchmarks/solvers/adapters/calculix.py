@@ -75,7 +75,8 @@ def _solve(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
 
 
 def _modes(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
-    analysis, scale = case.analysis, 1.0
+    analysis = case.analysis
+    scale = 1.0
     if analysis.type == BUCKLING:  # CalculiX misses load factors below 1, so it gets forces that buckle no plate
         least = min(case.rigidities.D11, case.rigidities.D22) * case.stiffening(*case.geometry.sample(9)).min()
         scale = 0.1 * least / case.geometry.size**2 / analysis.largest_compression

@@ -35,7 +35,8 @@ def _opensees() -> Any:
 
 
 def _solve(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
-    ops, nodes = _opensees(), at_nodes(case, mesh)
+    ops = _opensees()
+    nodes = at_nodes(case, mesh)
     ops.wipe()
     try:
         _build(ops, element, case, mesh, nodes)
@@ -92,10 +93,12 @@ def _vibrate(ops: Any, case: Case, mesh: Mesh, held: Array) -> dict[str, Array]:
         inertia = lumped(lambda x, y: case.mass(x, y) * case.h(x, y) ** 2 / 12, mesh)
         for node, value in enumerate(inertia.tolist(), 1):
             ops.mass(node, 0.0, 0.0, 0.0, value, value, 0.0)
-    count, masses = modes_asked(case), int((~held[:, : 3 if case.is_thick else 1]).sum())
+    count = modes_asked(case)
+    masses = int((~held[:, : 3 if case.is_thick else 1]).sum())
     # ARPACK needs masses to spare. The dense solver may report a double value as negative, so it is asked for all.
     squares = np.array(ops.eigen(count)) if masses >= 3 * count else np.abs(ops.eigen("-fullGenLapack", masses))
-    lowest, nodes = np.argsort(squares)[:count], range(1, len(mesh.points) + 1)
+    lowest = np.argsort(squares)[:count]
+    nodes = range(1, len(mesh.points) + 1)
     shapes = [[ops.nodeEigenvector(node, mode + 1, 3) for node in nodes] for mode in lowest.tolist()]
     return {"value": np.sqrt(squares[lowest]), "w": np.array(shapes)}
 

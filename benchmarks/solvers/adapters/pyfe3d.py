@@ -37,7 +37,8 @@ class _Model:
         material = {"E": case.material.E, "nu": case.material.nu, "rho": case.material.density or 0.0}
         thicknesses = case.h(*centres(mesh).T).tolist()
         sections = {h: isotropic_plate(thickness=h, **material) for h in set(thicknesses)}
-        self._pyfe3d, self._sections = pyfe3d, [sections[h] for h in thicknesses]
+        self._pyfe3d = pyfe3d
+        self._sections = [sections[h] for h in thicknesses]
         self._coordinates = np.column_stack([mesh.points, np.zeros(len(mesh.points))]).ravel()
         probe = pyfe3d.Quad4Probe()
         self._quads = [pyfe3d.Quad4(probe) for _ in mesh.cells]
@@ -47,8 +48,11 @@ class _Model:
         held, springs, loads = at_nodes(case, mesh)
         free = np.zeros((len(mesh.points), 6), bool)
         free[:, 2:5] = ~held
-        self.loads, self._springs = with_pressure(case, mesh, loads)[~held], springs[~held]
-        self.size, self.unknown, self._forces = free.size, np.flatnonzero(free), case.analysis.membrane_forces
+        self.loads = with_pressure(case, mesh, loads)[~held]
+        self._springs = springs[~held]
+        self.size = free.size
+        self.unknown = np.flatnonzero(free)
+        self._forces = case.analysis.membrane_forces
 
     def cells(self) -> Iterator[tuple[Any, Any]]:
         for quad, section in zip(self._quads, self._sections, strict=True):
@@ -99,7 +103,8 @@ def _moments(quad: Any, section: Any, u: Array) -> list[float]:
 
 
 def _modes(case: Case, model: _Model) -> tuple[Array, Array]:
-    stiffness, count = model.stiffness(), modes_asked(case)
+    stiffness = model.stiffness()
+    count = modes_asked(case)
     start = np.random.default_rng(0).random(len(model.unknown))
     if case.analysis.type == BUCKLING:
         inverses, vectors = eigsh(-model.matrix("KG"), count, stiffness, Minv=_inverse(stiffness), which="LA", v0=start)

@@ -29,7 +29,9 @@ def _solve(kind: str, case: Case, mesh: Mesh) -> dict[str, Array]:
     from Pynite import FEModel3D
 
     assert isinstance(case.material, Isotropic)
-    model, E, nu = FEModel3D(), case.material.E, case.material.nu
+    model = FEModel3D()
+    E = case.material.E
+    nu = case.material.nu
     model.add_material("plate", E, E / (2 + 2 * nu), nu, rho=0)
     nodes = [model.add_node(f"N{i}", x, y, 0) for i, (x, y) in enumerate(mesh.points.tolist())]
     held, springs, loads = at_nodes(case, mesh)

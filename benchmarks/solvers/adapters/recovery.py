@@ -21,7 +21,8 @@ def nodal_table(mesh: Mesh, w: Array, moments: Array, axes: Array) -> dict[str, 
 
 def _fitted(mesh: Mesh, values: Array) -> Array:
     """A weighted quadratic fit around each node. Its own error is of third order, below the elements'."""
-    sources, targets = centres(mesh), mesh.points
+    sources = centres(mesh)
+    targets = mesh.points
     count = min(_NEIGHBOURS[mesh.cells.shape[1]], len(sources))
     distances, near = KDTree(sources).query(targets, range(1, count + 1))
     reach = 1.05 * distances[:, -1:]

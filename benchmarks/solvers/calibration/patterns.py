@@ -37,9 +37,11 @@ def with_pattern(
         judged &= finest.case.geometry.boundary_distance(*finest.points.T) <= finest.case.geometry.nearness
     if judged.sum() < 9:
         return None
-    spot, axis = random.choice(finest.points[judged]), int(random.integers(2))
+    spot = random.choice(finest.points[judged])
+    axis = int(random.integers(2))
     size = planted_size(0, tol if name == "w" else moment_tol, random)
-    height, wrong = size * (finest.scale if name == "w" else _scale(finest, name)), []
+    height = size * (finest.scale if name == "w" else _scale(finest, name))
+    wrong = []
     for k, level in enumerate(levels):
         values = level.result.fields[name] + height * _shape(pattern, levels[: k + 1], spot, axis)
         wrong.append(replace(level.result, fields={**level.result.fields, name: values}))
@@ -61,7 +63,8 @@ def _scale(level: Level, name: str) -> float:
 
 def _shape(pattern: str, levels: list[Level], spot: Array, axis: int) -> Array:
     """At the points of the last level."""
-    points, geometry = levels[-1].result.points, levels[-1].case.geometry
+    points = levels[-1].result.points
+    geometry = levels[-1].case.geometry
     steps = np.round((points - spot) / levels[-1].spacing)
     if pattern == "zigzag":
         return (-1.0) ** steps[:, axis]

@@ -19,7 +19,8 @@ def wrong_fields(
     reference: Solution, results: list[NodalResult], tol: float, moment_tol: float, random: Generator
 ) -> tuple[list[NodalResult], str]:
     """A factor on w or on one other quantity; or on w, an error that has a shape of its own."""
-    finest, (x, y) = results[-1], results[-1].points.T
+    finest = results[-1]
+    x, y = results[-1].points.T
     inside = reference.case.geometry.contains(x, y)
     exact = {"w": reference.deflection(x[inside], y[inside]), **reference.moments(x[inside], y[inside])._asdict()}
     if others := sorted(finest.fields.keys() - exact.keys()):
@@ -32,7 +33,8 @@ def wrong_fields(
     if name != "w" or len(x) < 9 or random.random() < 0.7 or not largest(given):
         wrong = [replace(each, fields={**each.fields, name: (1 + size) * each.fields[name]}) for each in results]
         return wrong, f"{name} times {1 + size:.6g}"
-    wave, phase = random.uniform(-6, 6, 2) / reference.case.geometry.size, random.uniform(0, 2 * np.pi)
+    wave = random.uniform(-6, 6, 2) / reference.case.geometry.size
+    phase = random.uniform(0, 2 * np.pi)
     size *= largest(known) / largest(known * np.sin(finest.points[inside] @ wave + phase))
     factors = [1 + size * np.sin(each.points @ wave + phase) for each in results]
     wrong = [replace(r, fields={**r.fields, "w": f * r.fields["w"]}) for r, f in zip(results, factors, strict=True)]
@@ -50,7 +52,8 @@ def _wrong_other(
         for name in names
         if name not in sizes or sizes[name] > 0.3 * max(sizes[key] for key in FAMILY_OF[name].names)
     ]
-    name, factor = str(random.choice(large)), 1 + planted_size(0, tol, random)
+    name = str(random.choice(large))
+    factor = 1 + planted_size(0, tol, random)
     wrong = [replace(each, fields={**each.fields, name: factor * each.fields[name]}) for each in results]
     return wrong, f"{name} times {factor:.6g}"
 
@@ -59,12 +62,18 @@ def wrong_modes(
     reference: ModalSolution, results: list[ModalResult], tol: float, random: Generator
 ) -> tuple[list[ModalResult], str]:
     """A factor on all values or on one, a mode left out, or one made up."""
-    exact, rigid = reference.values, len(reference.case.rigid_modes)
-    mode, kind = int(random.integers(rigid, len(exact))), random.integers(6)
+    exact = reference.values
+    rigid = len(reference.case.rigid_modes)
+    mode = int(random.integers(rigid, len(exact)))
+    kind = random.integers(6)
     size = planted_size(exact[mode] / results[-1].values[mode] - 1, tol, random)
-    order, factors, label = np.arange(len(exact)), np.ones(len(exact)), f"mode {mode + 1} times {1 + size:.6g}"
+    order = np.arange(len(exact))
+    factors = np.ones(len(exact))
+    label = f"mode {mode + 1} times {1 + size:.6g}"
     if kind == 0:
-        order, factors, label = np.delete(order, mode), factors[1:], f"mode {mode + 1} left out"
+        order = np.delete(order, mode)
+        factors = factors[1:]
+        label = f"mode {mode + 1} left out"
     elif kind == 1:
         order, factors = np.insert(order, mode, mode), np.insert(factors, mode, random.uniform(0.5, 1))
         label = f"a mode made up below mode {mode + 1}"
@@ -72,7 +81,9 @@ def wrong_modes(
         factors[mode] += size
     seen = np.sort(exact[order] * factors)[rigid : len(exact)]
     if kind > 3 or not len(seen) or largest(seen / exact[rigid:][: len(seen)] - 1) < 2 * tol * (1 - 1e-9):
-        order, factors, label = np.arange(len(exact)), np.full(len(exact), 1 + size), f"all times {1 + size:.6g}"
+        order = np.arange(len(exact))
+        factors = np.full(len(exact), 1 + size)
+        label = f"all times {1 + size:.6g}"
     wrong = [
         replace(each, values=each.values[order] * factors, shapes=None if each.shapes is None else each.shapes[order])
         for each in results

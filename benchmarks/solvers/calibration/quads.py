@@ -22,19 +22,22 @@ def bilinear_quads(case: Case, mesh: Mesh, *, locking: bool = False, centres: bo
 
     The case is isotropic, with classical edges, pressures and point forces. For modes, their `value` and shapes `w`.
     """
-    corners, count = mesh.points[mesh.cells], len(mesh.points)
+    corners = mesh.points[mesh.cells]
+    count = len(mesh.points)
     unknowns = (3 * mesh.cells[:, :, None] + np.arange(3)).reshape(-1, 12)
     (stiffness, mass, membrane), load = np.zeros((3, len(corners), 12, 12)), np.zeros(3 * count)
     for s, t in _CORNERS.T / np.sqrt(3):
         values, tangents, curvature, strain = _operators(corners, s, t)
         slopes = np.linalg.solve(tangents, strain[..., ::3])
-        strain, area, (x, y) = _shear_strains(corners, s, t, locking), np.linalg.det(tangents), (values @ corners).T
+        strain = _shear_strains(corners, s, t, locking)
+        area = np.linalg.det(tangents)
+        x, y = (values @ corners).T
         bending = curvature.mT @ case.rigidities.energy_matrix @ curvature
         stiffness += (area * case.stiffening(x, y))[:, None, None] * bending
         stiffness += (area * case.shear_stiffness(x, y))[:, None, None] * (strain.mT @ strain)
         np.add.at(load, 3 * mesh.cells, np.outer(area * case.pressure(x, y), values))
         membrane[:, ::3, ::3] += area[:, None, None] * (slopes.mT @ case.analysis.membrane_forces @ slopes)
-        for k in range(3 * bool(case.material.density)):
+        for k in range(3) if case.material.density else ():
             inertia = area * case.mass(x, y) * (case.h(x, y) ** 2 / 12 if k else 1)
             mass[:, k::3, k::3] += inertia[:, None, None] * np.outer(values, values)
     for force in case.point_loads:
@@ -51,7 +54,8 @@ def bilinear_quads(case: Case, mesh: Mesh, *, locking: bool = False, centres: bo
 
     def resultants(s: float, t: float) -> Array:
         values, _, curvature, _ = _operators(corners, s, t)
-        bent, (x, y) = np.einsum("cij,cj->ic", curvature, solution[unknowns]), (values @ corners).T
+        bent = np.einsum("cij,cj->ic", curvature, solution[unknowns])
+        x, y = (values @ corners).T
         sheared = np.einsum("cij,cj->ic", _shear_strains(corners, s, t, locking), solution[unknowns])
         moments = -case.rigidities.moment_matrix @ bent * case.stiffening(x, y)
         return np.vstack([moments, case.shear_stiffness(x, y) * sheared])
@@ -60,7 +64,8 @@ def bilinear_quads(case: Case, mesh: Mesh, *, locking: bool = False, centres: bo
     names = ("x", "y", "w", "theta_x", "theta_y", "Mx", "My", "Mxy", "Qx", "Qy")
     if centres:
         return dict(zip(names, [*at_nodes[mesh.cells].mean(axis=1).T, *resultants(0, 0)], strict=True))
-    nodes, at_corners = mesh.cells.T.ravel(), np.hstack([resultants(s, t) for s, t in _CORNERS.T])
+    nodes = mesh.cells.T.ravel()
+    at_corners = np.hstack([resultants(s, t) for s, t in _CORNERS.T])
     fields = [*at_nodes.T, *(np.bincount(nodes, values) / np.bincount(nodes) for values in at_corners)]
     forces = np.bincount(unknowns.ravel(), np.einsum("cij,cj->ci", stiffness, solution[unknowns]).ravel())
     return dict(zip(names, fields, strict=True)) | {"reaction": (load - forces)[::3]}
@@ -72,7 +77,8 @@ def _inverse(matrix: sparse.csr_array) -> LinearOperator:
 
 
 def _modes(case: Case, K: sparse.csr_array, M: sparse.csr_array, G: sparse.csr_array) -> tuple[Array, Array]:
-    count, start = case.analysis.mode_count, np.random.default_rng(0).random(K.shape[0])
+    count = case.analysis.mode_count
+    start = np.random.default_rng(0).random(K.shape[0])
     if case.analysis.type == BUCKLING:
         inverses, vectors = eigsh(-G, count, K, Minv=_inverse(K), which="LA", v0=start)
         return 1 / inverses[::-1], vectors[:, ::-1]
@@ -83,14 +89,19 @@ def _modes(case: Case, K: sparse.csr_array, M: sparse.csr_array, G: sparse.csr_a
 
 def _operators(corners: Array, s: float, t: float) -> tuple[Array, Array, Array, Array]:
     """At one point of every cell: the shape functions, the tangents, the curvatures and the strains along s and t."""
-    along_s, along_t = 1 + s * _CORNERS[0], 1 + t * _CORNERS[1]
-    values, slopes = along_s * along_t / 4, _CORNERS * np.array([along_t, along_s]) / 4
+    along_s = 1 + s * _CORNERS[0]
+    along_t = 1 + t * _CORNERS[1]
+    values = along_s * along_t / 4
+    slopes = _CORNERS * np.array([along_t, along_s]) / 4
     tangents = slopes @ corners
     d_dx, d_dy = (np.linalg.inv(tangents) @ slopes).transpose(1, 0, 2)
     curvature, strain = np.zeros((len(corners), 3, 4, 3)), np.zeros((len(corners), 2, 4, 3))
-    curvature[:, 0, :, 1], curvature[:, 1, :, 2] = d_dx, d_dy
-    curvature[:, 2, :, 1], curvature[:, 2, :, 2] = d_dy / 2, d_dx / 2
-    strain[..., 0], strain[..., 1:] = slopes, -tangents[:, :, None] * values[:, None]
+    curvature[:, 0, :, 1] = d_dx
+    curvature[:, 1, :, 2] = d_dy
+    curvature[:, 2, :, 1] = d_dy / 2
+    curvature[:, 2, :, 2] = d_dx / 2
+    strain[..., 0] = slopes
+    strain[..., 1:] = -tangents[:, :, None] * values[:, None]
     return values, tangents, curvature.reshape(-1, 3, 12), strain.reshape(-1, 2, 12)
 
 
@@ -108,11 +119,16 @@ def _free_motions(case: Case, mesh: Mesh) -> sparse.csr_array:
     """A basis of the values of w, θx and θy that the supports allow."""
     held: dict[int, list[list[float]]] = {mesh.node_at(point): [[1, 0, 0]] for point in case.supports}
     for piece in case.geometry.boundary:
-        edge, nodes = case.edges[piece.name], mesh.nodes_on(piece.name)
+        edge = case.edges[piece.name]
+        nodes = mesh.nodes_on(piece.name)
         normals, tangents, _ = piece.frame(*mesh.points[nodes].T)
         for node, normal, tangent in zip(nodes, normals.T, tangents.T, strict=True):
             rows = held.setdefault(node, [[0, 0, 0]])
-            rows += [[1, 0, 0]] * edge.holds_deflection + [[0, *normal]] * edge.holds_rotation
-            rows += [[0, *tangent]] * edge.holds_twist
+            if edge.holds_deflection:
+                rows.append([1, 0, 0])
+            if edge.holds_rotation:
+                rows.append([0, *normal])
+            if edge.holds_twist:
+                rows.append([0, *tangent])
     blocks = [null_space(np.array(held[k], float), 1e-9) if k in held else np.eye(3) for k in range(len(mesh.points))]
     return sparse.csr_array(sparse.block_diag(blocks))

@@ -38,7 +38,8 @@ def synthetic_results(reference: Solution, kind: str, random: Generator) -> list
     errors = {"w": _error(kind, order, size, divisions, random)}
     if random.random() < 0.5:
         errors |= {name: _error(kind, max(order - 1, 1), 5 * size, divisions, random) for name in MOMENTS}
-    digits, results = int(random.integers(3, 7)) if kind == "few digits" else 15, []
+    digits = int(random.integers(3, 7)) if kind == "few digits" else 15
+    results = []
     for level, n in enumerate(divisions):
         steps = np.array([0.5]) if kind == "one point" else np.linspace(0, 1, n + 1)
         s, t = (axis.ravel() for axis in np.meshgrid(steps, steps))
@@ -56,10 +57,13 @@ def synthetic_results(reference: Solution, kind: str, random: Generator) -> list
 
 def synthetic_modes(reference: ModalSolution, kind: str, random: Generator) -> list[ModalResult]:
     """Each mode has errors of its own, larger for the higher ones. So doubles split, and close values cross."""
-    (divisions, order, size), known = _family(kind, random), known_modes(reference)
+    divisions, order, size = _family(kind, random)
+    known = known_modes(reference)
     sizes = size * known.values / known.values[-1] * random.uniform(0.3, 1, len(known.values))
     errors = [_error(kind, order, each, divisions, random) for each in sizes]
-    digits, results, middle = int(random.integers(3, 7)) if kind == "few digits" else 15, [], np.array(0.5)
+    digits = int(random.integers(3, 7)) if kind == "few digits" else 15
+    results = []
+    middle = np.array(0.5)
     for level, n in enumerate(divisions):
         off = np.array([error(level, middle, middle) for error in errors])
         off *= 1 + 0.03 * (kind == "non-nested") * random.normal(size=len(off))

@@ -49,8 +49,10 @@ class Remembered(Solution):
 
     def __init__(self, reference: Solution) -> None:
         super().__init__(reference.case, reference.method)
-        self.error_estimate, self.moment_error_estimate = reference.error_estimate, reference.moment_error_estimate
-        self._reference, self._known = reference, dict[tuple[Any, ...], Any]()
+        self.error_estimate = reference.error_estimate
+        self.moment_error_estimate = reference.moment_error_estimate
+        self._reference = reference
+        self._known: dict[tuple[Any, ...], Any] = {}
 
     @cached_property
     def companion(self) -> Solution | None:  # type: ignore[override]
@@ -96,7 +98,8 @@ def real_trials(run: RealRun, folder: Path, random: Generator) -> Iterator[Trial
     kind = "real" if reference.case.is_static else "real modes"
     group = f"{kind}, {ON_DEFAULT_MESHES if run.family == DEFAULT else run.family}"
     if reference.case.is_static:
-        whole, results = results, _only(results, ("w", *MOMENTS))
+        whole = results
+        results = _only(results, ("w", *MOMENTS))
         if others := whole[-1].fields.keys() - set(MOMENTS) - {"w"}:
             yield from _other_trials(run.name, reference, _only(whole, {"w", *others}), random)
     yield from _pair(group, run.name, reference, results, 1.0, random)
@@ -104,30 +107,36 @@ def real_trials(run: RealRun, folder: Path, random: Generator) -> Iterator[Trial
         yield from _pair(f"{kind}, without shapes", run.name, reference, _bare(reference, results), 1.0, random)
     for count in (4, 3, 2)[len(results) < 5 :]:
         start = random.integers(len(results) - count + 1) if count < 4 else 0
-        label, fewer = f"{run.name} from mesh {start + 1}", results[start : start + count]
+        label = f"{run.name} from mesh {start + 1}"
+        fewer = results[start : start + count]
         fewer = fewer if random.integers(2) else _bare(reference, fewer)
         yield from _pair(f"{kind}, {count} of those meshes", label, reference, fewer, _strictness(random), random)
 
 
 def _other_trials(label: str, reference: Solution, results: list[Any], random: Generator) -> Iterator[Trial]:
     """With the shear forces, rotations and reactions that the element gives, in place of its moments."""
-    group, count = "real shears, rotations and reactions", int(random.integers(2, 5))
+    group = "real shears, rotations and reactions"
+    count = int(random.integers(2, 5))
     yield from _pair(f"{group}, all meshes", label, reference, results, 1.0, random)
     start = random.integers(len(results) - count + 1)
-    label, fewer = f"{label}, {count} from mesh {start + 1}", results[start : start + count]
+    label = f"{label}, {count} from mesh {start + 1}"
+    fewer = results[start : start + count]
     yield from _pair(f"{group}, 2 to 4 of those meshes", label, reference, fewer, _strictness(random), random)
 
 
 def synthetic_trials(number: int, seed: int) -> Iterator[Trial]:
     """Every third is of modes."""
-    random, results = np.random.default_rng([seed, number]), list[Any]()
+    random = np.random.default_rng([seed, number])
+    results: list[Any] = []
     if number % 3 == 2:
-        group, kind = "synthetic modes", MODAL_KINDS[number // 3 % len(MODAL_KINDS)]
+        group = "synthetic modes"
+        kind = MODAL_KINDS[number // 3 % len(MODAL_KINDS)]
         reference = _reference(RealRun("", str(random.choice(MODAL_CASES))))
         assert isinstance(reference, ModalSolution)
         results = synthetic_modes(reference, kind, random)
     else:
-        group, kind = "synthetic", KINDS[number % len(KINDS)]
+        group = "synthetic"
+        kind = KINDS[number % len(KINDS)]
         reference = _reference(RealRun("", str(random.choice(CASES))))
         results = synthetic_results(reference, kind, random)
     yield from _pair(f"{group}, {kind}", f"number {number}", reference, results, _strictness(random), random)
@@ -148,7 +157,8 @@ def _only(results: list[Any], names: Collection[str]) -> list[Any]:
 def _pair(
     group: str, label: str, reference: Solution, results: list[Any], strictness: float, random: Generator
 ) -> Iterator[Trial]:
-    tol, moment_tol = strictness * TOLERANCE, strictness * MOMENT_TOLERANCE
+    tol = strictness * TOLERANCE
+    moment_tol = strictness * MOMENT_TOLERANCE
     wrong, how = (
         wrong_modes(reference, results, tol, random)
         if isinstance(reference, ModalSolution)
@@ -161,9 +171,11 @@ def _pair(
     for kind, name, is_right, sequence in sequences:
         try:
             found = judge_results(reference, sequence, tol=tol, moment_tol=moment_tol, find_causes=False)
-            verdict, reasons = found.verdict, found.reasons
+            verdict = found.verdict
+            reasons = found.reasons
         except InputError as error:  # so few digits that every mesh gives the same
-            verdict, reasons = INCONCLUSIVE, [str(error)]
+            verdict = INCONCLUSIVE
+            reasons = [str(error)]
         yield Trial(kind, name, is_right, verdict, reasons)
 
 

@@ -37,7 +37,8 @@ def uncovered(level: Level) -> str | None:
     bare &= away_from(case, case.unbounded_deflections, probes)
     if not bare.any():
         return None
-    (x0, y0), (x1, y1) = places.min(axis=0), places.max(axis=0)
+    x0, y0 = places.min(axis=0)
+    x1, y1 = places.max(axis=0)
     share = max(np.mean(beyond | (gaps > reach / 2)), 0.01)
     x, y = probes[bare][np.argmax(gaps[bare])]
     return (

@@ -78,7 +78,10 @@ def _reference_errors(reference: Solution, family: Family, level: Level) -> Arra
 
 class _Judge:
     def __init__(self, reference: Solution, levels: Sequence[Level], tol: float, layer: float) -> None:
-        self.reference, self.levels, self.tol, self.layer = reference, levels, tol, layer
+        self.reference = reference
+        self.levels = levels
+        self.tol = tol
+        self.layer = layer
         self.slowest = slowest_order(reference.case)
         self.verdicts = Verdicts()
 

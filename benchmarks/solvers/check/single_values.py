@@ -62,7 +62,8 @@ def _clamped_layers(name: str, level: Level) -> Iterator[tuple[Piece, Array]]:
             on = on_pieces(case, [piece], level.points)
             normal, tangent, _ = piece.frame(*level.points[on].T)
             twist = component(np.nan_to_num([level.exact[key][on] for key in MOMENTS]), normal, tangent)
-            (nx, ny), (tx, ty) = normal, tangent
+            nx, ny = normal
+            tx, ty = tangent
             part = np.zeros(len(level.points))
             part[on] = twist * {"Mx": 2 * nx * tx, "My": 2 * ny * ty, "Mxy": nx * ty + ny * tx}[name]
             yield piece, part

@@ -41,8 +41,11 @@ def _has_own_shear(case: Case) -> bool:
 
 
 def _section(model: Model) -> list[str]:
-    case, material = model.case, model.case.material
-    section = "*SHELL SECTION, ELSET=PLATE, MATERIAL=PLATE" + ", NODAL THICKNESS" * (not case.has_constant_thickness)
+    case = model.case
+    material = model.case.material
+    section = "*SHELL SECTION, ELSET=PLATE, MATERIAL=PLATE"
+    if not case.has_constant_thickness:
+        section += ", NODAL THICKNESS"
     if isinstance(material, Isotropic):
         lines = ["*MATERIAL, NAME=PLATE", "*ELASTIC", row(material.E, material.nu)]
     else:
@@ -64,7 +67,8 @@ def _section(model: Model) -> list[str]:
 
 
 def _beams_and_springs(model: Model) -> list[str]:
-    lines, number = [], len(model.cells)
+    lines = []
+    number = len(model.cells)
     for k, (B, C, pairs) in enumerate(model.beams, 1):
         lines.append(f"*ELEMENT, TYPE=B33, ELSET=BEAM{k}")
         lines += [row(number + i, *pair) for i, pair in enumerate(pairs + 1, 1)]
@@ -89,7 +93,8 @@ def _holds(held: Array) -> list[str]:
 
 
 def _step(model: Model) -> list[str]:
-    case, count = model.case, modes_asked(model.case)
+    case = model.case
+    count = modes_asked(model.case)
     procedure = {
         VIBRATION: ["*FREQUENCY, EIGENSOLVER=LANCZOS", row(count)],
         BUCKLING: ["*BUCKLE, EIGENSOLVER=LANCZOS", f"{count}, 0."],

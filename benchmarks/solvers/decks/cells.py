@@ -19,7 +19,8 @@ def integration_points(points: Array, cells: Array) -> tuple[Array, Array, Array
     u, v = (grid.ravel() for grid in np.meshgrid((roots + 1) / 2, (roots + 1) / 2))
     weights = np.outer(shares, shares).ravel() / 4
     if len(corners) == 3:  # the square, collapsed
-        u, weights = u * (1 - v), weights * (1 - v)
+        u = u * (1 - v)
+        weights = weights * (1 - v)
     a, b = np.array(_QUADRATIC[:count]).T
     inverse = np.linalg.inv(nodes[:, :1] ** a * nodes[:, 1:] ** b)
     terms = u[:, None] ** a * v[:, None] ** b

@@ -73,7 +73,8 @@ class Model(Shell):
     @cached_property
     def held(self) -> Array:
         """Flags (nodes, 6), without the drilling rotation."""
-        case, held = self.case, np.zeros((len(self.points), 6), bool)
+        case = self.case
+        held = np.zeros((len(self.points), 6), bool)
         lines = [sides for name, sides in self.sides.items() if case.edges[name].holds_deflection]
         for sides in [*lines, *(self.sides_along(wall.segment) for wall in case.walls)]:
             held[sides, 2] = True
@@ -135,7 +136,8 @@ class Model(Shell):
     @property
     def concentrated_loads(self) -> Array:
         """Those at points, along lines and along edges."""
-        case, loads = self.case, np.zeros((len(self.points), 6))
+        case = self.case
+        loads = np.zeros((len(self.points), 6))
         for load in case.point_loads:
             loads[self.mesh.node_at(load.at), 2] += load.P
         for line in case.line_loads:

@@ -21,11 +21,12 @@ def safe_name(name: str) -> str:
 
 def set_names(names: Sequence[str]) -> list[str]:
     """Labels that begin with a letter, and differ from each other and from the deck's own in any letter case."""
-    labels, taken = list(names), set[str]()
+    labels = list(names)
+    taken = set[str]()
     stems = [_latin(name) for name in names]
     stems = [(stem if stem[:1].isalpha() else f"edge_{stem}".strip("_"))[:_LONGEST] for stem in stems]
     for k in sorted(range(len(names)), key=lambda k: stems[k] != names[k]):  # a name that is a label keeps it
-        choices = (stems[k] + f"_{number}" * (number > 1) for number in count(1))
+        choices = (f"{stems[k]}_{number}" if number > 1 else stems[k] for number in count(1))
         labels[k] = next(each for each in choices if each.upper() not in taken and not _OWN_SETS.fullmatch(each))
         taken.add(labels[k].upper())
     return labels
@@ -33,7 +34,7 @@ def set_names(names: Sequence[str]) -> list[str]:
 
 def origin(label: str, name: str, comment: str) -> list[str]:
     """The comment that tells which edge a changed label stands for, spelled as in case.json."""
-    return [f"{comment} {label} is the edge {json.dumps(name)}"[:240]] * (label != name)
+    return [f"{comment} {label} is the edge {json.dumps(name)}"[:240]] if label != name else []
 
 
 def _latin(name: str) -> str:

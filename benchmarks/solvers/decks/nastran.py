@@ -49,9 +49,15 @@ def _text(field: Field) -> str:
 def _control(model: Model, is_loaded: bool) -> list[str]:
     case = model.case
     lines = [f"SOL {_SOLUTIONS[case.analysis.type]}", "CEND", f"TITLE = {safe_name(case.name)}", "ECHO = NONE"]
-    lines += [f"SPC = {_HOLDS}", "SUBCASE 1", *[f"  LOAD = {_LOADS}"] * is_loaded]
-    lines += [f"  TEMPERATURE(LOAD) = {_HEAT}"] * bool(case.thermal_strain)
-    lines += ["SUBCASE 2"] * (case.analysis.type == BUCKLING) + [f"  METHOD = {_MODES}"] * (not case.is_static)
+    lines += [f"SPC = {_HOLDS}", "SUBCASE 1"]
+    if is_loaded:
+        lines.append(f"  LOAD = {_LOADS}")
+    if case.thermal_strain:
+        lines.append(f"  TEMPERATURE(LOAD) = {_HEAT}")
+    if case.analysis.type == BUCKLING:
+        lines.append("SUBCASE 2")
+    if not case.is_static:
+        lines.append(f"  METHOD = {_MODES}")
     return [*lines, "  DISPLACEMENT(PRINT,PUNCH) = ALL"]
 
 
@@ -72,9 +78,11 @@ def _nodes(model: Model) -> list[str]:
 
 def _cells(model: Model) -> list[str]:
     """Where the thickness varies each cell has a section of its own, since not every program reads that of corners."""
-    case, name = model.case, _CELLS[model.cells.shape[1]]
+    case = model.case
+    name = _CELLS[model.cells.shape[1]]
     shear = (1, case.analysis.shear_factor) if case.is_thick else ()  # a shell without it is a Kirchhoff plate
-    axis = [] if isinstance(case.material, Isotropic) else [*[None] * 4 * (name == "CQUAD8"), 0]  # x of system 0
+    corner_thicknesses = [None] * 4 if name == "CQUAD8" else []  # on that card they come before the material's axis
+    axis = [] if isinstance(case.material, Isotropic) else [*corner_thicknesses, 0]  # x of system 0
     thicknesses = [model.h] if case.has_constant_thickness else case.h(*model.centres.T).tolist()
     lines = [_card("PSHELL", number, 1, h, 1, None, *shear) for number, h in enumerate(thicknesses, 1)]
     for number, nodes in enumerate((model.cells + 1).tolist(), 1):
@@ -83,20 +91,23 @@ def _cells(model: Model) -> list[str]:
 
 
 def _material(model: Model) -> str:
-    material, alpha = model.case.material, model.case.thermal_strain or None
+    material = model.case.material
+    alpha = model.case.thermal_strain or None
     if isinstance(material, Isotropic):
         return _card("MAT1", 1, material.E, None, material.nu, model.density, alpha)
     return _card("MAT2", 1, *model.plane_stiffness[np.triu_indices(3)].tolist(), model.density, alpha, alpha)
 
 
 def _beams_and_springs(model: Model) -> list[str]:
-    lines, number = [_card("MAT1", 2, 1.0, 1.0, 0.0)] * bool(model.beams), len(model.cells)
+    lines = [_card("MAT1", 2, 1.0, 1.0, 0.0)] if model.beams else []
+    number = len(model.cells)
     for k, (B, C, pairs) in enumerate(model.beams, number + 1):
         lines.append(_card("PBAR", k, 2, 1.0, B, B, C))
         lines += [_card("CBAR", number + i, k, *pair, 0.0, 0.0, 1.0) for i, pair in enumerate((pairs + 1).tolist(), 1)]
         number += len(pairs)
     ground = len(model.points) + 1
-    lines += [_card("GRID", ground, None, *model.points[0].tolist(), 0.0, None, 123456)] * bool(model.springs.any())
+    if model.springs.any():
+        lines.append(_card("GRID", ground, None, *model.points[0].tolist(), 0.0, None, 123456))
     for i, (node, freedom) in enumerate(np.argwhere(model.springs).tolist(), number + 1):
         lines.append(
             _card("CELAS2", i, float(model.springs[node, freedom]), node + 1, freedom + 1, ground, freedom + 1)

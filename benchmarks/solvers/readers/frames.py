@@ -43,7 +43,8 @@ def in_case_frame(
     w. The caller will multiply w by `scale`. Points that fit the plate in no way are left for it to refuse.
     """
     finest = max(results, key=lambda result: len(result.points))
-    survey, given = _Survey(reference, _columns(finest), scale), None if axes is None else read_axes(axes)
+    survey = _Survey(reference, _columns(finest), scale)
+    given = None if axes is None else read_axes(axes)
     for result in results:
         across = np.ptp(stacked(_columns(result), COORDINATES) @ survey.plane[2])
         if across > np.ptp(survey.points @ survey.plane[2]) + 0.3 * survey.geometry.size:
@@ -80,8 +81,11 @@ class _Survey:
     """The finest result, tried in one frame after another."""
 
     def __init__(self, reference: Solution, columns: Mapping[str, Array], scale: float) -> None:
-        self.reference, self.geometry, self.scale = reference, reference.case.geometry, scale
-        self.points, self.plane = stacked(columns, COORDINATES), own_axes(columns)
+        self.reference = reference
+        self.geometry = reference.case.geometry
+        self.scale = scale
+        self.points = stacked(columns, COORDINATES)
+        self.plane = own_axes(columns)
         chosen = np.random.default_rng(0).permutation(len(self.points))[:_SAMPLES]
         self.sample = {key: values[chosen] for key, values in columns.items()}
 
@@ -120,7 +124,8 @@ class _Survey:
 
     def _usual_origins(self) -> list[Array]:
         """The file's own; for a tilted plane also where Z, Y or X pierces it, since it may lie at any height."""
-        normal, height = self.plane[2], float(np.mean(self.points @ self.plane[2]))
+        normal = self.plane[2]
+        height = float(np.mean(self.points @ self.plane[2]))
         lifted = not is_aligned(normal) and abs(height) > 1e-3 * self.geometry.size
         return [
             np.zeros(3),
@@ -148,7 +153,8 @@ class _Survey:
         if len(fitting) == 1:
             return fitting[0]
         ranked = self._ranked(fitting)
-        usual, best = ranked[0], self._best(ranked)
+        usual = ranked[0]
+        best = self._best(ranked)
         spun = replace(usual, axes=turned(usual.axes, 1.0))
         if not is_aligned(self.plane) and spun.holds(self.geometry, self.points) and not self._alike(spun, usual):
             raise InputError(
@@ -202,7 +208,8 @@ class _Survey:
 
     def agreement(self, frame: Frame) -> float:
         """The cosine between w and the reference."""
-        exact, w = self._exact(frame), np.sign(self.scale) * _finite(along(self.sample, frame.axes[2]))
+        exact = self._exact(frame)
+        w = np.sign(self.scale) * _finite(along(self.sample, frame.axes[2]))
         return float(w @ exact / (np.linalg.norm(w) * np.linalg.norm(exact) or 1))
 
     def reading(self, frame: Frame) -> Reading | None:
@@ -228,7 +235,7 @@ class _Survey:
                 f"results and not judged; {frame.axes_option()},{spelled(frame.axes[2], 10)} has it judged"
             )
         if reading:
-            sources = ", ".join("-" * (sign < 0) + source for sign, source in reading.values())
+            sources = ", ".join(f"-{source}" if sign < 0 else source for sign, source in reading.values())
             basis = "turned into that frame" if is_tensor(self.sample, frame.axes) else "in axes of the plate's own"
             notes.append(
                 f"the moments' signs follow each element's axes, and are not judged: the file's moments, {basis}, "

@@ -50,7 +50,8 @@ def read_frd(path: Path, data: bytes, field: str | None) -> NodalResult:
     text, blocks = _contents(data)
     steps, later = _of_analysis(blocks, (field or "DISP").upper(), STATIC)
     notes = last_of(len(steps)) + _passed_over(later)
-    notes += [f"it is a state of a dynamic step, at the time {steps[-1].value:g}"] * (steps[-1].code == _IN_TIME)
+    if steps[-1].code == _IN_TIME:
+        notes.append(f"it is a state of a dynamic step, at the time {steps[-1].value:g}")
     points, (moves,) = _displacements(text, steps[-1:])
     columns = dict(zip((*COORDINATES, *MOVES), np.hstack([points, moves]).T, strict=True))
     result = nodal_result(str(path), columns, notes, _others(blocks, steps[-1]))
@@ -82,7 +83,8 @@ def modes_of(data: bytes, analysis: str) -> FrdModes:
 def _contents(data: bytes) -> tuple[str, list[_Block]]:
     if _BINARY.search(data):
         raise InputError("is binary; ask for *NODE FILE and *EL FILE in place of *NODE OUTPUT and *ELEMENT OUTPUT")
-    text, blocks = decode(data), []
+    text = decode(data)
+    blocks = []
     if not _NODES.search(text):
         raise InputError("is not a CalculiX .frd file: it has no block of nodes")
     for found in _BLOCK.finditer(text):
@@ -118,7 +120,8 @@ def _others(blocks: list[_Block], used: _Block) -> list[str]:
 def _displacements(text: str, blocks: list[_Block]) -> tuple[Array, Array]:
     nodes = _NODES.search(text)
     assert nodes
-    places, tables = _rows(text, nodes.end()), [_rows(text, block.start) for block in blocks]
+    places = _rows(text, nodes.end())
+    tables = [_rows(text, block.start) for block in blocks]
     if not tables[0]:
         raise InputError("gives displacements at no node; a set of shell nodes needs *NODE FILE, OUTPUT=2D")
     if tables[0].keys() - places.keys() or any(each.keys() != tables[0].keys() for each in tables):

@@ -136,7 +136,10 @@ def read_tables(text: str, dialect: Dialect, field: str | None) -> dict[Step, Ta
     """Each step's table, in the file's order. Tables of one step are joined, and a later value replaces an earlier."""
     tables: dict[Step, Table] = {}
     keys: list[str] | None = None  # of the open table
-    place, labels, instance, row = _Place(dialect), _labels(text), "", dict[str, float]()
+    place = _Place(dialect)
+    labels = _labels(text)
+    instance = ""
+    row: dict[str, float] = {}
     last = text.count("\n") + 1
     for number, line in squeezed_lines(text, dialect):
         if keys is not None and (found := re.fullmatch(dialect.row, line)):
@@ -170,7 +173,9 @@ class _Place:
     """The step and the mode that the lines so far have announced."""
 
     def __init__(self, dialect: Dialect) -> None:
-        self.dialect, self.step, self.mode = dialect, "", 0
+        self.dialect = dialect
+        self.step = ""
+        self.mode = 0
         self.headings: dict[str, str] = {}  # a step and its increment are told by their first letters
         self.sets: list[str] = []  # those that CalculiX has printed of this step or mode
 
@@ -186,7 +191,8 @@ class _Place:
                 self.mode = 0
             self.step = ", ".join(self.headings.values())
         if found := re.search(self.dialect.mode, line):
-            self.mode, self.sets = int(found[1]), []
+            self.mode = int(found[1])
+            self.sets = []
 
 
 def _labels(text: str) -> dict[int, Node]:

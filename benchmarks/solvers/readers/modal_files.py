@@ -37,7 +37,8 @@ def read_modes(
     axes: str | None = None,
 ) -> ModalResult:
     """`field` names a table's column of values. `origin` and `axes` place the shapes, as they do static results."""
-    path, analysis = Path(path), case.analysis.type
+    path = Path(path)
+    analysis = case.analysis.type
     with located(file=path):
         if path.suffix.lower() in _WITHOUT_VALUES:
             raise InputError(f"is read for static cases only; give the modes of this {analysis} case as a table")
@@ -67,7 +68,8 @@ def _from_frd(path: Path, data: bytes, analysis: str) -> tuple[ModalResult, Shap
 def _from_listing(path: Path, text: str, dialect: Dialect, analysis: str) -> tuple[ModalResult, Shapes]:
     if not (spectra := read_spectra(text, dialect)):
         raise InputError(f"holds no table of eigenvalues; {why_empty(text, 'a step that finds them')}")
-    deck, held = deck_beside(path, dialect), [each.analysis for each in spectra]
+    deck = deck_beside(path, dialect)
+    held = [each.analysis for each in spectra]
     if dialect in (DIALECTS["Nastran"], DIALECTS["punch"]):
         solution = solution_of(text) or (solution_of(read_text(path.with_name(deck[0]))) if deck else None)
         held = [each or solution for each in held]
@@ -75,7 +77,8 @@ def _from_listing(path: Path, text: str, dialect: Dialect, analysis: str) -> tup
         raise wrong_kind(held[-1], analysis)
     values = spectra[fitting[-1]].values(analysis)
     notes = _numbering(list(values))
-    notes += [f"it holds {len(spectra)} tables of eigenvalues; number {fitting[-1] + 1} is used"] * (len(spectra) > 1)
+    if len(spectra) > 1:
+        notes.append(f"it holds {len(spectra)} tables of eigenvalues; number {fitting[-1] + 1} is used")
     tables = _printed_shapes(text, dialect, [each.line for each in spectra], fitting[-1])
     shapes: Shapes = []
     if deck and tables.keys() >= values.keys():
@@ -95,19 +98,22 @@ def _printed_shapes(text: str, dialect: Dialect, starts: list[int], chosen: int)
         head = text if line is None else "".join(f"{each}\n" for each in text.split("\n")[: line - 1])
         return {mode: table for (_, mode), table in read_tables(head, dialect, None).items() if mode}
 
-    earlier, upto = before(starts[chosen]) if chosen else {}, before([*starts, None][chosen + 1])
+    earlier = before(starts[chosen]) if chosen else {}
+    upto = before([*starts, None][chosen + 1])
     return {} if upto == earlier else upto
 
 
 def _from_table(path: Path, data: bytes, field: str | None, analysis: str) -> tuple[ModalResult, Shapes]:
     table = read_table(data, modal_schema(field, analysis))
-    columns, names, notes = dict(table.columns), table.names, table.notes
+    columns = dict(table.columns)
+    names = table.names
+    notes = table.notes
     printed = columns.pop("value")
     modes = columns.pop("mode", np.arange(len(printed)) + 1)
     numbers, first, mode_of = np.unique(modes, return_index=True, return_inverse=True)
     if not np.array_equal(printed, printed[first][mode_of], equal_nan=True):
         raise InputError("gives one mode two values; save one file a mesh")
-    shapes = [{key: each[mode_of == k] for key, each in columns.items()} for k in range(len(numbers) * bool(columns))]
+    shapes = [{key: each[mode_of == k] for key, each in columns.items()} for k in range(len(numbers)) if columns]
     shapes = [{key: each[np.lexsort(stacked(s, COORDINATES).T)] for key, each in s.items()} for s in shapes]
     if not all(np.array_equal(stacked(s, COORDINATES), stacked(shapes[0], COORDINATES)) for s in shapes):
         raise InputError("does not give every mode's shape at the same points")
@@ -121,7 +127,7 @@ def _numbering(modes: Sequence[float]) -> list[str]:
     for before, after in zip(modes, modes[1:], strict=False):
         if after != before + 1:
             raise InputError(f"its modes jump from {before:g} to {after:g}; give them all, up to the last one judged")
-    return [f"its first mode has the number {modes[0]:g}"] * (modes[0] not in (0, 1))
+    return [f"its first mode has the number {modes[0]:g}"] if modes[0] not in (0, 1) else []
 
 
 def _with_shapes(
@@ -131,7 +137,8 @@ def _with_shapes(
     points = stacked(shapes[0], COORDINATES)
     if not (np.abs(points) < LARGEST_NUMBER).all():
         raise InputError("a point has a coordinate that is not a finite number")
-    plane, own = own_axes(_typical(shapes)), getattr(geometry, "axes", None)
+    plane = own_axes(_typical(shapes))
+    own = getattr(geometry, "axes", None)
     result = replace(result, motions=_motions(shapes, points, plane))
     start = np.zeros(3) if origin is None else read_origin(origin, plane)
     if axes is not None:
@@ -149,7 +156,7 @@ def _with_shapes(
         note = f"its shapes are not used, since the outline does not settle their frame; give it, as in {hint}"
         return replace(result, notes=(*result.notes, note))
     [frame] = fitting
-    notes = [f"frame taken: {described(frame.axes)}"] * (not np.array_equal(frame.axes, np.eye(3)))
+    notes = [] if np.array_equal(frame.axes, np.eye(3)) else [f"frame taken: {described(frame.axes)}"]
     w = np.array([along(shape, frame.axes[2]) for shape in shapes])
     return replace(result, points=frame.flat(points), shapes=w, notes=(*result.notes, *notes))
 

@@ -67,7 +67,8 @@ def nodal_result(
     if np.ptp(np.nan_to_num(lift)) > 0 and np.ptp(points[:, 2] - lift) < 0.01 * np.ptp(lift):  # the deformed shape
         columns = {key: values for key, values in columns.items() if key != "z"}
     axes = own_axes(columns)
-    fields, flat = seen_in(columns, axes)[0], stacked(columns, COORDINATES) @ axes[:2].T
+    fields = seen_in(columns, axes)[0]
+    flat = stacked(columns, COORDINATES) @ axes[:2].T
     return NodalResult(name, flat, fields, notes=tuple(notes), columns=columns, unused=tuple(unused))
 
 
@@ -87,7 +88,7 @@ def stacked(columns: Mapping[str, Array], keys: Iterable[str]) -> Array:
 
 
 def own_axes(columns: Mapping[str, Array]) -> Array:
-    motion = np.abs(np.nan_to_num(stacked(columns, MOVES))).max(axis=0) * ("w" not in columns)
+    motion = np.zeros(3) if "w" in columns else np.abs(np.nan_to_num(stacked(columns, MOVES))).max(axis=0)
     absent = np.array([key not in columns for key in COORDINATES])
     return plane_axes(stacked(columns, COORDINATES), motion if motion.any() else absent)
 

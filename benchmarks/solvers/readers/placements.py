@@ -76,7 +76,8 @@ def _direction(word: str) -> Array:
 
 
 def turned(plane: Array, angle: float, hand: int = 1) -> Array:
-    c, s = np.cos(angle), np.sin(angle)
+    c = np.cos(angle)
+    s = np.sin(angle)
     return np.array([[c, s, 0], [-hand * s, hand * c, 0], [0, 0, 1]]) @ plane
 
 
@@ -114,7 +115,8 @@ def _hull(flat: Array) -> Array:
 
 def shifted(geometry: Geometry, points: Array, axes: Array) -> Frame | None:
     """The frame with these axes in which the points cover the plate, if their extents agree."""
-    local, (low, high) = points @ axes.T, geometry.bounds
+    local = points @ axes.T
+    low, high = geometry.bounds
     if np.abs(np.ptp(local[:, :2], axis=0) - (high - low)).max() > 0.05 * geometry.size:
         return None
     shift = (local.min(axis=0) + local.max(axis=0)) / 2 - [*(low + high) / 2, 0]

@@ -89,7 +89,8 @@ def placed(table: Table, deck: tuple[str, Contents] | None, dialect: Dialect) ->
 
 def _own_rows(table: Table, name: str, contents: Contents, dialect: Dialect) -> dict[int, dict[str, float]]:
     """Those of the plate's instance, by the deck's numbers."""
-    instances, count = sorted({instance for instance, _ in table}), len(contents.numbers)
+    instances = sorted({instance for instance, _ in table})
+    count = len(contents.numbers)
     if contents.instance and instances == [""] and dialect is DIALECTS["Abaqus"]:
         highest = max(number for _, number in table)
         is_plain = max(contents.numbers) == count >= highest  # numbering them anew would change nothing

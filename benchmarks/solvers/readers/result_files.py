@@ -51,7 +51,9 @@ def read_result(path: str | Path, field: str | None = None) -> NodalResult:
 
 def _read_point_data(path: Path, field: str | None) -> NodalResult:
     contents = read_contents(path)
-    arrays, sources, wanted = dict[str, Array](), dict[str, str](), field
+    arrays: dict[str, Array] = {}
+    sources: dict[str, str] = {}
+    wanted = field
     for name, values in contents.point_data.items():
         labels = _labels(name, values.shape[1], contents.components.get(name, []))
         if field and plain_name(name) == plain_name(field) and len(labels) in (3, 6):
@@ -60,7 +62,8 @@ def _read_point_data(path: Path, field: str | None) -> NodalResult:
         for label, column in zip(labels, values.T, strict=False):
             if label in arrays:
                 label = f"{label} ({name})"  # it means the same, so that a choice is asked for
-            arrays[label], sources[label] = column, name
+            arrays[label] = column
+            sources[label] = name
     if field and not wanted:  # the user chose a vector, so no other array is a displacement
         chosen_vector = [key for key in arrays if plain_name(sources[key]) == plain_name(field)]
         arrays = {key: values for key, values in arrays.items() if key in chosen_vector or not _is_motion(key)}
@@ -79,7 +82,9 @@ def _read_point_data(path: Path, field: str | None) -> NodalResult:
     unused = [name for name in contents.point_data if name not in used]
     unused += [label for label in arrays if sources[label] in used and label not in chosen.values()]
     unused += [f"{name} (by cell)" for name in dict.fromkeys(contents.cell_arrays)]
-    notes = [*contents.notes, *[f"{lacking.sum()} nodes without a displacement are left out"] * bool(lacking.any())]
+    notes = list(contents.notes)
+    if lacking.any():
+        notes.append(f"{lacking.sum()} nodes without a displacement are left out")
     return nodal_result(str(path), columns, notes, [name for name in unused if not name.startswith("gmsh:")])
 
 

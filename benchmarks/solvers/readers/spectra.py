@@ -39,18 +39,24 @@ class Listed:
 
 def read_spectra(text: str, dialect: Dialect) -> list[Listed]:
     """Every table, in the file's order. One may go on over several pages."""
-    is_nastran, tables, is_open = dialect is DIALECTS["Nastran"], list[Listed](), False
+    is_nastran = dialect is DIALECTS["Nastran"]
+    tables: list[Listed] = []
+    is_open = False
     last_line = text.count("\n") + 1
     for number, line in squeezed_lines(text, dialect):
         if found := _PUNCHED.match(line) or _FRAME.match(line):
-            mode, row = int(found["mode"]), _numbers([found["value"]], number)
+            mode = int(found["mode"])
+            row = _numbers([found["value"]], number)
             analysis = None if found.re is _PUNCHED else BUCKLING if found["eigen"] else VIBRATION
         elif _OPENS.fullmatch(line) or _ENDS.match(line):
             is_open = bool(_OPENS.fullmatch(line))
             continue
         elif is_open and (found := _ROW.fullmatch(line)):
             # Nastran also prints the order in which it found the modes, and radians even for load factors.
-            mode, row = int(found[1]), _numbers(found[2].split(), number)[is_nastran:]
+            mode = int(found[1])
+            row = _numbers(found[2].split(), number)
+            if is_nastran:
+                row = row[1:]
             analysis = BUCKLING if len(row) == 1 else None if is_nastran else VIBRATION
             is_cut = number == last_line and len(row) < 3 and not re.search(r"E[+-]\d\d$", line)
             if (

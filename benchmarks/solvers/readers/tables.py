@@ -111,7 +111,8 @@ def _rows(lines: list[str], separator: str) -> Iterator[Row]:
     """One for each line: a row whose quoted cells have line breaks is followed by as many empty ones."""
     at = 0
     while at < len(lines):
-        line, taken = lines[at], 1
+        line = lines[at]
+        taken = 1
         if line.lstrip().startswith(("#", "%", "//")) and not line.lstrip().startswith(("#N", "#D", "#V")):
             yield []
         elif separator == " ":
@@ -120,7 +121,8 @@ def _rows(lines: list[str], separator: str) -> Iterator[Row]:
             rest = (lines[k] + "\n" for k in range(at, len(lines)))
             reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
             try:
-                row, taken = next(reader), reader.line_num
+                row = next(reader)
+                taken = reader.line_num
             except csv.Error:  # a stray quote must not swallow the rows below it
                 row = _loose_row(line, separator)
             yield from [row, *[[]] * (taken - 1)]
@@ -172,9 +174,13 @@ def _table(rows: Sequence[Row], start: int, schema: Schema, unit: str) -> Table:
         if key in needed or any(i < len(row) and re.search(r"\d|nan", str(row[i]), re.I) for _, row in body)
     }
     marks = decimal_marks(row[i] for _, row in body for i in columns.values() if i < len(row))
-    values, skipped, steps = list[list[float]](), list[int](), list[tuple[object, ...]]()
+    values: list[list[float]] = []
+    skipped: list[int] = []
+    steps: list[tuple[object, ...]] = []
     step_columns = [i for i, name in enumerate(names) if _STEP.fullmatch(plain_name(name))]
-    head, headers, intruder = [_texts(rows[0])], 0, None  # `head` also takes the rows of units
+    head = [_texts(rows[0])]  # it also takes the rows of units
+    headers = 0
+    intruder = None
     for number, row in body:
         cells = {key: row[i] if i < len(row) else None for key, i in columns.items()}
         with located(table=f"{unit} {number}"):
@@ -182,8 +188,10 @@ def _table(rows: Sequence[Row], start: int, schema: Schema, unit: str) -> Table:
             *places, value = (numbers[key] for key in needed)
             if all(place is None for place in places) and _is_remark(row, value, marks):
                 skipped.append(number)
-                head += [_texts(row)] * (not values)
-                headers += _texts(row) == head[0]
+                if not values:
+                    head.append(_texts(row))
+                if _texts(row) == head[0]:
+                    headers += 1
                 intruder = intruder or (number if _texts(row) not in head and _names_columns(row) else None)
                 continue
             if intruder:
@@ -206,7 +214,7 @@ def _table(rows: Sequence[Row], start: int, schema: Schema, unit: str) -> Table:
         raise InputError("has a header but no rows of numbers")
     lacking = "a mode" if "value" in columns else "a point"
     table = dict(zip(columns, np.array(values).T, strict=True))
-    notes = [f"{unit}s without {lacking} are passed over: {', '.join(map(str, skipped[:8]))}"] * bool(skipped)
+    notes = [f"{unit}s without {lacking} are passed over: {', '.join(map(str, skipped[:8]))}"] if skipped else []
     if "value" not in columns:
         table, count = _last_step(table, steps)
         notes += last_of(count)

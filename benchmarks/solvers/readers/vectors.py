@@ -37,7 +37,8 @@ NAMES = {
 
 def with_unit(key: str, name: str) -> str | None:
     """The key of a column whose name may hold a unit that changes its meaning; None if that is not understood."""
-    name, stem = name.lower(), key[:-1]
+    name = name.lower()
+    stem = key[:-1]
     unit = found[1].strip() if (found := re.search(r"[(\[](.*)[)\]]", name)) else ""
     if stem == "R" and re.fullmatch("[km]?n|lbf?|kips?", unit):
         return "RF" + key[-1]
@@ -52,7 +53,9 @@ def with_unit(key: str, name: str) -> str | None:
 
 def vectors_in_axes(columns: Mapping[str, Array], axes: Array) -> tuple[dict[str, Array], set[str]]:
     """The fields, and the columns that they come from. `axes` has the directions of the case's x, y and w as rows."""
-    (along_x, along_y, normal), fields, used = axes, dict[str, Array](), set[str]()
+    along_x, along_y, normal = axes
+    fields: dict[str, Array] = {}
+    used = set[str]()
     sources = {key.removesuffix(_DEGREES): key for key in columns}
 
     def take(name: str, stem: str, direction: Array) -> None:

@@ -48,7 +48,8 @@ def _first_moves(case: Case, mesh: Mesh) -> Array:
 
 def _hub_moves(mesh: Mesh) -> Array:
     """A quad that was cut from a larger cell has that cell's middle as its last node."""
-    moves, corner = np.zeros_like(mesh.points), mesh.cells.argmax(axis=1)
+    moves = np.zeros_like(mesh.points)
+    corner = mesh.cells.argmax(axis=1)
     hubs, first = np.unique(mesh.cells.max(axis=1), return_index=True)
     if mesh.cells.shape[1] == 4 and (np.isin(mesh.cells, hubs).sum(axis=1) == 1).all():
         for step, share in zip((1, -1), _OFF_CENTRE, strict=True):
@@ -58,7 +59,8 @@ def _hub_moves(mesh: Mesh) -> Array:
 
 def _pinned(case: Case, mesh: Mesh) -> Array:
     """The nodes on edges, supports and the borders of loads."""
-    pinned, near = np.zeros(len(mesh.points), bool), 1e-7 * case.geometry.size
+    pinned = np.zeros(len(mesh.points), bool)
+    near = 1e-7 * case.geometry.size
     pinned[np.concatenate(list(mesh.edges.values()))] = True
     spots = [*case.supports, *(spring.at for spring in case.springs), *(load.at for load in case.point_loads)]
     pinned[[mesh.node_at(spot) for spot in spots]] = True

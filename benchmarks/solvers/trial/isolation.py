@@ -20,14 +20,17 @@ class Stopped(Exception):
 
     def __init__(self, verdict: str, reason: str) -> None:
         super().__init__(verdict, reason)
-        self.verdict, self.reason = verdict, reason
+        self.verdict = verdict
+        self.reason = reason
 
 
 class Isolated:
     """Serves one call at a time. The process is kept between calls, and replaced after it crashed or hung."""
 
     def __init__(self, seconds: float) -> None:
-        self._seconds, self._stack, self._closed = seconds, ExitStack(), False
+        self._seconds = seconds
+        self._stack = ExitStack()
+        self._closed = False
         self._executor: Executor | None = None
 
     def call(self, function: Callable[..., Any], *arguments: Any, starting: bool = False) -> Any:
@@ -47,7 +50,8 @@ class Isolated:
         except Exception as error:  # the call or its answer cannot be pickled
             raise Stopped(CRASHED, f"{type(error).__name__}: {error}") from None
         if isinstance(answer, Stopped):
-            raise Stopped(answer.verdict, answer.reason + self._last_words() * (answer.verdict == CRASHED))
+            last_words = self._last_words() if answer.verdict == CRASHED else ""
+            raise Stopped(answer.verdict, answer.reason + last_words)
         return answer
 
     def close(self) -> None:
@@ -56,12 +60,13 @@ class Isolated:
 
     def _last_words(self) -> str:
         said = " ".join(self._log.read_text(errors="replace")[-300:].split()) if self._log.exists() else ""
-        return f"; its last words: {said}" * bool(said)
+        return f"; its last words: {said}" if said else ""
 
     def _started(self) -> Executor:
         if self._executor is None:
             folder = self._stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-            self._log, self._executor = Path(folder) / "output.txt", self._stack.enter_context(processes(1))
+            self._log = Path(folder) / "output.txt"
+            self._executor = self._stack.enter_context(processes(1))
             self._executor.submit(_move_in, self._log).result(_TO_START)
         return self._executor
 

@@ -33,7 +33,8 @@ class Judge:
     """Threads may share it: they wait for their solvers side by side, and take turns at the references."""
 
     def __init__(self, suite: Suite) -> None:
-        self._suite, self._turn = suite, threading.Lock()
+        self._suite = suite
+        self._turn = threading.Lock()
         self._twin, self._reference = cache(twin_for), cache(best_reference)
 
     def run(self, process: Isolated, source: inside.Source, element: Record, case: Case, slenderness: float) -> Record:
@@ -67,7 +68,8 @@ class Judge:
                 meshes = default_meshes(case, cells, wanted)
                 for mesh in (distorted(case, meshes) if distorts else meshes)[len(results) :]:
                     results.append(_gathered(solve, case, mesh, f"mesh{len(results) + 1}"))
-                outcome, first = self._judged(case, results), 0
+                outcome = self._judged(case, results)
+                first = 0
                 if outcome["verdict"] != PASSED and (first := _last_jump(outcome["levels"], self._suite.tol)):
                     outcome = _after_jump(outcome, self._judged(case, results[first:]), first)
                 if self._suite.levels or beyond:
@@ -112,7 +114,8 @@ def _is_open(case: Case, outcome: Record) -> bool:
 
 def _is_suspect(outcome: Record, tol: float) -> bool:
     """Whether distorted meshes hint at a wrong limit, which finer ones may prove."""
-    order, gap = outcome["levels"][-1]["order"], (outcome["limit"] or {}).get("error") or 0
+    order = outcome["levels"][-1]["order"]
+    gap = (outcome["limit"] or {}).get("error") or 0
     hints = order is not None and order < _SUSPECT_ORDER or gap > _SUSPECT_GAP * tol
     return bool(outcome["verdict"] == INCONCLUSIVE and hints and not outcome["locks"])
 

@@ -34,7 +34,8 @@ def run_trial(
     workers: int | None,
     advance: Callable[[str, int, int], None],
 ) -> Trial:
-    judge, runs = Judge(suite), list[Record]()
+    judge = Judge(suite)
+    runs: list[Record] = []
     with _pool(local_workers(workers, _MOST_WORKERS), timeout) as each:
         solvers = list(each(_describe, [(source,) for source in sources]))
         _keep(solvers, elements)

@@ -150,7 +150,8 @@ def _shifted(known: KnownModes, values: Array, slack: Array) -> str | None:
     """A mode is missed or spurious only if later ones pair out of place."""
     exact = known.values
     pairing = pair(known, values, slack)
-    missed, spurious = pairing.missed, pairing.spurious
+    missed = pairing.missed
+    spurious = pairing.spurious
     has_one_fault = bool(missed) != bool(spurious)
     if not has_one_fault or not pairing.displaced or pairing.chance > _MOST_CHANCE or 2 * len(spurious) > len(values):
         return None

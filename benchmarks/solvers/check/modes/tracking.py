@@ -38,7 +38,8 @@ def by_value(spectra: Sequence[Spectrum]) -> Array:
         first, second = (_limit(spectra, column) for column in crossed.T)
         if _SMOOTHER * (first.uncertainty + second.uncertainty) < limits[i].uncertainty + limits[j].uncertainty:
             places[:, [i, j]] = crossed
-            limits[i], limits[j] = first, second
+            limits[i] = first
+            limits[j] = second
 
     # A limit that is hardly known must not overtake the others.
     values = np.array([limit.values[0] for limit in limits])

@@ -13,7 +13,8 @@ _THICKEST_PRESTRESSED = 300  # there the forces' work on the rotations reaches 1
 
 def outside_range(case: Case, element: str | None = None) -> str | None:
     """Why plate theory cannot judge CalculiX on this case, if it cannot."""
-    thinnest, model = _THINNEST_LINEAR if element == "S4" else _THINNEST, as_modelled(case)
+    thinnest = _THINNEST_LINEAR if element == "S4" else _THINNEST
+    model = as_modelled(case)
     in_shear = slenderness(case) if case.is_thick else slenderness(model) * math.sqrt(shear_stiffening(model))
     if in_shear > 1.001 * thinnest:
         return f"CalculiX's {element or 'shell'} locks too much to be judged beyond span/thickness {thinnest}"
@@ -25,7 +26,8 @@ def outside_range(case: Case, element: str | None = None) -> str | None:
 
 
 def deck_notes(case: Case, element: str | None = None) -> list[str]:
-    notes, model = [], as_modelled(case)
+    notes = []
+    model = as_modelled(case)
     if (factor := shear_stiffening(model)) > 1.001:
         notes.append(
             f"the CalculiX decks are {factor:.3g} times stiffer in shear than the material, to model a thin plate; "

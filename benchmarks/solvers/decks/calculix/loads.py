@@ -17,7 +17,9 @@ def loads(shell: Shell) -> list[str]:
     for node, freedom, value in _concentrated(shell):
         forces[node + 1, freedom] += value
     rows = [row(*where, value) for where, value in forces.items() if value]
-    return [*_pressures(shell), *["*CLOAD"] * bool(rows), *rows, *_temperatures(shell)]
+    if rows:
+        rows.insert(0, "*CLOAD")
+    return [*_pressures(shell), *rows, *_temperatures(shell)]
 
 
 def _cell_pressures(shell: Shell) -> Array:

@@ -35,7 +35,8 @@ def as_modelled(case: Case) -> Case:
 
 
 def modal_steps(shell: Shell, element: str) -> list[str]:
-    analysis, output = shell.case.analysis, ["*NODE FILE, OUTPUT=2D", "U", "*END STEP"]
+    analysis = shell.case.analysis
+    output = ["*NODE FILE, OUTPUT=2D", "U", "*END STEP"]
     if analysis.type == BUCKLING:
         return ["*STEP", "*BUCKLE", row(modes_asked(shell.case), _ACCURACY), *_straining(shell), *output]
     frequencies = ["*FREQUENCY", row(modes_asked(shell.case)), *output]
@@ -45,7 +46,8 @@ def modal_steps(shell: Shell, element: str) -> list[str]:
 
 
 def _stresses(shell: Shell, element: str) -> list[str]:
-    case, lines = shell.case, ["*INITIAL CONDITIONS, TYPE=STRESS"]
+    case = shell.case
+    lines = ["*INITIAL CONDITIONS, TYPE=STRESS"]
     forces = np.array([case.analysis.Nx, case.analysis.Ny, 0, case.analysis.Nxy, 0, 0])
     for cell, h in enumerate(case.h(*shell.mesh.points[shell.mesh.cells].mean(axis=1).T), 1):
         stress = row(*forces / h)
@@ -54,7 +56,8 @@ def _stresses(shell: Shell, element: str) -> list[str]:
 
 
 def _straining(shell: Shell) -> list[str]:
-    case, lines = shell.case, ["*BOUNDARY"]
+    case = shell.case
+    lines = ["*BOUNDARY"]
     forces = [case.analysis.Nx, case.analysis.Ny, case.analysis.Nxy]
     xx, yy, xy = thickness(case) ** 2 / 12 * np.linalg.solve(case.rigidities.moment_matrix, forces)
     for node, (u, v) in enumerate((shell.points - shell.points.mean(axis=0)) @ [[xx, xy], [xy, yy]]):

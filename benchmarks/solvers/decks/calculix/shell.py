@@ -22,8 +22,12 @@ class Shell:
     """A side is its nodes in order: two, or three with the middle one."""
 
     def __init__(self, case: Case, mesh: Mesh, quadratic: bool) -> None:
-        self.case, self.mesh, self.quadratic = case, mesh, quadratic
-        self.points, self.cells, self.sides = mesh.points, mesh.cells, dict(mesh.edges)
+        self.case = case
+        self.mesh = mesh
+        self.quadratic = quadratic
+        self.points = mesh.points
+        self.cells = mesh.cells
+        self.sides = dict(mesh.edges)
         cell_sides = [mesh.cells, np.roll(mesh.cells, -1, axis=1)]
         if quadratic:
             self.points, middles, on_edges = with_side_nodes(mesh, case.geometry)
@@ -50,7 +54,8 @@ class Shell:
 
     def frames(self, name: str, side: Array) -> Iterator[tuple[int, Array, Array]]:
         """Each node of a side, with the tangent and the outward normal that the true edge has there."""
-        geometry, points = self.case.geometry, self.points[side]
+        geometry = self.case.geometry
+        points = self.points[side]
         chord = (points[-1] - points[0]) / np.linalg.norm(points[-1] - points[0])
         tangents = [chord] * len(side)
         for curve in (piece for piece in geometry.boundary if not isinstance(piece, Segment) and piece.name == name):
@@ -66,7 +71,10 @@ class Shell:
         for name, edge in self.case.edges.items():
             for side in self.sides[name] if edge.holds_twist or edge.holds_rotation else ():
                 for node, tangent, normal in self.frames(name, side):
-                    held.setdefault(node, []).extend([tangent] * edge.holds_twist + [normal] * edge.holds_rotation)
+                    if edge.holds_twist:
+                        held.setdefault(node, []).append(tangent)
+                    if edge.holds_rotation:
+                        held.setdefault(node, []).append(normal)
         ranks = {node: np.linalg.matrix_rank(np.array(directions), tol=1e-5) for node, directions in held.items()}
         return {node: directions[0] if ranks[node] == 1 else None for node, directions in held.items()}
 
@@ -86,5 +94,6 @@ class Shell:
     def slope(self, node: int, direction: Array, weight: float = 1.0) -> Terms:
         """The slope along a direction, from the rotations about the node's axes, which are w_y and -w_x."""
         c, s = self.turned.get(node, (1.0, 0.0))
-        x, y = c * direction[0] + s * direction[1], c * direction[1] - s * direction[0]
+        x = c * direction[0] + s * direction[1]
+        y = c * direction[1] - s * direction[0]
         return [(node, freedom, weight * part) for freedom, part in ((4, y), (5, -x)) if abs(part) > 1e-9]

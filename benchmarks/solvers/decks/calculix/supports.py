@@ -12,7 +12,8 @@ from platebench.benchmarks.solvers.decks.calculix.shell import Shell, Terms, row
 
 
 def rigid_supports(shell: Shell) -> list[str]:
-    case, lines = shell.case, []
+    case = shell.case
+    lines = []
     for node, (x, y) in shell.turned.items():
         lines += [f"*NSET, NSET=TURNED{node + 1}", row(node + 1), f"*TRANSFORM, NSET=TURNED{node + 1}"]
         lines.append(row(x, y, 0, -y, x, 0))
@@ -63,11 +64,13 @@ def _edge_forms(shell: Shell) -> Iterator[tuple[float, Terms]]:
     slope = shell.slope
     for name, edge in shell.case.edges.items():
         for side in shell.sides[name] if edge.is_beam or edge.spring else ():
-            frames, lengths = list(shell.frames(name, side)), shell.lengths(side)
+            frames = list(shell.frames(name, side))
+            lengths = shell.lengths(side)
             for (node, _, normal), length in zip(frames, lengths, strict=True):
                 if edge.spring:
                     yield edge.spring * length, slope(node, normal)
-            (_, tangent, normal), step = frames[0], lengths.sum() / (len(side) - 1)
+            _, tangent, normal = frames[0]
+            step = lengths.sum() / (len(side) - 1)
             for start, end in pairwise(side):
                 if edge.torsion:
                     yield edge.torsion / step, slope(start, normal, -1) + slope(end, normal)
