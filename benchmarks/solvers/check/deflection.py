@@ -61,7 +61,7 @@ def judge_deflection(
         finding = locked
     elif at_points.verdict == PASSED and gap.verdict != PASSED:
         reason = (
-            f"w converges at the points that the meshes share, but {percent(between.size)} of error may last "
+            f"w converges at the points that the meshes share, but {percent(between.size)} of error may persist "
             f"between them, near {shown(between.place)}; the tolerance is {percent(tol)}"
         )
         finding = undecided(reason, finest, between.errors)

@@ -184,7 +184,7 @@ class _Judge:
             return gap, None
         reason = (
             f"single values of {name} are up to {percent(gap.finest_error)} off, although their means converge, "
-            f"and {percent(persistent.size)} of error may last near {shown(persistent.place)}"
+            f"and {percent(persistent.size)} of error may persist near {shown(persistent.place)}"
         )
         return gap, undecided(reason, finest, persistent.errors)
 

@@ -34,7 +34,7 @@ def checked(name, error, divisions=(4, 8, 16, 32), shift=0, kept=lambda x, y: x 
 
 @pytest.mark.parametrize("meshes", MESHES)
 @pytest.mark.parametrize(("name", "size"), [("w", 0.002), ("Mx", -0.02)])
-def test_a_pattern_that_lasts_never_passes(name, size, meshes):
+def test_a_pattern_that_persists_never_passes(name, size, meshes):
     assert checked(name, lambda i, j, n: 0, *MESHES[meshes]).passed
     for label, pattern in PATTERNS.items():
         result = checked(name, lambda i, j, n, pattern=pattern: size * pattern(i, j, n), *MESHES[meshes])
