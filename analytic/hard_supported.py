@@ -18,7 +18,6 @@ from platebench.base.tensors import component
 from platebench.cases.case import Case
 from platebench.cases.corners.points import corners
 from platebench.cases.edges import SIMPLY_SUPPORTED
-from platebench.cases.features import THICK
 from platebench.cases.twins import twin
 from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
@@ -92,13 +91,10 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
     thin = twin(case, "kirchhoff")
     method = _thin_method(thin)
     assert method is not None
-    solution = HardSupported(case, METHOD.name, method.solve(thin, tol=None, terms=None))
+    solution = HardSupported(case, "hard-supported", method.solve(thin, tol=None, terms=None))
     solution.error_estimate, solution.moment_error_estimate = 1e-13, 1e-12
     if solution.thin.companion is not None:
-        bound_by(solution, HardSupported(case, METHOD.name, solution.thin.companion), 2.0)
+        bound_by(solution, HardSupported(case, "hard-supported", solution.thin.companion), 2.0)
     solution.error_estimate = max(solution.error_estimate, solution.own_error())
     solution.moment_error_estimate = max(solution.moment_error_estimate, solution.thin.moment_error_estimate or 0.0)
     return solution
-
-
-METHOD = Method("hard-supported", solve, THICK, objection, yields_to_series=True)

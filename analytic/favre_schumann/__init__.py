@@ -15,9 +15,10 @@ from functools import lru_cache
 
 from platebench.analytic.favre_schumann import two_way as two_way_taper
 from platebench.analytic.favre_schumann.constants import constants
+from platebench.analytic.favre_schumann.expansion import PaperPlate
+from platebench.analytic.harmonic.tapered import method as tapered_harmonics
+from platebench.analytic.harmonic.tapered.plate import plate_objection, tapers
 from platebench.analytic.numerics.accuracy import bound_by, check_terms
-from platebench.analytic.series.tapered import harmonics as tapered_harmonics
-from platebench.analytic.series.tapered.problem import TaperedProblem, plate_objection, tapers
 from platebench.base.errors import InputError, count
 from platebench.cases.case import Case
 from platebench.cases.edges import FREE, SIMPLY_SUPPORTED
@@ -41,12 +42,12 @@ def objection(case: Case) -> str | None:
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None, variant: str = VARIANTS[0]) -> Solution:
     check_terms(terms, MOST_TERMS, "favre-schumann")
     printed = variant == "printed" and any(edge.torsion for edge in case.edges.values())
-    if tapered_harmonics.objection(case):
+    if (found := tapers(case)) and found.along_x:
         if printed:
             raise InputError("the paper prints no edge conditions for a taper in both directions", "variant")
         solution = two_way_taper.solve(case, tol, terms)
     else:
-        solution = tapered_harmonics.sum_harmonics(TaperedProblem(case, terms, -1.0 if printed else 1.0), tol)
+        solution = tapered_harmonics.sum_harmonics(PaperPlate(case, terms, -1.0 if printed else 1.0), tol)
         if printed or terms is not None:
             bound_by(solution, _exact(case), 1.1)
     solution.method, solution.terms = "favre-schumann", terms
@@ -63,7 +64,7 @@ def _exact(case: Case) -> Solution:
 
 
 def study_terms(case: Case) -> list[int]:
-    return [1, 2, 3, 4, 8] if any((tapers(case) or (0,))[1:]) else []
+    return [1, 2, 3, 4, 8] if any(tapers(case) or ()) else []
 
 
 def paper_constants(case: Case, n: int, powers: int = 3) -> list[dict[str, float]]:
@@ -71,7 +72,7 @@ def paper_constants(case: Case, n: int, powers: int = 3) -> list[dict[str, float
     if cause := tapered_harmonics.objection(case):
         raise InputError(f"the paper's constants do not exist here: {cause}", file=case.label)
     check_terms(count(powers, "powers"), MOST_CONSTANT_POWERS, "the closed form")
-    return constants(TaperedProblem(case), count(n, "n"), powers)
+    return constants(PaperPlate(case), count(n, "n"), powers)
 
 
 def paper_plate(taper: float = 0.2, free_edge: bool = True) -> Case:

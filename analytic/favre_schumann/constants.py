@@ -11,18 +11,19 @@ import math
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from platebench.analytic.series.tapered.problem import TaperedProblem
+from platebench.analytic.favre_schumann.expansion import PaperPlate
 from platebench.base.arrays import Array
 
 RATES = (1, -1, 0)
 Term = list[Polynomial]  # the factors of exp(z - β), of exp(-z) and of 1
 
 
-def constants(problem: TaperedProblem, n: int, powers: int) -> list[dict[str, float]]:
+def constants(plate: PaperPlate, n: int, powers: int) -> list[dict[str, float]]:
     """For each power of λ, the constants of harmonic n under the names above."""
-    beta = float(problem.wavenumbers(np.array(n)))
+    b = float(plate.sides[1])
+    beta = n * plate.section.fundamental * b
     zero = Polynomial([0.0])
-    conditions = [problem.edge_conditions(np.array([beta]), side)[0] * beta ** np.arange(4) for side in (0, 1)]
+    conditions = [plate.edge_conditions(np.array([beta]), side)[0] * beta ** np.arange(4) for side in (0, 1)]
 
     def residuals(term: Term) -> Array:
         return np.concatenate([conditions[side] @ _values(term, side * beta, beta) for side in (0, 1)])
@@ -30,16 +31,17 @@ def constants(problem: TaperedProblem, n: int, powers: int) -> list[dict[str, fl
     free = [[Polynomial.basis(k) if rate == r else zero for r in RATES] for rate in (1, -1) for k in (0, 1)]
     matrix = np.transpose([residuals(term) for term in free])  # (33)
     scale = np.abs(matrix).max(axis=1)
-    load = Polynomial(problem.load_harmonics(np.array([n]))[0] / beta ** (4 + np.arange(problem.load.shape[1])))
+    pressure = plate.load_harmonics(np.array([n]))[0]
+    load = Polynomial(pressure * b**4 / plate.rigidity / beta ** (4 + np.arange(pressure.size)))
     terms: list[Term] = []
     for i in range(powers):
         term = []
         for part, rate in enumerate(RATES):
-            earlier = (_operator(terms[i - j][part], rate, j, beta, problem.nu) for j in range(1, min(i, 3) + 1))
+            earlier = (_operator(terms[i - j][part], rate, j, beta, plate.nu) for j in range(1, min(i, 3) + 1))
             term.append(_particular((load if i == rate == 0 else zero) - sum(earlier, zero), rate))
         weights = np.linalg.solve(matrix / scale[:, None], -residuals(term) / scale)  # (32)
         terms.append([term[0] + Polynomial(weights[:2]), term[1] + Polynomial(weights[2:]), term[2]])
-    return [_named(term, i, problem.load.shape[1], beta) for i, term in enumerate(terms)]
+    return [_named(term, i, plate.load.shape[1], beta) for i, term in enumerate(terms)]
 
 
 def _derivatives(factor: Polynomial, rate: int) -> list[Polynomial]:

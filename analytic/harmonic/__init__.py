@@ -1,1 +1,1 @@
-"""Solutions as sums of harmonics, each of which obeys an ordinary differential equation."""
+"""Plates that separate: a harmonic along one coordinate, times profiles across that Ritz's method finds."""

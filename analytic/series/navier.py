@@ -15,9 +15,7 @@ from platebench.analytic.series.levy import method as levy
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
-from platebench.cases.features import THIN
 from platebench.cases.geometry import Rectangle
-from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
 MOST_TERMS = 10_000  # each way; the time grows with their square
@@ -71,11 +69,7 @@ def _sines(waves: Array, x: Array, order: int) -> list[Array]:
 def objection(case: Case) -> str | None:
     if not isinstance(case.geometry, Rectangle) or set(case.edges.values()) != {SIMPLY_SUPPORTED}:
         return "it needs a rectangle with all edges simply supported"
-    return levy.objection(case)
-
-
-def study_terms(case: Case) -> list[int]:
-    return levy.study_terms(case)
+    return levy.single_series_objection(case)
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
@@ -89,6 +83,3 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
     is_worse = longer < 2 * terms
     bound_by(truncated, NavierSolution(case, terms // 2 if is_worse else longer), MARGIN, is_worse)
     return truncated
-
-
-METHOD = Method("navier", solve, THIN, objection, study_terms)

@@ -15,9 +15,7 @@ from platebench.analytic.numerics.waves import Waves
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
-from platebench.cases.features import MODES, Feature
 from platebench.cases.geometry import Rectangle
-from platebench.solutions.method import Method
 from platebench.solutions.modal import ModalSolution
 
 MOST_TERMS = 2000  # its square is the most modes that are compared, which bounds the memory
@@ -95,9 +93,3 @@ def _round_off(waves: Waves, values: Array, numbers: Array) -> Array:
     """Of forces that nearly cancel the stiffness, or each other."""
     forces = np.array([waves.case.analysis.Nx, waves.case.analysis.Ny])
     return 1e-15 * np.abs(forces) @ numbers**2 / (waves.heaviest or -(forces @ numbers**2) / values)
-
-
-METHODS = tuple(
-    Method("navier", solve, MODES | theory | Feature.FOUNDATION, objection, study_terms)
-    for theory in (Feature.KIRCHHOFF, Feature.MINDLIN)
-)

@@ -25,10 +25,8 @@ from platebench.analytic.numerics.features import line_objection, resolving_line
 from platebench.analytic.numerics.point_supports import point_compliances, with_point_forces
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.cases.features import THIN, Feature
 from platebench.cases.geometry import Annulus, Disc
 from platebench.cases.loads import LinearLoad, PatchLoad
-from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
 
@@ -223,7 +221,3 @@ def _cells(case: Case) -> Array:
             break
         nodes = np.sort(np.append(nodes, (nodes[1:] + nodes[:-1])[split] / 2))
     return nodes
-
-
-_SLAB = Feature.FOUNDATION | Feature.SPRINGS | Feature.EDGE_LOADS | Feature.HEAT
-METHOD = Method("radial", solve, THIN | _SLAB, objection)

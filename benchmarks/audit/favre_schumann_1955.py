@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from platebench.analytic.favre_schumann import compared_plates, paper_constants
-from platebench.analytic.series.tapered.problem import TaperedProblem
+from platebench.analytic.favre_schumann.expansion import PaperPlate
 from platebench.base.arrays import Array
 from platebench.benchmarks.audit.ways import Way, solved
 from platebench.cases.case import Case
@@ -59,7 +59,7 @@ def system_coefficient(way: Way, B: float, C: float, row: int, column: int) -> f
     z, rate, k = side * math.pi, (-1) ** (column - 1), np.arange(4)
     derivatives = math.exp(rate * z) * rate**k * (1 if column < 3 else rate * z + k)  # of the functions in (28)
     scale = math.pi**-2 if condition else (1 - 2 * side) * math.pi**-3
-    factors = TaperedProblem(case).edge_conditions(np.array([math.pi]), side)[0, condition]
+    factors = PaperPlate(case).edge_conditions(np.array([math.pi]), side)[0, condition]
     return scale * factors @ (derivatives * math.pi**k)
 
 

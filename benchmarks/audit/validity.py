@@ -7,9 +7,9 @@ import numpy as np
 
 from platebench.analytic.favre_oblique import corrected_deflection
 from platebench.analytic.favre_schumann import paper_plate
+from platebench.analytic.favre_schumann.expansion import PaperPlate
+from platebench.analytic.harmonic.tapered.method import sum_harmonics
 from platebench.analytic.lardy import LardySeries
-from platebench.analytic.series.tapered.harmonics import sum_harmonics
-from platebench.analytic.series.tapered.problem import TaperedProblem
 from platebench.base.arrays import Array
 from platebench.benchmarks.audit import favre_1942, lardy_1953, mesnager
 from platebench.benchmarks.audit.favre_schumann_1955 import field
@@ -62,7 +62,7 @@ def _favre_schumann_1955() -> Iterator[ValidityMap]:
     powers = Axis("powers of λ kept", range(1, 8), (3, 3), whole=True)
     walls = {taper: paper_plate(taper) for taper in tapers.values}
     sums: dict[tuple[float, float | None], Solution] = {
-        (taper, kept): sum_harmonics(TaperedProblem(wall, None if kept is None else int(kept)), 1e-4)
+        (taper, kept): sum_harmonics(PaperPlate(wall, None if kept is None else int(kept)), 1e-4)
         for taper, wall in walls.items()
         for kept in (None, *powers.values)
     }

@@ -3,6 +3,7 @@ import pytest
 from scipy import special
 
 import platebench as pb
+from platebench.analytic.harmonic.methods import RADIAL
 from platebench.cases.loads import EdgeLoad, ThermalLoad
 from platebench.cases.supports import Foundation, Spring
 from plates import plate
@@ -67,6 +68,4 @@ def test_a_heated_ring_of_varying_thickness_obeys_reciprocity():
 
 
 def test_a_spring_off_the_centre_is_refused():
-    from platebench.analytic.series import radial
-
-    assert "radius alone" in radial.METHOD.refusal(plate(pb.Disc(1), supports=[Spring((0.2, 0), 1)]))
+    assert "radius alone" in RADIAL.refusal(plate(pb.Disc(1), supports=[Spring((0.2, 0), 1)]))

@@ -6,8 +6,8 @@ import pytest
 
 import platebench as pb
 from platebench.analytic import favre_schumann
+from platebench.analytic.harmonic.tapered import method as tapered_harmonics
 from platebench.analytic.numerics.accuracy import distance
-from platebench.analytic.series.tapered import harmonics as tapered_harmonics
 from plates import independent_values, plate
 
 

@@ -8,12 +8,11 @@ from modal_plates import assert_agree, modal, roots
 from scipy import linalg, special
 
 import platebench as pb
+from platebench.analytic.harmonic.modes.bounds import all_above
+from platebench.analytic.harmonic.modes.harmonics import Harmonics, Resolution
+from platebench.analytic.harmonic.sections import Radius, Strip
 from platebench.analytic.modes.ritz.thick import ThickLadder
 from platebench.analytic.modes.ritz.thick_pencil import ThickPencil
-from platebench.analytic.modes.separated.discs import Ring
-from platebench.analytic.modes.separated.levy import Strip
-from platebench.analytic.modes.separated.thick import Thick
-from platebench.analytic.numerics.eigenvalues import dense_pairs
 from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.numerics.waves import Waves
 
@@ -130,10 +129,10 @@ def test_the_bound_that_ends_the_search_lies_below_each_harmonic(geometry, nu):
     is_round, material = isinstance(geometry, pb.Annulus), pb.Isotropic(1e7, nu, density=100)
     edges = "free" if is_round else {"all": "free", "left": HARD, "right": HARD}
     case = thick(4, geometry, edges, material=material)
-    theory = Thick(Ring(case) if is_round else Strip(case, False), Waves(case))
+    section, waves = Radius(case) if is_round else Strip(case), Waves(case)
     for n in (2, 5, 20, 60):
-        lowest = dense_pairs(*theory.pencil(n, (0, 0.5, 1), 8)[:2], 1).values[0] - theory.waves.shift
-        assert not theory.all_above(n, lowest) and theory.all_above(n, lowest / 1e4)
+        lowest = Harmonics(section, waves).modes(n, Resolution(14, math.inf), 8, 1)[0].value
+        assert not all_above(section, waves, n, lowest) and all_above(section, waves, n, lowest / 1e4)
 
 
 @pytest.mark.parametrize("method", ["navier", "levy", "ritz"])

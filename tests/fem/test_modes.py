@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import platebench as pb
-from platebench.analytic.modes.separated import discs
+from platebench.analytic.harmonic.methods import DISC_MODES
 from platebench.cases.corners.singularities import singularities
 from platebench.fem.methods import ARGYRIS, MORLEY
 
@@ -149,4 +149,4 @@ def test_membrane_forces_on_a_supported_arc_keep_the_estimate_true(kind):
         pb.Annulus(1.7, 0.46), material, pb.ConstantThickness(0.01), {"all": "simply-supported"}, analysis=analysis
     )
     found = ARGYRIS.solve(ring, tol=1e-4)  # loaded on both edges, which no case file can say yet
-    assert (np.abs(found.values / discs.METHODS[0].solve(ring).values - 1) <= found.errors).all()
+    assert (np.abs(found.values / DISC_MODES[0].solve(ring).values - 1) <= found.errors).all()

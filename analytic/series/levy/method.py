@@ -21,10 +21,8 @@ from platebench.analytic.series.levy.soil import OnSoil, SoilHarmonics, soil_ter
 from platebench.analytic.series.levy.solution import MOST_SUMMED, LevySolution
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
-from platebench.cases.features import THIN, Feature
 from platebench.cases.geometry import Rectangle
 from platebench.cases.loads import ExpressionLoad
-from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
 MOST_TERMS = 100_000  # more would only add time and memory: the sum has converged
@@ -54,12 +52,12 @@ def _turned(case: Case) -> bool:
     return min(spans, key=spans.__getitem__)
 
 
-def objection(case: Case) -> str | None:
+def single_series_objection(case: Case) -> str | None:
     """To one series alone, which is what Navier's method sums."""
-    return "it takes no point supports" if has_props(case) else _objection_with_props(case)
+    return "it takes no point supports" if has_props(case) else objection(case)
 
 
-def _objection_with_props(case: Case) -> str | None:
+def objection(case: Case) -> str | None:
     if not isinstance(case.geometry, Rectangle) or not (spans := supported_spans(case)):
         walls = ", and walls that each run straight from one of them to the other" if case.walls else ""
         return f"it needs a rectangle with two opposite edges simply supported{walls}"
@@ -125,8 +123,3 @@ def _judged(case: Case, turned: bool, tol: float = FINEST_TOLERANCE) -> Solution
 
 def _state_error(solution: Solution, error: float) -> None:
     solution.error_estimate, solution.moment_error_estimate = error, 100 * error + 1e-9
-
-
-_SUPPORTS = Feature.WALLS | Feature.SPRINGS | Feature.FOUNDATION
-_LOADS = Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT
-METHOD = Method("levy", solve, THIN | _SUPPORTS | _LOADS, _objection_with_props, study_terms)

@@ -19,11 +19,9 @@ from platebench.analytic.thick.accuracy import bound_by
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
-from platebench.cases.features import THICK
 from platebench.cases.geometry import Rectangle
 from platebench.cases.loads import PointLoad
 from platebench.cases.twins import twin
-from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
 from platebench.solutions.thick import CURVATURES, ThickSolution, W
@@ -101,7 +99,7 @@ def objection(case: Case) -> str | None:
         return "it needs a rectangle with two opposite edges simply supported, not soft"
     if min(_spans(case).values()) > LONGEST_SPAN:
         return f"the span between the simply supported edges is more than {LONGEST_SPAN} widths"
-    return thin_levy.objection(thin_supported(case))
+    return thin_levy.single_series_objection(thin_supported(case))
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
@@ -125,6 +123,3 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
     solution = ThickLevy(short, release, terms, None)
     bound_by(solution, converged, 1.5)
     return solution
-
-
-METHOD = Method("levy", solve, THICK, objection, thin_levy.study_terms)

@@ -11,9 +11,7 @@ from platebench.analytic.series.thick import levy
 from platebench.analytic.thick.accuracy import bound_by
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
-from platebench.cases.features import THICK
 from platebench.cases.geometry import Rectangle
-from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
 LONGEST_COMPANION = 2048  # beyond it a shorter sum bounds the error: less sharply, but in a fraction of the time
@@ -38,6 +36,3 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 def _truncated(case: Case, terms: int) -> HardSupported:
     return levy.truncated(case, "navier", lambda thin: thin_navier.NavierSolution(thin, terms))
-
-
-METHOD = Method("navier", solve, THICK, objection, thin_navier.study_terms)

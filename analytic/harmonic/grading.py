@@ -1,0 +1,69 @@
+"""The cells of a section: graded geometrically towards layers and singular points, and halved for rough data."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from platebench.analytic.harmonic.sections import Section
+from platebench.analytic.numerics.features import resolving_line
+from platebench.analytic.ritz.grading import resolving
+from platebench.base.arrays import Array
+
+_SLACK = 1.001  # so that round-off splits no cell
+
+
+class Focus(NamedTuple):
+    """A place towards which the cells shrink. It may lie outside the section."""
+
+    at: float
+    least_size: float
+    growth: float = 2.0  # a cell's width over its distance; a larger one needs fewer cells, and higher degrees
+
+
+def graded_nodes(breaks: Iterable[float], foci: Sequence[Focus], widest: float = math.inf) -> Array:
+    """The breaks, and nodes between them."""
+
+    def ends_of_cells(low: float, high: float) -> list[float]:
+        width = high - low
+        too_near = [
+            focus
+            for focus in foci
+            if width > _SLACK * max(focus.least_size, focus.growth * max(low - focus.at, focus.at - high))
+        ]
+        if not too_near and width <= _SLACK * widest:
+            return [high]
+        share = 0.5
+        if too_near and width < 1.5 * widest:
+            nearer_part = min(1 / (1 + min(focus.growth for focus in too_near)), 0.5)
+            if all(focus.at <= low for focus in too_near):
+                share = nearer_part
+            elif all(focus.at >= high for focus in too_near):
+                share = 1 - nearer_part
+        cut = low + share * width
+        return ends_of_cells(low, cut) + ends_of_cells(cut, high)
+
+    first, *others = sorted(set(breaks))
+    nodes = [first]
+    for end in others:
+        nodes += ends_of_cells(nodes[-1], end)
+    return np.array(nodes)
+
+
+def resolving_nodes(section: Section, nodes: Array, loads: Sequence[Callable[[Array], Array]] = ()) -> Array:
+    """With more nodes at the formulas' narrow features, and where the flexibility or these loads vary fast."""
+    case = section.case
+
+    def flexibility(s: Array) -> Array:
+        return 1 / case.stiffening(*section.point(s))
+
+    def at_shares(function: Callable[[Array], Array], shares: Array) -> Array:
+        return function(section.start + section.width * shares)
+
+    data = [partial(at_shares, function) for function in (*loads, flexibility)]
+    shares = resolving_line(case, *section.end_points, (nodes - section.start) / section.width)[0].tolist()
+    for _ in data:  # a pass adds a limited number of cells
+        shares = resolving(shares, data)
+    return np.append(section.start + section.width * np.array(shares[:-1]), section.end)

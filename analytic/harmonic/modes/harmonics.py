@@ -1,0 +1,115 @@
+"""The modes of single harmonics, on cells that follow their waves and their layers."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from platebench.analytic.harmonic.forms import Form
+from platebench.analytic.harmonic.grading import Focus, graded_nodes, resolving_nodes
+from platebench.analytic.harmonic.modes.pencil import Pencil, pencil_terms
+from platebench.analytic.harmonic.sections import Section
+from platebench.analytic.harmonic.space import Space
+from platebench.analytic.harmonic.supports import Supports
+from platebench.analytic.numerics.coverage import rigidities
+from platebench.analytic.numerics.point_supports import point_compliances
+from platebench.analytic.numerics.waves import Waves
+from platebench.base.arrays import Array
+from platebench.cases.corners.thick import layer_width
+
+CELL_RADIANS = 7.0  # of a wave on one cell: degree 14 then has eleven digits, and loses two for a quarter more
+CENTRE_CELL = 1e-5  # of the radius, at a point support: the error goes as its square, and each third adds a cell
+LAYER_NODES = (5.0, 20.0)  # in layer widths from an edge: nearer leaves a tail for the next cell, further needs degrees
+
+
+class Resolution(NamedTuple):
+    """What the cells must follow."""
+
+    radians: float  # of a wave, across the whole section
+    layer: float  # the width of the band along an edge in which tension or soil confine the bending
+
+
+class HarmonicMode(NamedTuple):
+    value: float
+    n: int
+    phase: complex
+    space: Space
+    amplitudes: Array
+
+
+class Harmonics:
+    def __init__(self, section: Section, waves: Waves) -> None:
+        self.section = section
+        self.waves = waves
+        self._terms = pencil_terms(waves)
+        self._supports = Supports(section, self._terms[0])
+        self._nodes: dict[tuple[float, int], tuple[float, ...]] = {}
+        self._forms: dict[tuple[object, ...], tuple[Form, Form]] = {}
+
+    def modes(
+        self, n: int, resolution: Resolution, degree: int, count: int, ceiling: float = math.inf
+    ) -> list[HarmonicMode]:
+        """The lowest `count` profiles, or those of them below the ceiling; each with every phase that it can take."""
+        nodes, shift = self._nodes_for(n, resolution), self.waves.shift
+        forms = self._forms_on(nodes, degree, n)
+        pencil = Pencil(forms, self._supports, n)
+        if math.isfinite(ceiling):
+            count = min(count, pencil.count_below(ceiling + shift))
+        if not count:
+            return []
+        return [
+            HarmonicMode(float(value - shift), n, phase, forms[0].space, amplitudes)
+            for value, amplitudes in zip(*pencil.lowest(count), strict=True)
+            for phase in self.section.phases(n)
+        ]
+
+    @cached_property
+    def _breaks(self) -> list[float]:
+        """The ends, the walls and the kinks of the thickness."""
+        section = self.section
+        breaks = [section.start, section.end, *section.walls]
+        for s in section.kinks(section.case.h):
+            if np.abs(np.subtract(breaks, s)).min() > 1e-9 * section.width:
+                breaks.append(s)
+        return sorted(breaks)
+
+    def _forms_on(self, nodes: tuple[float, ...], degree: int, n: int) -> tuple[Form, Form]:
+        held = () if self.section.case.is_thick else self._supports.held(n)
+        if (nodes, degree, held) not in self._forms:
+            space = Space(self.section, np.array(nodes), degree, self._breaks, held)
+            self._forms[nodes, degree, held] = Form(space, self._terms[0]), Form(space, self._terms[1])
+        return self._forms[nodes, degree, held]
+
+    def _nodes_for(self, n: int, resolution: Resolution) -> tuple[float, ...]:
+        section = self.section
+        D = rigidities(section.case, turned=section.across == "x")
+        fastest_root = max(math.sqrt(2 * abs(D.H) / D.D22), (D.D11 / D.D22) ** 0.25)
+        decay_rate = section.least_wave_number(n) * fastest_root + 1 / resolution.layer
+        halvings = math.ceil(math.log2(max(decay_rate * section.width / CELL_RADIANS, 1)))
+        if (resolution.radians, halvings) not in self._nodes:
+            widest = section.width * CELL_RADIANS / resolution.radians
+            self._nodes[resolution.radians, halvings] = self._graded(section.width / 2**halvings, widest)
+        return self._nodes[resolution.radians, halvings]
+
+    def _graded(self, at_breaks: float, widest: float) -> tuple[float, ...]:
+        section, case = self.section, self.section.case
+        foci = [Focus(s, at_breaks) for s in self._breaks]
+        if section.is_round and not section.has_centre:
+            foci.append(Focus(0.0, 0.0, growth=1.0))
+        elif section.has_centre and point_compliances(case):
+            foci.append(Focus(0.0, CENTRE_CELL * section.end))
+        nodes = graded_nodes(self._breaks, foci, widest)
+        if not case.has_constant_thickness:
+            nodes = resolving_nodes(section, nodes)
+        return tuple(self._with_shear_layers(nodes.tolist()) if case.is_thick else nodes.tolist())
+
+    def _with_shear_layers(self, nodes: list[float]) -> list[float]:
+        section = self.section
+        for s in self._breaks[1:] if section.has_centre else self._breaks:
+            width = float(layer_width(section.case, *section.point(np.array([s])))[0])
+            for step in width * np.outer(LAYER_NODES, [-1, 1]).ravel():
+                is_apart = np.abs(np.subtract(nodes, s + step)).min() > abs(step) / 4
+                if is_apart and section.start < s + step < section.end:
+                    nodes.append(s + step)
+        return sorted(nodes)

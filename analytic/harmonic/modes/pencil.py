@@ -1,0 +1,110 @@
+"""The eigenproblem A x = (λ + shift) B x of one harmonic, for any theory and section.
+
+In vibration A = K + G + shift M and B = M. In buckling A = K and B = -G. Harmonic 0 of a thick plate also holds the
+modes that only twist the fibres: about the centre of a disc, and along the span of a rectangle.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import linalg
+
+from platebench.analytic import energy
+from platebench.analytic.harmonic.forms import Form
+from platebench.analytic.harmonic.strains import T
+from platebench.analytic.harmonic.supports import Supports
+from platebench.analytic.numerics.eigenvalues import block_pairs, count_below, dense_pairs
+from platebench.analytic.numerics.waves import Waves
+from platebench.base.arrays import Array
+
+
+def pencil_terms(waves: Waves) -> tuple[list[energy.Term], list[energy.Term]]:
+    """Those of A, and those of B."""
+    terms = energy.terms(waves.case)
+    stiffness = [term for term in terms if term.role is energy.STIFFNESS]
+    geometric = [term for term in terms if term.role is energy.GEOMETRIC]
+    if not waves.vibrates:
+        return stiffness, [replace(term, law=-term.law) for term in geometric]
+    mass = [term for term in terms if term.role is energy.MASS]
+    return stiffness + geometric + [replace(term, law=waves.shift * term.law) for term in mass], mass
+
+
+class Pencil:
+    """Dense. Each trace on which a support acts becomes an unknown of its own, so that no spring is too stiff."""
+
+    def __init__(self, forms: tuple[Form, Form], supports: Supports, n: int) -> None:
+        self._forms = forms
+        self._space = space = forms[0].space
+        self._wave = n * space.section.fundamental
+        self.A, self.B = (form.matrix(self._wave) for form in forms)
+        self._nodal_basis = np.eye(space.nodal_size)  # [old unknown, new unknown]
+        self._is_free = np.ones(space.size, bool)
+        if n == 0 and not space.section.is_round:  # the fields that vary as the sine vanish
+            self._is_free = np.arange(space.size) % space.fields == T
+        for functional in space.functionals(supports.held(n)):
+            if functional[self._is_free].any():
+                self._is_free[self._isolate(functional)[0]] = False
+
+        springs = supports.springs(np.array([n]))
+        self._springs = space.functionals(list(springs))
+        self._spring_stiffnesses = np.ravel(list(springs.values()))
+        for functional, stiffness in zip(self._springs, self._spring_stiffnesses, strict=True):
+            if functional[self._is_free].any():
+                unknown, stretch = self._isolate(functional)
+                self.A[unknown, unknown] += stiffness * stretch**2
+        if not self._is_free.all():
+            self.A = self.A[self._is_free][:, self._is_free]
+            self.B = self.B[self._is_free][:, self._is_free]
+
+    def count_below(self, value: float) -> int:
+        return count_below(self.A, self.B, value)
+
+    def lowest(self, count: int) -> tuple[Array, Array]:
+        """The values with their shift, and amplitudes [mode, unknown]; fewer if the harmonic has no more."""
+        values, vectors, _ = dense_pairs(self.A, self.B, count)
+        if self._space.section.case.is_thick and len(values):
+            values, vectors = self._refined(vectors)
+        return values, self._amplitudes(vectors)
+
+    def _isolate(self, functional: Array) -> tuple[int, float]:
+        """Changes the basis so that one function alone has this trace; gives its number, and the value.
+
+        It is the softest one, so that taking it from the others hardly changes their energies.
+        """
+        nodal = len(self._nodal_basis)
+        values = functional[:nodal] @ self._nodal_basis * self._is_free[:nodal]
+        pivot = int(np.argmax(values**2 / np.maximum(np.abs(self.A.diagonal()[:nodal]), 1e-150)))
+        others = np.flatnonzero(values)
+        others = others[others != pivot]
+        multiples = values[others] / values[pivot]
+        for matrix in (self.A, self.A.T, self.B, self.B.T, self._nodal_basis):
+            matrix[:, others] -= np.outer(matrix[:, pivot], multiples)
+        return pivot, values[pivot]
+
+    def _amplitudes(self, vectors: Array) -> Array:
+        amplitudes = np.zeros((len(vectors), self._space.size))
+        amplitudes[:, self._is_free] = vectors
+        nodal = amplitudes[:, : len(self._nodal_basis)]
+        nodal[:] = nodal @ self._nodal_basis.T
+        return amplitudes
+
+    def _refined(self, vectors: Array) -> tuple[Array, Array]:
+        """The matrices lose digits as the square of the slenderness. A few steps on the strains win them back."""
+        factors = linalg.cho_factor(self.A, check_finite=False)
+
+        def solved(rows: Array) -> Array:
+            return linalg.cho_solve(factors, rows.T).T
+
+        times_A = partial(self._product, self._forms[0], self._spring_stiffnesses)
+        times_B = partial(self._product, self._forms[1], np.zeros(len(self._springs)))
+        values, vectors, _ = block_pairs(times_A, times_B, solved, vectors, len(vectors), 1e-14, 6)
+        return values, vectors
+
+    def _product(self, form: Form, spring_stiffnesses: Array, vectors: Array) -> Array:
+        amplitudes = self._amplitudes(vectors)
+        forces = form.forces(np.array([self._wave]), amplitudes[None])[0]
+        forces += (amplitudes @ self._springs.T * spring_stiffnesses) @ self._springs
+        nodal = forces[:, : len(self._nodal_basis)]
+        nodal[:] = nodal @ self._nodal_basis
+        return forces[:, self._is_free]

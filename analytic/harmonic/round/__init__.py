@@ -1,0 +1,1 @@
+"""Thick discs and annuli under load."""

@@ -1,0 +1,1 @@
+"""Thin rectangles under load that are tapered between two supported edges."""

@@ -1,1 +1,0 @@
-"""Modes that are a sine along one coordinate: of Lévy's rectangles, discs and annuli."""

@@ -1,1 +1,0 @@
-"""The harmonics of a tapered rectangle."""

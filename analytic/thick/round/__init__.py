@@ -1,1 +1,0 @@
-"""Thick discs and annuli, one harmonic in the angle at a time."""
