@@ -16,6 +16,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from platebench.analytic import energy
 from platebench.analytic.harmonic.forms import Form
 from platebench.analytic.harmonic.space import Space
 from platebench.analytic.harmonic.statics import Equilibrium, StaticSystem, batches
@@ -37,8 +38,12 @@ class PaperPlate(TaperedPlate):
         self.torsion_sign = torsion_sign
         self._d = (1 + self.taper * _ACROSS) ** 3
         self._parts_of_d = [math.comb(3, k) * (self.taper * _ACROSS) ** k for k in range(4)]
-        self.terms = [
-            replace(term, law=torsion_sign * term.law) if term.name == "beam torsion" else term for term in self.terms
+
+    @property
+    def terms(self) -> list[energy.Term]:
+        return [
+            replace(term, law=self.torsion_sign * term.law) if term.name == "beam torsion" else term
+            for term in self.section.terms
         ]
 
     def edge_conditions(self, beta: Array, side: int) -> Array:

@@ -6,9 +6,11 @@ s runs across, and t along. A rectangle that is simply supported at t = 0 and t 
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
+from platebench.analytic import energy
 from platebench.analytic.numerics.cells import zeros
 from platebench.analytic.numerics.coverage import ENDS
 from platebench.analytic.numerics.grid_lines import wall_runs
@@ -45,6 +47,15 @@ class Section(ABC):
     @abstractmethod
     def least_wave_number(self, n: int) -> float:
         """Per length along t, of the waves that bend the plate."""
+
+    @cached_property
+    def terms(self) -> list[energy.Term]:
+        """Those that the case's analysis feels."""
+        return [term for term in energy.terms(self.case) if term.role is not energy.MASS or not self.case.is_static]
+
+    def __getstate__(self) -> dict[str, object]:
+        """Solutions travel between processes, and a term's coefficient may be a function that cannot."""
+        return {name: value for name, value in vars(self).items() if name != "terms"}
 
     @property
     def width(self) -> float:

@@ -17,10 +17,7 @@ _VECTORS = np.array([0.8 + 0.3j, -0.4 + 1.1j, 0.5 - 0.9j, 1.3 + 0.6j])  # x + i 
 
 
 def term_objection(section: Section) -> str | None:
-    case = section.case
-    for term in energy.terms(case):
-        if term.role is energy.MASS and case.is_static:
-            continue
+    for term in section.terms:
         if not _separates(term, section):
             return f"the energy of the {term.name} does not separate into harmonics"
     return None

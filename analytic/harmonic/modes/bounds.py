@@ -18,7 +18,7 @@ _COUNTED = ("bending", "inertia", "rotary inertia", "membrane forces")
 
 def bound_objection(section: Section) -> str | None:
     """To a term that could lower the values, and so hide a mode from the search."""
-    for term in energy.terms(section.case):
+    for term in section.terms:
         if term.name not in _COUNTED:
             moduli = np.linalg.eigvalsh(term.law)
             if term.role is not energy.STIFFNESS or moduli[0] < -1e-12 * moduli[-1]:

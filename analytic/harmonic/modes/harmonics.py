@@ -42,7 +42,7 @@ class Harmonics:
     def __init__(self, section: Section, waves: Waves) -> None:
         self.section = section
         self.waves = waves
-        self._terms = pencil_terms(waves)
+        self._terms = pencil_terms(section.terms, waves)
         self._supports = Supports(section, self._terms[0])
         self._nodes: dict[tuple[float, int], tuple[float, ...]] = {}
         self._forms: dict[tuple[object, ...], tuple[Form, Form]] = {}

@@ -19,9 +19,8 @@ from platebench.analytic.numerics.waves import Waves
 from platebench.base.arrays import Array
 
 
-def pencil_terms(waves: Waves) -> tuple[list[energy.Term], list[energy.Term]]:
+def pencil_terms(terms: list[energy.Term], waves: Waves) -> tuple[list[energy.Term], list[energy.Term]]:
     """Those of A, and those of B."""
-    terms = energy.terms(waves.case)
     stiffness = [term for term in terms if term.role is energy.STIFFNESS]
     geometric = [term for term in terms if term.role is energy.GEOMETRIC]
     if not waves.vibrates:

@@ -68,8 +68,9 @@ def _objection(section: Section) -> str | None:
 def _spans(case: Case) -> dict[bool, float]:
     """Those along which the thickness is constant."""
     spans = supported_spans(case)
-    if case.has_constant_thickness:
-        return spans
+    if line := case.h.line():
+        changes = np.abs(line[1:]) * case.geometry.bounds[1] / case.nominal_thickness
+        return {turned: span for turned, span in spans.items() if changes[int(turned)] <= 1e-13}
     survey = case.rough_thickness or Survey(case.h, case.geometry, is_thickness=True)
     grid = np.meshgrid(*np.outer(case.geometry.bounds[1], np.linspace(0, 1, 129) ** 1.01))
     on_sides = (lambda x, y: case.h(0 * x, y), lambda x, y: case.h(x, 0 * y))

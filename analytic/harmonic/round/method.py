@@ -33,9 +33,9 @@ def objection(case: Case) -> str | None:
         return cause
     if case.patch_loads:
         return "it takes no patch loads"
-    if eccentric_forces(case) and not _is_like_the_infinite_plate(case):
-        return "it takes a force off the centre only with a constant thickness and no foundation"
     section = Radius(case)
+    if eccentric_forces(case) and not _is_like_the_infinite_plate(section):
+        return "it takes a force off the centre only with a constant thickness and no foundation"
     if _decay_ratio(section) > SLOWEST_DECAY + 1e-9:
         return "it takes no force nearer to an edge than a tenth of the radius there"
     narrow = [survey.function for survey in case.narrow_loads]
@@ -55,10 +55,9 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
     return solution
 
 
-def _is_like_the_infinite_plate(case: Case) -> bool:
-    stiffness = [term for term in energy.terms(case) if term.role is energy.STIFFNESS]
-    on_area = {term.name for term in stiffness if isinstance(term.domain, energy.Area)}
-    return case.has_constant_thickness and on_area == {"bending", "shear"}
+def _is_like_the_infinite_plate(section: Radius) -> bool:
+    on_area = {term.name for term in section.terms if isinstance(term.domain, energy.Area)}
+    return section.case.has_constant_thickness and on_area == {"bending", "shear"}
 
 
 def _decay_ratio(section: Radius) -> float:

@@ -33,13 +33,13 @@ class RoundSolution(ThickSolution):
         self.section = section
         self.space = space = radial_space(section, degree, harmonics)
         self.dofs = space.size * (2 * harmonics - 1)
-        terms = [term for term in energy.terms(self.case) if term.role is energy.STIFFNESS]
-        stiffness, supports = Form(space, terms), Supports(section, terms)
+        stiffness = Form(space, section.terms)
+        supports = Supports(section, section.terms)
 
         edge_forces, edge_values = self._on_the_edges(harmonics)
         loads = self._pressure_loads(harmonics)
         loads += _in_two_loadings(edge_forces, list(edge_forces), harmonics) @ space.functionals(list(edge_forces))
-        loads[0, 0] += self._axisymmetric_loads(terms)
+        loads[0, 0] += self._axisymmetric_loads()
 
         amplitudes = np.empty(loads.shape)
         self.round_off = 0.0
@@ -89,7 +89,7 @@ class RoundSolution(ThickSolution):
         series = np.moveaxis(fourier_coefficients(pressure)[..., :harmonics], 2, 0)
         return self.space.loads(energy.DEFLECTION, np.stack([series.real, series.imag], axis=1)[:, :, None])
 
-    def _axisymmetric_loads(self, terms: list[energy.Term]) -> Array:
+    def _axisymmetric_loads(self) -> Array:
         """Of heat, and of the central force less what its logarithm carries already."""
         case, space = self.case, self.space
         loads = np.zeros(space.size)
@@ -98,7 +98,7 @@ class RoundSolution(ThickSolution):
             loads += space.loads(energy.THICK_CURVATURES, held_flat)
         if force := central_force(case):
             loads += force / (2 * np.pi) * space.functionals([Trace(0.0)])[0]
-            for term in terms:
+            for term in self.section.terms:
                 if isinstance(term.domain, energy.Area):
                     stresses = np.tensordot(term.law, self._logarithm(term.strain, space.points), 1)
                     loads -= space.loads(term.strain, stresses * space.coefficient(term))

@@ -34,8 +34,7 @@ FIRST_BAND = 128  # its last harmonic, at most; a longer band saves an assembly,
 BAND_RATIO = 5  # of a later band's last harmonic to its first; likewise
 
 # The errors of the polynomials are measured. These values keep them a small part of the whole with the fewest unknowns.
-FIRST_DEGREES = (12, 16, 20, 24)  # tried in turn on the first band, which holds the large harmonics
-LATER_DEGREE = 16
+DEGREES = (12, 16, 20, 24)  # tried in turn on each band; a tolerance below 1e-9 would waste the first
 EDGE_RADIANS = 16.0  # α times the cell at an edge, for a band's last harmonic
 LAYER_RADIANS = 12.0  # α times the depth beyond which one cell takes the rest of a band's layer
 TAPER_GROWTH = 0.75  # of the thickness across a cell
@@ -84,10 +83,10 @@ def sum_harmonics(plate: TaperedPlate, tol: float | None = None, at_least: int =
 def _longer_sums(plate: TaperedPlate, tol: float | None, at_least: int) -> Iterator[Attempt[ConvergedSum]]:
     """Each goes as far as the last one's rest predicts. Without a tolerance, the moments must meet theirs as well."""
     target = tol or DEFAULT_TOL
-    fewest = max(int(FEWEST_RADIANS / (plate.section.fundamental * plate.sides[1])), 16, at_least)
-    usual = min(int(1.2 * target ** (-1 / 4)), FIRST_BAND)  # enough for most squares
-    bands = _Bands(plate, min(max(fewest, usual), FIRST_BAND), target)
-    bands.extend(fewest)
+    a, b = plate.sides.tolist()
+    usual = min(1.15 * target ** (-1 / 4), FIRST_BAND) * min(a / b, 1)  # enough for most squares
+    bands = _Bands(plate, target)
+    bands.extend(max(int(FEWEST_RADIANS / math.pi * a / b), int(usual), 16, at_least))
     first_sum = TaperedSolution(plate, bands.solved, bands.edge_forces, None)
     w = bands.largest_deflection
     M = _largest_moment(first_sum) if tol is None else math.inf
@@ -102,7 +101,7 @@ def _longer_sums(plate: TaperedPlate, tol: float | None, at_least: int) -> Itera
     while True:
         total = ConvergedSum(plate, bands.solved, bands.edge_forces, beams if uses_beams else None, left_out * w)
         total.first_sum, total.round_off = first_sum, round_off
-        floor = left_out + round_off + sum(map(errors.unresolved_deflection, bands.solved)) / w
+        floor = left_out + round_off + bands.unresolved / w
         rest = errors.later_deflection(total) / w
         total.error_estimate = float(floor + rest)
         moments_excess = errors.later_moments(total) / (MOMENT_TOL * M) if tol is None else 0.0
@@ -119,47 +118,48 @@ def _longer_sums(plate: TaperedPlate, tol: float | None, at_least: int) -> Itera
 class _Bands:
     """The harmonics solved so far, up to the `highest`."""
 
-    def __init__(self, plate: TaperedPlate, highest: int, target: float) -> None:
+    def __init__(self, plate: TaperedPlate, target: float) -> None:
         self.plate = plate
-        self.highest = _band_end(highest)
-        n = np.arange(1, self.highest + 1, plate.harmonic_step)
-        for degree in FIRST_DEGREES if target >= 1e-9 else FIRST_DEGREES[2:]:
-            band, self.edge_forces = self._solve(n, degree)
-            self.largest_deflection = errors.largest_deflection(band)
-            if errors.unresolved_deflection(band) <= target / 10 * self.largest_deflection:
-                break
-        self.solved = [band]
+        self.target = target
+        self.solved: list[Band] = []
+        self.edge_forces = np.zeros((0, 2))
+        self.highest = 0
+        self.largest_deflection = 0.0
+        self.unresolved = 0.0  # the error of all polynomials in w
 
     def extend(self, highest: int) -> None:
-        highest = _band_end(highest)
+        """To a multiple of 4, so that every band has the two harmonics from which the rest is bounded."""
+        highest = min(4 * math.ceil(highest / 4), MOST_HARMONICS)
         while self.highest < highest:
-            self.highest = min(highest, BAND_RATIO * self.highest)
-            n = np.arange(1, self.highest + 1, self.plate.harmonic_step)[len(self.edge_forces) :]
-            band, edge_forces = self._solve(n, LATER_DEGREE)
-            self.solved.append(band)
-            self.edge_forces = np.vstack([self.edge_forces, edge_forces])
+            self.highest = min(highest, max(BAND_RATIO * self.highest, FIRST_BAND))
+            self._add(np.arange(1, self.highest + 1, self.plate.harmonic_step)[len(self.edge_forces) :])
 
-    def _solve(self, n: Array, degree: int) -> tuple[Band, Array]:
+    def _add(self, n: Array) -> None:
         section = self.plate.section
         longest, shortest = 1 / (n[[0, -1]] * section.fundamental)
-        space = Space(section, self._nodes(EDGE_RADIANS * shortest, LAYER_RADIANS * longest), degree)
-        amplitudes, edge_forces = self.plate.profiles(space, n)
-        return Band(space, n, amplitudes), edge_forces
+        nodes = self._nodes(EDGE_RADIANS * shortest, LAYER_RADIANS * longest)
+        for degree in DEGREES if self.target >= 1e-9 else DEGREES[1:]:
+            space = Space(section, nodes, degree)
+            amplitudes, edge_forces = self.plate.profiles(space, n)
+            band = Band(space, n, amplitudes)
+            if not self.solved:
+                self.largest_deflection = errors.largest_deflection(band)
+            unresolved = errors.unresolved_deflection(band)
+            if unresolved <= max(self.target / 10, 10 * ROUND_OFF) * self.largest_deflection:
+                break
+        self.solved.append(band)
+        self.edge_forces = np.vstack([self.edge_forces, edge_forces])
+        self.unresolved += unresolved
 
     def _nodes(self, edge_cell: float, layer: float) -> Array:
         """Cells triple from the edges across the layer, and shrink towards where the thickness would vanish."""
         b, taper = float(self.plate.sides[1]), self.plate.taper
-        breaks = [0.0, b / 2, b] if layer > b / 2 else [0.0, b]
+        breaks = [0.0, b / 2, b] if 3 * layer > b / 2 else [0.0, b]
         depth = edge_cell
         while depth < min(3 * layer, 0.35 * b):
             breaks += [depth, b - depth]
             depth *= 3
         return graded_nodes(breaks, [Focus(b * (1 - 1 / taper) / 2, 0.0, TAPER_GROWTH)] if taper else [])
-
-
-def _band_end(highest: int) -> int:
-    """A multiple of 4, so that every band has the two harmonics from which the rest is bounded."""
-    return min(4 * math.ceil(highest / 4), MOST_HARMONICS)
 
 
 def _largest_moment(solution: TaperedSolution) -> float:

@@ -34,7 +34,7 @@ class Tapers(NamedTuple):
 
 class Profiles(NamedTuple):
     amplitudes: Array  # [harmonic, 1, unknown]
-    edge_forces: Array  # [harmonic, bottom or top], where that edge does not deflect
+    edge_forces: Array  # [harmonic, bottom or top], on that edge's support or beam
 
 
 def tapers(case: Case) -> Tapers | None:
@@ -81,7 +81,10 @@ class TaperedPlate:
         self.nu = case.rigidities.D12 / case.rigidities.D11
         self.rigidity = case.rigidities.D11 * float(case.stiffening(*(self.sides[:, None] / 2))[0])  # D0
         self.load = np.asarray(load_polynomial(case))
-        self.terms = [term for term in energy.terms(case) if term.role is energy.STIFFNESS]
+
+    @property
+    def terms(self) -> list[energy.Term]:
+        return self.section.terms
 
     @cached_property
     def harmonic_step(self) -> int:
@@ -105,7 +108,8 @@ class TaperedPlate:
     def flexibility(self, eta: Array, order: int) -> Array:
         """A derivative of D0 / D."""
         thickness = 1 + self.taper * (2 * eta - 1)
-        return (-2 * self.taper) ** order * math.perm(order + 2, order) / math.prod([thickness] * (3 + order))
+        power = np.prod([thickness] * (3 + order), axis=0)  # several times faster than **
+        return (-2 * self.taper) ** order * math.perm(order + 2, order) / power
 
     def profiles(self, space: Space, n: Array) -> Profiles:
         stiffness, supports = Form(space, self.terms), Supports(self.section, self.terms)

@@ -22,6 +22,9 @@ from platebench.base.errors import InputError
 from platebench.solutions.reactions import Reactions, integrate_reactions
 from platebench.solutions.static import Solution
 
+# Of the beams' profiles on a cell. These may be far larger than the plate's, so they need round-off at any tolerance.
+BEAM_COEFFICIENTS = 25
+
 
 class Beams:
     """Simply supported strips along x, each with the load and the rigidity at its own y."""
@@ -44,12 +47,13 @@ class Beams:
             values += coefficients[:, None]
         return (values * self._across(y, along_y)).sum(axis=0)
 
-    def profiles(self, band: Band, order: int, size: int) -> Array:
-        """So many Chebyshev coefficients [harmonic, cell, degree] of a derivative of their harmonics."""
-        plate, (points, _, to_series) = self.plate, chebyshev_samples(size)
+    def profiles(self, band: Band, order: int) -> Array:
+        """Chebyshev coefficients [harmonic, cell, degree] of a derivative of their harmonics."""
+        plate = self.plate
+        points, _, to_series = chebyshev_samples(BEAM_COEFFICIENTS)
         weights = plate.load_harmonics(band.n) / (plate.rigidity * (band.n * plate.section.fundamental)[:, None] ** 4)
         shapes = self._across(cell_points(band.space.nodes, points), order) @ to_series
-        return (weights @ shapes.reshape(len(shapes), -1)).reshape(band.n.size, -1, size)
+        return (weights @ shapes.reshape(len(shapes), -1)).reshape(band.n.size, -1, BEAM_COEFFICIENTS)
 
     def _across(self, y: Array, order: int) -> Array:
         """A derivative along y of η^j D0 / D, for each power j in the load."""
@@ -72,9 +76,11 @@ class Remainder(HarmonicSum):
 
     def profiles(self, band: Band, order: int) -> Array:
         profiles = super().profiles(band, order)
-        if self.beams:
-            profiles -= self.beams.profiles(band, order, profiles.shape[-1])
-        return profiles
+        if not self.beams:
+            return profiles
+        remainder = -self.beams.profiles(band, order)[None, None]
+        remainder[..., : profiles.shape[-1]] += profiles
+        return remainder
 
 
 class TaperedSolution(Solution):
@@ -109,17 +115,23 @@ class TaperedSolution(Solution):
 
     def reactions(self) -> Reactions:
         """Each harmonic is in equilibrium by itself; the load of those left out goes straight to left and right."""
-        plate, (a, b) = self.plate, self.plate.sides.tolist()
+        plate = self.plate
+        a, b = plate.sides.tolist()
         for term in plate.terms:
             if isinstance(term.domain, energy.Area) and term.name != "bending":
                 raise InputError(f"this method gives no reactions with the {term.name}", file=self.case.label)
         harmonics_alone = TaperedSolution(plate, self.series.bands, self.edge_forces, None)
         found = integrate_reactions(self.case, harmonics_alone.derivatives)
         n = np.concatenate([band.n for band in self.series.bands])
-        sine_integrals = a * (1 - (-1.0) ** n) / (n * math.pi)
-        for name, force in zip(plate.section.edges, sine_integrals @ self.edge_forces, strict=True):
+        to_corners = a / (n * math.pi) * np.array([np.ones(n.size), -((-1.0) ** n)])  # of a load sin(α x) on a beam
+        for (name, y), forces in zip(plate.section.edges.items(), self.edge_forces.T, strict=True):
+            ends = to_corners @ forces
             if name in found.edges:  # the waves are too short for quadrature
-                found.edges[name] = float(force)
+                found.edges[name] = float(ends.sum())
+            elif bending := self.case.edges[name].bending:  # a stiff beam magnifies the round-off of its deflection
+                rough = bending * harmonics_alone.derivatives(np.array([0, a]), np.array([y, y]), 3)[0] * [-1, 1]
+                for x, correction in zip((0.0, a), (ends - rough).tolist(), strict=True):
+                    found.points[x, y] += correction
         means_across = 1 / np.arange(1, plate.load.shape[1] + 1)
         whole = plate.load @ means_across  # by the power i of ξ
         carried = plate.load_harmonics(n) @ means_across / (n * math.pi)
