@@ -470,6 +470,8 @@ class Case(Drawable):
             self._check_patch(load)
         elif isinstance(load, SegmentDensity):
             self._check_line(load.segment, "line load")
+        elif isinstance(load, EdgeDensity) and load.edge not in self.geometry.edge_names:
+            raise InputError(f"this plate has no such edge; {nearest(load.edge, self.geometry.edge_names)}", "edge")
         elif isinstance(load, InitialStrain) and self.thickness is None:
             raise InputError("a temperature difference needs the plate's [thickness]", "dT")
 

@@ -240,6 +240,14 @@ class PlateMesh:
         graph = csr_array((np.ones(len(others), np.int8), others, starts), (count, count))
         return np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))
 
+    @cached_property
+    def junctions(self) -> Array:
+        """The vertices at which the plate's data may change abruptly: where lines meet, and those that are pinned."""
+        cells, sides = np.nonzero(self.tags >= 0)
+        lines = self.tags.max() + 1
+        on_lines = np.unique(self.side_vertices(cells, sides) * lines + self.tags[cells, sides, None]) // lines
+        return np.union1d(on_lines[1:][np.diff(on_lines) == 0], np.array(self.pinned, int))
+
     def cells_at(self, vertex: int) -> Array:
         return np.flatnonzero(self.triangles.ravel() == vertex) // 3
 

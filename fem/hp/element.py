@@ -5,11 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.fem.elements.polynomials import VERTICES
 from platebench.fem.hp.mesh import HpMesh
 from platebench.fem.hp.rates import Resolutions
 from platebench.fem.hp.vertices import SingularVertex
@@ -20,7 +17,7 @@ STEP = 2  # between the degrees that are compared: with one, a symmetric w can g
 
 
 class Prior(NamedTuple):
-    """An error of w that is usual for cells of size h at a singular vertex: amplitude (reach h / L n²)^rate."""
+    """A relative error that is usual for cells of size h at a singular vertex: amplitude (reach h / L n²)^rate."""
 
     amplitude: float
     reach: float
@@ -46,7 +43,6 @@ class Changes:
     resolutions: Resolutions
     to_coarse: Array  # (state, cell): the energy of the change from two degrees less
     to_third: Array  # the same from the third degree
-    peaks: Array  # (cell,): the vertex beside which the change is densest
     unseen: Array  # (state, cell): the energy of errors that no change of degree shows, but smaller cells lower
     floors: Array  # (state,): errors that nothing lowers
     cause: str  # of the floors
@@ -59,8 +55,11 @@ class Element(ABC):
     lowest_degree: int
     highest_degree: int
     extra_degree: int  # of w, beyond the element's own
+    is_conforming: bool
+    smooth_share: float  # θ₀, where two degrees gain a digit or more. More costs cells, and less fails on random plates
+    local_gain: int  # the rate of w in a singular vertex's cells, beyond half of that in energy
     rate_scatter: float  # by which the measured β may fall short of the true one
-    priors: tuple[Prior, Prior]  # of the local and of the pollution error
+    priors: tuple[Prior, Prior, Prior]  # of w's local error, of its pollution, and of a mode's value
 
     @abstractmethod
     def coarse_mesh(self, case: Case) -> PlateMesh: ...
@@ -85,15 +84,3 @@ class Element(ABC):
     @abstractmethod
     def with_error(self, changes: Changes, error: float, share: float) -> Solution:
         """The static solution with its stated errors. `share` is the least of the change that is charged to it."""
-
-
-def near_corners(degree: int) -> Array:
-    """Reference points (corner and depth, 2) as close to each corner as the error of a singular vertex lies."""
-    depths = np.array([0.5, 1.5, 4.5])[:, None] / degree**2
-    inwards = 1.5 * (VERTICES.mean(axis=0) - VERTICES)
-    return (VERTICES[:, None] + depths * inwards[:, None]).reshape(-1, 2)
-
-
-def by_corner(densities: Array) -> Array:
-    """Sums (cell, corner) of values (cell, point) at the points `near_corners`."""
-    return densities.reshape(len(densities), 3, -1).sum(axis=2)

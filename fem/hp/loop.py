@@ -34,7 +34,7 @@ def attempts(element: Element, case: Case, most: int, aim: float, accuracy: floa
     def following(hp: HpMesh, found: Estimate) -> tuple[HpMesh, Any]:
         """The target is eased until its mesh has few enough unknowns."""
         target = max(_AIM * (aim - found.floor), found.floor / 10)
-        limit = Limit(SINGULAR_POINT)
+        limit = Limit(found.cause if found.floor > aim else SINGULAR_POINT)
         while (better := refined(case, hp, found, target, element.highest_degree)).is_finer_than(hp):
             if space := space_of(better):
                 return better, space

@@ -19,7 +19,6 @@ from platebench.meshes.mesh import PlateMesh
 _KINKED_DEGREE = 9  # at most, with a curved kink: only smaller cells help there
 _WIDEST_CELL = 20.0  # in widths of a boundary layer; in a wider cell all degrees could miss it alike
 _MOST_LAYER_CELLS = 3000  # for that; more are left to the measured error
-_IN_MODES = 0.01  # of the pollution error of w, that a mode's value has
 
 
 def first_mesh(element: Element, case: Case, aim: float) -> HpMesh:
@@ -36,7 +35,7 @@ def _degree(element: Element, case: Case, hp: HpMesh, aim: float) -> int:
     cells, digits = len(hp.coarse.triangles), -math.log10(aim)
     if case.is_static:
         strongest = min((vertex.rates.local for vertex in hp.vertices), default=math.inf)
-        degree = 1.5 + 1.3 * digits + (1.2 if strongest < 3.5 else 0.0)
+        degree = 1.5 + 1.3 * digits + 0.6 * np.clip(4 - strongest, 0, 2) + (0.8 if 2.6 <= strongest < 3.5 else 0.0)
     else:
         degree = 5 + digits + math.log2(max(case.analysis.mode_count / cells, 0.25))
     degree -= element.extra_degree + max(0, math.log10(cells / 30))
@@ -48,9 +47,10 @@ def _graded(element: Element, case: Case, vertex: SingularVertex, degree: int, a
     def size_for(error: float, prior: Prior, rate: float) -> float:
         return math.sqrt(case.geometry.area) * degree**2 / prior.reach * (error / prior.amplitude) ** (1 / rate)
 
-    (local, pollution), rates = element.priors, vertex.rates
+    local, pollution, modal = element.priors
+    rates = vertex.rates
     if not case.is_static:
-        return vertex.graded(math.inf, size_for(aim / _IN_MODES, pollution, rates.pollution))
+        return vertex.graded(math.inf, size_for(aim, modal, rates.pollution))
     is_logarithm = rates.local % 1 == 0  # such a term is about four times weaker than its exponent suggests
     for_local = size_for(4 * aim if is_logarithm else aim, local, rates.local)
     return vertex.graded(for_local, size_for(aim, pollution, rates.pollution))

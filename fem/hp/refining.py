@@ -73,10 +73,11 @@ def _with_measured_vertices(case: Case, hp: HpMesh, found: Estimate, target: flo
     mesh = hp.layered.mesh
     errors = np.zeros(len(mesh.points))
     np.maximum.at(errors, mesh.triangles, (found.local + found.pollution)[:, None])
-    is_singular = (found.slow_rates < _SINGULAR_RATE) & (errors > target * _LOCAL_PARTS[0])
     vertices = {vertex.index: vertex for vertex in hp.vertices}
-    for index in np.flatnonzero(is_singular[: len(hp.coarse.points)]).tolist():
-        exponent = 1 + max(found.slow_rates[index], _LEAST_RATE) / 4
+    for index, rate in found.slow_rates.items():
+        if rate > _SINGULAR_RATE or errors[index] < target * _LOCAL_PARTS[0]:
+            continue
+        exponent = 1 + max(rate, _LEAST_RATE) / 4
         if index in vertices:
             vertices[index] = replace(vertices[index], rates=Rates.of_exponent(exponent), is_predicted=False)
         else:

@@ -16,7 +16,7 @@ from platebench.fem.checked import IN_MOMENTS
 from platebench.fem.drivers.modal import ElementModes
 from platebench.fem.energy import DEFLECTION, GEOMETRIC, SLOPE, STIFFNESS, plate_moduli
 from platebench.fem.hp.degrees import ThreeDegrees
-from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, by_corner, near_corners
+from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior
 from platebench.fem.hp.mesh import HpMesh
 from platebench.fem.hp.rates import Resolutions
 from platebench.fem.hp.vertices import Rates, SingularVertex
@@ -52,8 +52,11 @@ class ThickElement(Element):
     lowest_degree = 6
     highest_degree = 12
     extra_degree = 1
+    is_conforming = False
+    smooth_share = 0.7  # errors may cancel in its change
+    local_gain = 0
     rate_scatter = 4.5  # its spaces of moments are not nested in energy, which makes a singular vertex seem slower
-    priors = Prior(1, 1.2), Prior(1, 1.2)
+    priors = Prior(1, 1.2), Prior(1, 1.2), Prior(1, 1.2)
 
     def coarse_mesh(self, case: Case) -> PlateMesh:
         """Bisecting the coarsest grid keeps the plate's symmetry, and so makes many cells congruent."""
@@ -124,7 +127,7 @@ def _static(space: Space, lower: tuple[int, int], accuracy: float) -> Changes:
     fine.companion = solved.coarse
 
     cells = np.arange(space.count)
-    X, weights = _energy_points(space)
+    X, weights = _energy_rule(space)
     at = space.places(cells, X)
     own, *others = (each.fields.in_cells(cells, X)[0] for each in (fine, solved.coarse, solved.third))
     whole, *densities = (energy_density(case, at.x, at.y, state) for state in (own, own - others[0], own - others[1]))
@@ -133,7 +136,7 @@ def _static(space: Space, lower: tuple[int, int], accuracy: float) -> Changes:
         whole, *densities = (density * damping for density in (whole, *densities))
     largest = fine.largest_deflection or 1.0
     least_work = case.rigidities.D11 * (largest / case.geometry.size) ** 2  # a plane has none
-    work = max(whole[:, : len(weights)] @ weights @ space.areas, least_work)
+    work = max(whole @ weights @ space.areas, least_work)
     changes = _changes(fine, np.array(densities)[:, None] / work, np.array([fine.round_off]))
     return replace(changes, deflections=partial(_deflections, solved))
 
@@ -162,10 +165,10 @@ def _modal(space: Space, lower: tuple[int, int], accuracy: float) -> Changes:
     fine = thick_modes(space, accuracy, coarse)
 
     count, cells = len(fine.values), np.arange(space.count)
-    X, weights = _energy_points(space)
+    X, weights = _energy_rule(space)
     at = space.places(cells, X)
     own = fine.fields.in_cells(cells, X)[:count]
-    inertia = np.array([np.ones_like(at.x), *[case.h(at.x, at.y) / np.sqrt(12)] * 2])[..., : len(weights)]
+    inertia = np.array([np.ones_like(at.x), *[case.h(at.x, at.y) / np.sqrt(12)] * 2])
     inertia *= np.sqrt(np.outer(space.areas, weights))
     factors = np.ones(count) if case.analysis.type == VIBRATION else fine.values
     densities = []
@@ -180,8 +183,7 @@ def _modal(space: Space, lower: tuple[int, int], accuracy: float) -> Changes:
 
 def _best_fit(wanted: Array, offered: Array, inertia: Array) -> Array:
     """Close values mix their modes in any way, so each is compared with its best fit by all of a lower degree."""
-    points = inertia.shape[-1]
-    targets, basis = ((each[:, :3, :, :points] * inertia).reshape(len(each), -1) for each in (wanted, offered))
+    targets, basis = ((each[:, :3] * inertia).reshape(len(each), -1) for each in (wanted, offered))
     mix = np.linalg.lstsq(basis @ basis.T, basis @ targets.T)[0]
     return np.tensordot(mix.T, offered, 1)
 
@@ -196,10 +198,8 @@ def _modal_density(space: Space, x: Array, y: Array, state: Array, factor: float
     return energy_density(case, x, y, state) + soil * state[0] ** 2 + tension * (slopes**2).sum(axis=0)
 
 
-def _energy_points(space: Space) -> tuple[Array, Array]:
-    """A rule's points, followed by those near the corners; and the rule's weights."""
-    X, weights = cell_rule(space.shapes.degree + 1)
-    return np.vstack([X, near_corners(space.shapes.degree + 2)]), weights
+def _energy_rule(space: Space) -> tuple[Array, Array]:
+    return cell_rule(space.shapes.degree + 1)
 
 
 def _mesh_cells(space: Space) -> Array:
@@ -210,17 +210,10 @@ def _mesh_cells(space: Space) -> Array:
 def _changes(solution: MindlinSolution | ElementModes, densities: Array, round_offs: Array) -> Changes:
     """From the relative densities (coarse or third, state, strip, point) of the changes' energies."""
     space, case, mesh = solution.space, solution.case, solution.mesh
-    weights, cells, degree = _energy_points(space)[1], _mesh_cells(space), space.shapes.degree
+    weights, cells, degree = _energy_rule(space)[1], _mesh_cells(space), space.shapes.degree
     energies = np.zeros((len(mesh.triangles), *densities.shape[:2]))
-    np.add.at(energies, cells, np.moveaxis(densities[..., : len(weights)] @ weights * space.areas, -1, 0))
+    np.add.at(energies, cells, np.moveaxis(densities @ weights * space.areas, -1, 0))
     to_coarse, to_third = energies.transpose(1, 2, 0)
-
-    # Of the strips' corners, only those count that are vertices of the mesh.
-    at_corners = by_corner(densities[0, ..., len(weights) :].sum(axis=0)) * space.areas[:, None]
-    is_vertex = space.cut.triangles[:, :, None] == mesh.triangles[cells, None]
-    at_vertices = np.zeros(mesh.triangles.shape)
-    np.add.at(at_vertices, cells, (at_corners[:, None] @ is_vertex)[:, 0])
-    peaks = np.take_along_axis(mesh.triangles, at_vertices.argmax(axis=1)[:, None], axis=1)[:, 0]
 
     under_forces = [mesh.vertex_at(at) for at in case.unbounded_deflections]
     is_exempt = np.asarray(np.isin(mesh.triangles, under_forces).any(axis=1))
@@ -228,7 +221,7 @@ def _changes(solution: MindlinSolution | ElementModes, densities: Array, round_o
     cause = FORMULAS if of_formulas > of_corners else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
     resolutions = Resolutions(*(degree + 2 - drop for drop in (0, STEP, 2 * STEP)))
     floors = of_corners + of_formulas + round_offs
-    return Changes(solution, resolutions, to_coarse, to_third, peaks, 0 * to_coarse, floors, cause, is_exempt)
+    return Changes(solution, resolutions, to_coarse, to_third, 0 * to_coarse, floors, cause, is_exempt)
 
 
 def _faint_error(case: Case) -> float:

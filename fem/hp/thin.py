@@ -15,12 +15,12 @@ from platebench.fem.checked import CheckedSolution
 from platebench.fem.drivers.modal import Eigenproblem, departures, solve_modes
 from platebench.fem.elements.chords import chord_errors
 from platebench.fem.elements.hierarchy import QUINTIC
-from platebench.fem.elements.polynomials import chain_rule
 from platebench.fem.elements.triangles import argyris
 from platebench.fem.hp.degrees import ThreeDegrees
-from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, by_corner, near_corners
+from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior
 from platebench.fem.hp.mesh import LEVELS, HpMesh
 from platebench.fem.hp.rates import Resolutions
+from platebench.fem.hp.shares import MARGIN
 from platebench.fem.hp.vertices import Rates, SingularVertex, least_size
 from platebench.fem.kirchhoff.loads import unresolved_error
 from platebench.fem.kirchhoff.sampling import on_lattice
@@ -48,8 +48,11 @@ class ThinElement(Element):
     lowest_degree = QUINTIC + STEP
     highest_degree = HIGHEST_DEGREE
     extra_degree = 0
+    is_conforming = True
+    smooth_share = 0.35
+    local_gain = 2
     rate_scatter = 1.0
-    priors = Prior(20, 9), Prior(4, 50)
+    priors = Prior(20, 9), Prior(4, 50), Prior(0.03, 50)
 
     def coarse_mesh(self, case: Case) -> PlateMesh:
         mesh = study_mesh(case)
@@ -150,19 +153,8 @@ def _changes(
     floors = np.where(is_elastic, of_corners + of_formulas + _penalty_noise(space), 0)
     floors += round_off + stiffness.noise(own) * scale
     cause = FORMULAS if of_formulas > floors.max() / 2 else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
-    peaks = _peaks(space, changes[0] * np.sqrt(scale))
     resolutions = _degrees(hp.degree)
-    return Changes(solution, resolutions, to_coarse, to_third, peaks, unseen, floors, cause, space.in_superelement)
-
-
-def _peaks(space: Space, changes: Array) -> Array:
-    """In each cell, the vertex beside which the changes (unknown, state) have the largest curvature."""
-    cells = np.arange(len(space.mesh.triangles))
-    table = space.element.table(near_corners(space.element.maxdeg), 2)
-    reference = table.reshape(-1, table.shape[-1]) @ space.transformation(cells) @ space.less_plane(changes)
-    curvatures = chain_rule(space.inverse_axes, 2)[:, None] @ reference.reshape(len(cells), len(table), 3, -1)
-    densities = (curvatures**2).sum(axis=3) @ [1, 2, 1]
-    return space.mesh.triangles[cells, by_corner(densities).argmax(axis=1)]
+    return Changes(solution, resolutions, to_coarse, to_third, unseen, floors, cause, space.in_superelement)
 
 
 def _without_planes(coefficients: Array, samples: Array) -> Array:
@@ -214,7 +206,7 @@ def _neglected_by_superelements(space: Space, hp: HpMesh, to_coarse: Array) -> A
         if vertex.has_superelement:
             cells = space.mesh.cells_at(vertex.index)
             size = space.mesh.longest_spokes[vertex.index] / space.case.geometry.size
-            share = 2.5 * degrees.remainder(np.array(2 * min(vertex.rates)))
+            share = MARGIN * degrees.remainder(np.array(2 * min(vertex.rates)))
             neglected[:, cells] = share * to_coarse[:, cells] * size**vertex.neglect_rate
             if vertex.neglect_rate < 1:  # felt however weak the vertex's own term is
                 neglected[:, cells[0]] += _IGNORED_MOMENTS * size**vertex.rates.local

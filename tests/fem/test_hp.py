@@ -12,7 +12,7 @@ from platebench.benchmarks.crosscheck.comparing import strains
 from platebench.cases.corners.singularities import singularities
 from platebench.fem.elements import chords
 from platebench.fem.elements.triangles import argyris
-from platebench.fem.hp import estimate, vertices
+from platebench.fem.hp import shares, vertices
 from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.kirchhoff.space import Space
 from platebench.fem.solving import solve_case
@@ -110,7 +110,7 @@ def test_the_estimate_needs_the_law_of_each_singular_point(monkeypatch):
         return true_error(solution, solution.case.geometry.sample(21)) / solution.error_estimate
 
     assert 0.1 < true_over_stated() < 1
-    monkeypatch.setattr(estimate, "_MARGIN", 0)
+    monkeypatch.setattr(shares, "_POLLUTION_MARGIN", 0)
     assert true_over_stated() > 1
 
 
