@@ -26,6 +26,7 @@ _ATTEMPTS = 5  # to find missed values, each with twice as many spare ones
 _NEAR_ZERO = 1e-11  # of the largest |μ|: a smaller one is the round-off of an infinite λ
 _CLEAR_GAP = 1e-6  # relative, between two values: round-off in the pivots cannot move one across its middle
 _SAFETY = 10  # on a squared residual, for the gap to the values that are not held
+_ASYMMETRY_SAFETY = 4  # it is one sample of a round-off, whose others were seen to be up to three times as large
 
 
 class TooFewModes(InputError):
@@ -192,7 +193,10 @@ def _davidson(pencil: Pencil, X: Array, needed: int | None = None, accuracy: flo
         X = np.vstack([X, moves])
         AX = np.vstack([AX, _on_rows(pencil.A, moves)])
         BX = np.vstack([BX, _on_rows(pencil.B, moves)])
-    relative = _SAFETY * errors + 1e-15 * mu[:1] / mu
+    # The round-off of the products with A hides from the residuals, but it makes A seem unsymmetric.
+    energies = vectors @ forces.T
+    asymmetry = np.abs(energies - energies.T).max(axis=1, initial=0)
+    relative = _SAFETY * errors + _ASYMMETRY_SAFETY * asymmetry + 1e-15 * mu[:1] / mu
     return Eigenpairs(1 / mu, vectors, relative / mu), worst <= accuracy
 
 

@@ -1,5 +1,7 @@
 """The thick element in vibration and buckling."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import linalg
@@ -105,3 +107,11 @@ def test_the_factor_counts_and_shifts_as_dense_matrices_do(contrast, monkeypatch
 def test_only_shear_makes_a_mode_singular_where_a_hard_edge_meets_another_squarely():
     assert not singularities(modal(edges=LEVY, type="buckling", Nx=-1))
     assert [point.order(4) for point in singularities(modal(edges=LEVY, type="buckling", Nxy=1))].count(1) == 2
+
+
+def test_the_stated_round_off_of_a_very_thin_plate_covers_its_scatter():
+    case = modal(edges={"all": "free", "left": "clamped"}, slenderness=100_000)
+    stiffer = replace(case, material=replace(case.material, E=1.21 * case.material.E))
+    first, second = (pb.solve(each, "mindlin", divisions=3) for each in (case, stiffer))
+    scatter = np.abs(second.values / (1.1 * first.values) - 1).max()
+    assert 1e-12 < scatter < first.round_off + second.round_off < 1e-7
