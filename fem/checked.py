@@ -7,6 +7,7 @@ from platebench.cases.corners.singularities import singularities
 from platebench.fem.elements.chords import chord_errors
 from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.limits import ROUND_OFF
+from platebench.solutions.resultants import moments_from
 
 IN_MOMENTS = 10.0  # times an error of w that starts at a point, a twentieth of the plate away from it
 _SAMPLES = np.array([[0, 0], [6, 0], [0, 6], [3, 0], [3, 3], [0, 3], [2, 2]]) / 6
@@ -33,19 +34,17 @@ class CheckedSolution(ElementSolution):
 
     @property
     def moment_error_estimate(self) -> float:  # type: ignore[override]
-        centres = self.mesh.corners.mean(axis=1) + self.mesh.origin
+        mesh, case = self.mesh, self.case
+        centres = mesh.corners.mean(axis=1) + mesh.origin
+        clearance = case.geometry.size / 20 - mesh.side_lengths.max(axis=1)
         away = np.ones(len(centres), bool)
-        for point in singularities(self.case):
-            away &= np.hypot(*(centres - point.at).T) > self.case.geometry.size / 20 - self.mesh.side_lengths.max(
-                axis=1
-            )
-            away &= ~(self.mesh.triangles == self.mesh.vertex_at(point.at)).any(axis=1)
-        away |= not away.any()
-        stiffening = self.case.stiffening(*centres[away].T)[:, None]
-        own, change = (
-            np.abs(np.tensordot(self.case.rigidities.moment_matrix, second[[0, 2, 1]][:, away], 1) * stiffening)
-            for second in self.changes(2)
-        )
-        error = (change + own * chord_errors(self.case, self.mesh).moments[away, None]).max()
+        for point in singularities(case):
+            away &= np.hypot(*(centres - point.at).T) > clearance
+            away[mesh.cells_at(mesh.vertex_at(point.at))] = False
+        if not away.any():
+            away[:] = True
+        x, y = centres[away].T[..., None]
+        own, change = (np.abs(moments_from(case, x, y, second[:, away])) for second in self.changes(2))
+        error = (change + own * chord_errors(case, mesh).moments[away, None]).max()
         scale = min(own.max(), self.largest_moment) or 1.0
         return max(float(error / scale), 10 * ROUND_OFF) + IN_MOMENTS * self.error_floor

@@ -67,10 +67,12 @@ class Constraints:
             rows = rotation.mT @ block.matrices[touched, :count]
             rows[:, :, :count] = rows[:, :, :count] @ rotation
             if block.bubbles or block.matrices.size < _FEW_ENTRIES:
-                matrices, changed = block.matrices.copy(), np.flatnonzero(touched)
+                matrices = block.matrices.copy()
+                changed = np.flatnonzero(touched)
                 found.append(replace(block, matrices=matrices))
             else:
-                matrices, changed = block.matrices[touched], np.arange(len(dofs))
+                matrices = block.matrices[touched]
+                changed = np.arange(len(dofs))
                 found.append(replace(block, dofs=np.where(touched[:, None], IGNORED, block.dofs)))
                 if count:
                     found.append(Block(block.cells[touched], block.dofs[touched], matrices))

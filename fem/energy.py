@@ -207,6 +207,13 @@ def plate_moduli(terms: Iterable[Term], kind: Kind, strain: Strain, x: Array, y:
     return sum(moduli, np.zeros((strain.rank + 1, strain.rank + 1)))
 
 
+def rigidity(terms: list[Term]) -> float:
+    """√(D11 D22), at the nominal thickness."""
+    bending = on_plate(terms, STIFFNESS, CURVATURE) + on_plate(terms, STIFFNESS, ROTATION_CURVATURE)
+    moduli = np.sum([term.moduli for term in bending], axis=0)
+    return float(np.sqrt(moduli[0, 0] * moduli[2, 2]))
+
+
 def moduli_along(terms: list[Term], edges: Array, x: Array, y: Array) -> Array:
     """The sum of c L (side, point, r, r) of a group along edges, from the name of the edge that each side lies on."""
     total = np.zeros((*x.shape, *terms[0].moduli.shape))

@@ -37,7 +37,8 @@ class Forecast:
     @classmethod
     def of(cls, case: Case, order: int, mesh: PlateMesh, energy: Array) -> "Forecast":
         """On the solved mesh itself, with no local errors."""
-        points, cells = singularities(case), np.arange(len(energy))
+        points = singularities(case)
+        cells = np.arange(len(energy))
         vertices = np.array([mesh.vertex_at(point.at) for point in points], int)
         orders = np.array([point.order(order) for point in points])
         least_sizes = np.array([smallest_cell(case, point) for point in points])
@@ -71,7 +72,8 @@ class Forecast:
         """Refine until the forecast meets the target, keeping cells `reserve` times their least size."""
         forecast = self
         while forecast.error > target and len(forecast.energy) < most_cells:
-            local, may_split = forecast.local_errors, forecast._is_larger(reserve)
+            local = forecast.local_errors
+            may_split = forecast._is_larger(reserve)
             pollution = np.where(may_split, forecast.energy, 0)
             kept = forecast.energy.sum() - pollution.sum()
             wanted = max(target, 4 * kept)
@@ -86,7 +88,8 @@ class Forecast:
 
     def with_gain_of_halving(self) -> "Forecast":
         """Refined until the energy has fallen as it does when the cells of a smooth solution are halved."""
-        forecast, target = self, self.energy.sum() / 4**self.order
+        forecast = self
+        target = self.energy.sum() / 4**self.order
         while forecast.energy.sum() > target and len(forecast.energy) < 5 * len(self.energy):
             energy = np.where(forecast._is_larger(1), forecast.energy, 0)
             if energy.sum() <= forecast.energy.sum() / 4:

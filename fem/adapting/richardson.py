@@ -31,7 +31,8 @@ _LEAST_FORECAST = 0.5  # of a mode's forecast error, charged even if errors of o
 def checked(coarse: Indicated, accuracy: float) -> Attempt[Any]:
     """The finer solution, with its `error_estimate`."""
     fine, parents = _finer(coarse, accuracy)
-    solution, unresolved = fine.solution, unresolved_error(fine.solution.space)
+    solution = fine.solution
+    unresolved = unresolved_error(fine.solution.space)
     floor = solution.round_off + unresolved
     if isinstance(solution, ElementModes):
         solution.companion = coarse.solution
@@ -42,7 +43,8 @@ def checked(coarse: Indicated, accuracy: float) -> Attempt[Any]:
         largest, change = (np.abs(values).max() for values in solution.changes(0))
         ratio = fine.forecast.error / (coarse.forecast.error or 1.0)
         error = float(_finer_error(coarse, change / (largest or 1.0), ratio)) + fine.forecast.error_floor
-        solution.error_estimate, solution.error_floor = max(error + floor, ROUND_OFF), floor
+        solution.error_estimate = max(error + floor, ROUND_OFF)
+        solution.error_floor = floor
     return Attempt(solution, floor, FORMULAS if unresolved > floor / 2 else ROUND_OFF_LIMIT)
 
 

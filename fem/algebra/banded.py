@@ -13,7 +13,7 @@ from platebench.fem.algebra.orderings import sweep
 from platebench.meshes.mesh import PlateMesh
 
 _MOST_UNKNOWNS, _WIDEST_BAND = 6000, 220  # beyond either, the multifrontal method is faster
-_SMALL_CELL, _MOST_IN_LARGE_CELLS = 21, 600  # unknowns: where a cell has more than the first, few fit the band
+_SMALL_CELL, _MOST_IN_LARGE_CELLS = 21, 1200  # unknowns: where a cell has more than the first, few fit the band
 _DENSE = 200  # unknowns, below which an order saves less than it costs
 
 

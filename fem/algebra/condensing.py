@@ -132,7 +132,8 @@ def _eliminate(matrices: Array, recovery: Array, complements: Array, definite: b
 
 def _inverse_roots(matrices: Array, definite: bool) -> tuple[Array, Array]:
     """Matrices W and signs, such that W A Wᵀ is diagonal with those signs."""
-    roots, signs = np.empty(matrices.shape), np.ones(matrices.shape[:2])
+    roots = np.empty(matrices.shape)
+    signs = np.ones(matrices.shape[:2])
     for index, matrix in enumerate(matrices):
         lower, failed = lapack.dpotrf(matrix.T, 1)
         if not failed:

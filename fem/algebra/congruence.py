@@ -7,6 +7,8 @@ import numpy as np
 
 from platebench.base.arrays import Array
 
+_FEW_VECTORS = 5  # so few are quicker one by one, since BLAS copies the matrix for a product with several
+
 
 class Congruence:
     """Cells with equal integer `keys` (cell, key) form a class. The classes are sorted by their first key."""
@@ -32,7 +34,11 @@ class Congruence:
         height, width = matrices.shape[1:]
         products = np.empty((*rows.shape[:2], height))
         for matrix, span in zip(matrices.mT, spans, strict=True):
-            np.dot(rows[span].reshape(-1, width), matrix, out=products[span].reshape(-1, height))
+            factors, out = rows[span].reshape(-1, width), products[span].reshape(-1, height)
+            if len(factors) > _FEW_VECTORS:
+                np.dot(factors, matrix, out=out)
+            else:
+                np.matmul(factors[:, None], matrix, out=out[:, None])
         return products[ranks].mT
 
     @cached_property

@@ -25,7 +25,7 @@ _DAVIDSON_STEPS = 12  # two or three do, unless the values crowd or the factoris
 _ATTEMPTS = 5  # to find missed values, each with twice as many spare ones
 _NEAR_ZERO = 1e-11  # of the largest |μ|: a smaller one is the round-off of an infinite λ
 _CLEAR_GAP = 1e-6  # relative, between two values: round-off in the pivots cannot move one across its middle
-_SAFETY = 10  # on a squared residual, for the gap to the values that are not held
+_SAFETY = 10  # on a squared residual, for the gap to the values beyond the basis
 _ASYMMETRY_SAFETY = 4  # it is one sample of a round-off, whose others were seen to be up to three times as large
 
 
@@ -66,7 +66,8 @@ def lowest_eigenpairs(pencil: Pencil, count: int, accuracy: float = 1e-14, guess
 
     Raises LinAlgError if the count cannot be verified.
     """
-    wanted, rng = count + max(_SPARE, count // 8), np.random.default_rng(0)
+    wanted = count + max(_SPARE, count // 8)
+    rng = np.random.default_rng(0)
     if pencil.size <= max(_DENSE, 4 * wanted):
         return _enough(_davidson(pencil, _all_vectors(pencil)[:wanted])[0], count)
     pairs = None if guesses is None else _from_guesses(pencil, guesses, count, accuracy)

@@ -35,7 +35,8 @@ def dissection(mesh: PlateMesh, leaf_cells: int, blocks: list[Block], size: int)
     places = np.zeros(size + 1)
     along = mesh.corners @ [1, 0.618]  # orders a separator along its length, so that its parts stay contiguous
     for block in reversed(blocks):
-        dofs, width = block.dofs.ravel(), block.dofs.shape[1]
+        dofs = block.dofs.ravel()
+        width = block.dofs.shape[1]
         by_unknown = np.repeat(codes[block.cells], width)
         np.minimum.at(least, dofs, by_unknown)
         np.maximum.at(most, dofs, by_unknown)

@@ -14,7 +14,7 @@ from platebench.base.threads import one_thread
 from platebench.cases.analysis import MOST_MODES, VIBRATION
 from platebench.cases.case import Case
 from platebench.cases.geometry import Segment
-from platebench.fem.adapting.halving import steered_mesh
+from platebench.fem.adapting.steering import steered_mesh
 from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.bounds.equilibrium import Equilibrium
 from platebench.fem.bounds.lehmann import sharpened
@@ -71,7 +71,7 @@ def enclosures(case: Case, width: float = WIDTH) -> list[tuple[float, float]]:
         ratios = upper[least:] / upper[least - 1 : -1]
         used = least + int(np.argmax(np.minimum(ratios, _GOOD_GAP)))
         lower = _rough_bounds(bare, upper[: used + 1], mass)
-        shift = upper[rigid] if rigid else 0.0  # a bed under the plate, against which any pressure can be balanced
+        shift = upper[rigid] if rigid else 0.0  # soil under the plate, against which any pressure can be balanced
         try:
             flexibility = Equilibrium(bare, mesh, shift * mass).flexibilities(pressures[:used])
             forms = (stiffness + shift * inertia)[:used, :used], inertia[:used, :used], flexibility

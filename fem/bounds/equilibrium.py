@@ -1,7 +1,7 @@
 """Moments that balance a piecewise quintic pressure exactly, with the least complementary energy.
 
-Minimise ½ ∫ H · D H + ½ ∫ bed w0² - ∫ f w0 over the broken deflections of `weak_hessian`, with the springs' terms. The
-equations say that M = -D H balances f - bed w0 in every cell, that the normal moment, Kirchhoff's shear and the corner
+Minimise ½ ∫ H · D H + ½ ∫ soil w0² - ∫ f w0 over the broken deflections of `weak_hessian`, with the springs' terms. The
+equations say that M = -D H balances f - soil w0 in every cell, that the normal moment, Kirchhoff's shear and the corner
 forces pass from cell to cell, and that they meet the free edges' conditions. So the work ∫ f w0 is the complementary
 energy of a statically admissible field, and is never less than the true plate's.
 """
@@ -34,15 +34,15 @@ _MOST_STEPS, _SETTLED = 20, 1e-13  # of conjugate gradients, which stop once a s
 
 
 class Equilibrium:
-    """`bed` is the stiffness of a foundation under the whole plate."""
+    """`soil` is the stiffness of a foundation under the whole plate."""
 
-    def __init__(self, case: Case, mesh: PlateMesh, bed: float) -> None:
+    def __init__(self, case: Case, mesh: PlateMesh, soil: float) -> None:
         self.mesh = mesh
         self.dofs, self.size = _numbering(case, mesh)
         self.to_reference = _to_reference(mesh)
         curvature = chain_rule(inverse_axes(mesh.corners), 2)[:, [0, 2, 1]]
         self.moduli = curvature.mT @ case.rigidities.energy_matrix @ curvature * mesh.areas[:, None, None]
-        self.springs = _springs(case, mesh, bed)
+        self.springs = _springs(case, mesh, soil)
         products = np.einsum("afu,bfv->abuv", weak_hessian(), weak_hessian()).reshape(9, -1)
         matrices = (self.moduli.reshape(-1, 9) @ products).reshape(-1, SIZE, SIZE)
         matrices = self.to_reference.mT @ matrices @ self.to_reference
@@ -125,10 +125,10 @@ def _to_reference(mesh: PlateMesh) -> Array:
     return matrices * signs[:, None]
 
 
-def _springs(case: Case, mesh: PlateMesh, bed: float) -> Array:
+def _springs(case: Case, mesh: PlateMesh, soil: float) -> Array:
     """The diagonal (cell, unknown) of the foundation, the edges' rotational springs and the point springs."""
     diagonal = np.zeros((len(mesh.triangles), SIZE))
-    diagonal[:, :INSIDE] = bed * mesh.areas[:, None]
+    diagonal[:, :INSIDE] = soil * mesh.areas[:, None]
     stiffness = _edge_data(case, mesh, "spring") * mesh.side_lengths
     diagonal[:, SLOPES] = stiffness[..., None] / (2 * np.arange(DEGREE + 1) + 1)
     for spring in case.springs:

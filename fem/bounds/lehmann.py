@@ -18,7 +18,8 @@ _LEAST_GAP = 1e-3  # of ρ above the n-th trial value; a smaller one gains nothi
 
 def sharpened(lower: Array, A0: Array, A1: Array, A2: Array) -> Array:
     """Better lower bounds, from the top down. The trial functions are nearly modes, lowest first."""
-    lower, quotients = lower.copy(), np.diag(A0) / np.diag(A1)
+    lower = lower.copy()
+    quotients = np.diag(A0) / np.diag(A1)
     for n in range(min(len(lower) - 1, len(quotients)), 0, -1):
         rho, (a0, a1, a2) = lower[n], (matrix[:n, :n] for matrix in (A0, A1, A2))
         if rho < (1 + _LEAST_GAP) * quotients[n - 1]:

@@ -151,7 +151,8 @@ def departures(problem: Eigenproblem, modes: ElementModes, lower: Eigenproblem) 
     work = modes.eigenvalues - modes.shift
     forces = (problem.B(constraints.coordinates(modes.unknowns)) * work)[fewer.free[constraints.free]]
     factor = lower.factor(modes.shift)
-    response, residual = np.zeros(forces.shape), forces
+    response = np.zeros(forces.shape)
+    residual = forces
     for _ in range(_MOST_CORRECTIONS):
         response += factor(residual)
         residual = forces - lower.A(response, modes.shift)

@@ -13,16 +13,15 @@ from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.algebra.factorising import Factor
 from platebench.fem.drivers.system import Space, System
 from platebench.fem.energy import (
-    CURVATURE,
     DEFLECTION,
     GEOMETRIC,
     MASS,
-    ROTATION_CURVATURE,
     SHEAR_STRAIN,
     SLOPE,
     STIFFNESS,
     on_plate,
     plate_moduli,
+    rigidity,
 )
 from platebench.solutions.modal import buckled
 
@@ -64,7 +63,7 @@ def _below_frequencies(system: System, factor: Shifting) -> tuple[float, Factor]
     on_soil = float((plate_moduli(space.terms, STIFFNESS, DEFLECTION, x, y) / mass).min())
     if system.factorises_unshifted and not on_soil:
         return 0.0, factor(0.0)
-    lowest = -10 * rigidity(space) / (float(mass.max()) * space.case.geometry.size**4)
+    lowest = -10 * rigidity(space.terms) / (float(mass.max()) * space.case.geometry.size**4)
     if on_soil:
         with suppress(np.linalg.LinAlgError):
             shift = lowest + 0.99 * on_soil
@@ -85,7 +84,8 @@ def _below_load_factors(space: Space, factor: Shifting) -> tuple[float, Factor]:
     )
     if not compression or np.trace(forces, axis1=-2, axis2=-1).max() <= 0:
         return 0.0, factor(0.0)
-    stable, trial = 0.0, rigidity(space) / (compression * space.case.geometry.size**2)
+    stable = 0.0
+    trial = rigidity(space.terms) / (compression * space.case.geometry.size**2)
     for _ in range(_MOST_SHIFTS):
         try:
             factor(trial)
@@ -93,13 +93,6 @@ def _below_load_factors(space: Space, factor: Shifting) -> tuple[float, Factor]:
             return 0.9 * stable, factor(0.9 * stable)  # not so close that the first mode drowns the others
         stable, trial = trial, _SHIFT_STEP * trial
     raise TooFewModes("this mesh is too coarse to buckle under so much tension; refine it", "analysis.modes")
-
-
-def rigidity(space: Space) -> float:
-    """√(D11 D22), at the nominal thickness."""
-    terms = on_plate(space.terms, STIFFNESS, CURVATURE) + on_plate(space.terms, STIFFNESS, ROTATION_CURVATURE)
-    moduli = np.sum([term.moduli for term in terms], axis=0)
-    return float(np.sqrt(moduli[0, 0] * moduli[2, 2]))
 
 
 def _largest_compression(space: Space) -> float:

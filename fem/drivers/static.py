@@ -39,7 +39,8 @@ def iterates(system: System, accuracy: float, solve: Operator | None = None) -> 
     constraints = system.constraints
     solve = solve or system.factor()
     if constraints.prescribed is None:
-        steps, unknowns = [], np.zeros(system.space.size)
+        steps = []
+        unknowns = np.zeros(system.space.size)
         residual = constraints.reduce(system.loads)
     else:
         steps, unknowns = [constraints.prescribed], constraints.prescribed

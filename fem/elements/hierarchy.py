@@ -91,7 +91,8 @@ def _nodal_rows(polynomials: Callable[[int, Array, int], Array], degree: int, ve
 
 def _side_rows(degree: int, q: int) -> Array:
     """The three values and the three slopes that the degree q adds, of each Bernstein polynomial."""
-    s, weights = gauss(degree)[0], side_weights(q, degree)
+    s = gauss(degree)[0]
+    weights = side_weights(q, degree)
     third = [np.moveaxis(bernstein(degree, VERTICES[k] + s[:, None] * SIDES[k], 3), 1, 0) for k in range(3)]
     last = [*SIDES, *MEDIANS]
     return np.array([weights @ directional(third[k % 3], SIDES[k % 3], SIDES[k % 3], last[k]) for k in range(6)])

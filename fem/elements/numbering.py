@@ -19,7 +19,8 @@ class Numbering:
 
     @classmethod
     def of(cls, mesh: PlateMesh, element: PlateElement) -> "Numbering":
-        cells, facets = len(mesh.triangles), int(mesh.facets.max()) + 1
+        cells = len(mesh.triangles)
+        facets = int(mesh.facets.max()) + 1
         per_facet = 1 + 2 * max(element.maxdeg - QUINTIC, 0)
         nodal = np.arange(element.nodal_dofs * len(mesh.points)).reshape(-1, element.nodal_dofs)
         on_facets = nodal.size + np.arange(per_facet * facets).reshape(per_facet, -1)

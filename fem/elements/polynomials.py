@@ -17,7 +17,8 @@ def powers(degree: int) -> list[tuple[int, int]]:
 
 def monomials(degree: int, X: Array, order: int) -> Array:
     """The derivatives (..., order + 1, monomial) of one order at reference points X (..., 2)."""
-    (i, j), rising = _exponents(degree), rising_powers(X.reshape(-1, 2).T, degree)
+    i, j = _exponents(degree)
+    rising = rising_powers(X.reshape(-1, 2).T, degree)
     values = (rising[i, 0] * rising[j, 1]).T
     return (values @ _differentiation(degree, order) if order else values).reshape(*X.shape[:-1], order + 1, len(i))
 

@@ -126,19 +126,22 @@ def curved_rules(mesh: PlateMesh, cells: Array, count: int) -> Iterator[Rule]:
     inward = cross(mesh.bulge(cells, sides, np.array([0.5]))[0][:, 0], ends[:, 1] - ends[:, 0]) < 0
     kink = mesh.tags[cells, sides] >= len(mesh.pieces)
     yield _fan(mesh, cells, sides, *gauss(count), ~kink | inward, count - 1)
-    if (cut := kink & inward).any():
+    cut = kink & inward
+    if cut.any():
         yield sliver_rule(mesh, cells[cut], sides[cut], -1, count - 1)
     further = mesh.is_arc[cells]
     further[np.arange(len(cells)), sides] = False
     for side in range(3):
-        if (more := cells[further[:, side]]).size:
+        more = cells[further[:, side]]
+        if more.size:
             yield sliver_rule(mesh, more, np.full(more.size, side), 1, count - 1)
 
 
 def _fan(mesh: PlateMesh, cells: Array, sides: Array, t: Array, dt: Array, to_arc: Array | bool, degree: int) -> Rule:
     """Rays from the vertex across each side."""
     s, ds = gauss(side_points(degree))
-    ends, apex = mesh.side_ends(cells, sides), mesh.corners[cells, (sides + 2) % 3][:, None]
+    ends = mesh.side_ends(cells, sides)
+    apex = mesh.corners[cells, (sides + 2) % 3][:, None]
     bulge, rate = np.where(np.reshape(to_arc, (-1, 1, 1)), mesh.bulge(cells, sides, s), 0.0)
     chord = ends[:, 1:] - ends[:, :1]
     rays = ends[:, :1] - apex + s[:, None] * chord + bulge

@@ -108,7 +108,9 @@ def _degree_of(term: Term) -> int | None:
 def _reference_matrices(space: Space, term: Term, rule: Rule) -> Array:
     """On the reference unknowns."""
     mesh, size = space.mesh, space.element.size
-    count, order, varying = len(rule.cells), term.strain.rank, _degree_of(term)
+    count = len(rule.cells)
+    order = term.strain.rank
+    varying = _degree_of(term)
     to_plate = chain_rule(space.inverse_axes[rule.cells], order)
     moduli = to_plate.mT @ term.moduli @ to_plate
 
@@ -158,7 +160,8 @@ def _moduli_on(space: Space, terms: list[Term], sides: Sides, points: Array) -> 
 
 
 def _line_block(space: Space, terms: list[Term]) -> Block:
-    strain, sides = terms[0].strain, _sides_of(space, terms)
+    strain = terms[0].strain
+    sides = _sides_of(space, terms)
     order = strain.rank
     if sides.curvature.any() or any(term.coefficient for term in terms):
         rule = space.side_rule(sides)
@@ -187,7 +190,9 @@ def _morley_line_block(space: Space, terms: list[Term]) -> Block:
     Along a straight edge this is the second difference; at a corner it joins the beams, and passes on what a
     neighbouring support holds.
     """
-    mesh, first, sides = space.mesh, terms[0], _sides_of(space, terms)
+    mesh = space.mesh
+    first = terms[0]
+    sides = _sides_of(space, terms)
     if not first.strain.follows_edge:
         raise refusal(space.method, first, "on an edge it has derivatives only along the normal and the tangent")
     if first.strain.rank == 2:

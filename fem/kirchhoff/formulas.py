@@ -91,10 +91,12 @@ def _fans(mesh: PlateMesh) -> tuple[Array, Callable[[Array, Array, Array], tuple
     def place(cells: Array, s: Array, t: Array) -> tuple[Array, Array, Array]:
         side = sides[cells]
         s, t = (s + 1) / 2, (t + 1) / 2
-        ends, apex = mesh.side_ends(cells, side), mesh.corners[cells, (side + 2) % 3][:, None]
+        ends = mesh.side_ends(cells, side)
+        apex = mesh.corners[cells, (side + 2) % 3][:, None]
         along = np.repeat(ends[:, 1:] - ends[:, :1], s.shape[1], axis=1)
         rays = ends[:, :1] - apex + s[..., None] * along
-        if (arcs := mesh.is_arc[cells, side]).any():
+        arcs = mesh.is_arc[cells, side]
+        if arcs.any():
             bulge, rate = mesh.bulge(cells[arcs], side[arcs], s[arcs])
             rays[arcs] += bulge
             along[arcs] += rate

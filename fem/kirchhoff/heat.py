@@ -34,7 +34,8 @@ def varying_moments(case: Case, x: Array, y: Array) -> Array:
 def _uniform_part(space: Space) -> Array:
     """∮ (M_nn v_n + M_nt v_t), with the second term integrated by parts along each side."""
     mesh, sides = space.mesh, space.boundary
-    moments, rule = thermal_moments(space.case), space.side_rule(sides)
+    moments = thermal_moments(space.case)
+    rule = space.side_rule(sides)
     n, t = sides.frame(rule.points(mesh))
     force = sides.curvature[:, None] * (component(moments, n, n) - component(moments, t, t)) * rule.weights
     couple = np.where(sides.holds_rotation[:, None], 0, component(moments, n, n) * rule.weights)

@@ -55,7 +55,8 @@ def point_load_vector(space: Space) -> Array:
 
 def _work_inside(space: Space) -> Array:
     """Of the densities on areas and on segments."""
-    element, degree = space.element, _quadrature_degree(space)
+    element = space.element
+    degree = _quadrature_degree(space)
     local = np.zeros((len(space.mesh.triangles), element.size))
     for rule in (*_area_load_rules(space, degree), *line_load_rules(space)):
         if rule.is_shared:

@@ -80,7 +80,8 @@ def _edge_data(space: Space) -> Array:
     vector = space.scatter(space.cell_dofs[sides.cells], (work * rule.weights).sum(axis=2).T)
 
     # Within an edge the end terms of neighbouring facets cancel, which leaves the corner forces.
-    ends, vertices = space.side_ends(sides), mesh.side_vertices(sides.cells, sides.sides)
+    ends = space.side_ends(sides)
+    vertices = mesh.side_vertices(sides.cells, sides.sides)
     x, y = points = np.moveaxis(mesh.coordinates[vertices], -1, 0)
     n, t = sides.frame(points)
     second, third = exact_at(case, x, y, 2), exact_at(case, x, y, 3)

@@ -101,7 +101,8 @@ def _of_curvatures(space: Space, terms: list[Term], sides: Sides, null_space: Nu
             loads += ((penalty * trace - conjugate) * prescribed * weights).sum(axis=2).T
 
     if case.thermal_strain and not case.has_constant_thickness:
-        flat, heat = np.zeros((4, *x.shape)), varying_moments(case, x, y)
+        flat = np.zeros((4, *x.shape))
+        heat = varying_moments(case, x, y)
         shear = directional(shears_from(case, x, y, flat[:3], flat, heat=True), n)
         on_deflection = shear * value[0] - component(heat, n, t) * directional(first, t)
         on_rotation = -component(heat, n, n) * directional(first, n)
@@ -119,7 +120,8 @@ def _resultants(terms: list[Term], x: Array, y: Array, second: Array, third: Arr
     moments, along_x, along_y = np.zeros((3, *second.shape))
     for term in terms:
         law = -term.moduli[[0, 2, 1]] * [[1], [1], [0.5]]
-        scale, nominal = term.scale(x, y), np.tensordot(law, second, 1)
+        scale = term.scale(x, y)
+        nominal = np.tensordot(law, second, 1)
         moments += scale * nominal
         along_x += scale * np.tensordot(law, third[:3], 1)
         along_y += scale * np.tensordot(law, third[1:], 1)

@@ -50,7 +50,8 @@ def reactions(space: Space, unknowns: Array, in_cells: InCells) -> Reactions:
 def _shared_out(space: Space, in_cells: InCells, forces: Array) -> tuple[Array, dict[Point, float]]:
     """Each vertex's force goes to its supported sides, after what is concentrated there has been set apart."""
     mesh, sides = space.mesh, space.outline_and_walls
-    ends, supported = mesh.side_vertices(sides.cells, sides.sides), sides.holds_deflection[:, None]
+    ends = mesh.side_vertices(sides.cells, sides.sides)
+    supported = sides.holds_deflection[:, None]
     lengths = np.where(supported, mesh.side_lengths[sides.cells, sides.sides, None], np.zeros(2))
     portions = lengths / np.maximum(np.bincount(ends.ravel(), lengths.ravel())[ends], 1e-300)
     shares = np.where(supported, _line_shares(space, in_cells, forces[ends] * portions), 0)
@@ -159,7 +160,8 @@ def _fixed_twist_jump(space: Space, in_cells: InCells, vertex: int) -> float | N
     second, one = np.eye(3, 4), np.eye(4)[3]
     moments = true_moments(case, x, y, second)
     moments[:, :3] -= moments[:, 3:]
-    rows, jump = [], np.zeros(4)
+    rows = []
+    jump = np.zeros(4)
     for k, end in zip(which, ends, strict=True):
         side = sides[np.array([k])]
         n, t = (vector.ravel() for vector in side.frame(mesh.coordinates[vertex][:, None, None]))

@@ -1,12 +1,13 @@
 """A thin plate's solution, or one of its modes: a polynomial in each cell."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.analysis import VIBRATION
 from platebench.fem.elements.polynomials import VERTICES, chain_rule, monomials
+from platebench.fem.energy import DEFLECTION, GEOMETRIC, MASS, SLOPE, STIFFNESS, plate_moduli
 from platebench.fem.kirchhoff.reactions import reactions
 from platebench.fem.kirchhoff.recovery import recovered_third_derivatives
 from platebench.fem.kirchhoff.sampling import on_lattice
@@ -20,7 +21,8 @@ _POINTS_AT_ONCE = 20_000  # more would be no quicker, and take more memory
 
 
 class ElementSolution(Solution):
-    membrane_forces = np.zeros((2, 2))  # those that act on this field
+    # The factors with which the mass and the geometric stiffness act on this field.
+    inertia_factor = membrane_factor = 0.0
 
     def __init__(self, space: Space, unknowns: Array, round_off: float) -> None:
         super().__init__(space.case, space.element.name)
@@ -91,9 +93,23 @@ class ElementSolution(Solution):
             values[:, first : first + len(part)] = [np.bincount(which, row) / np.bincount(which) for row in found]
         return values
 
+    def tension(self, x: Array, y: Array) -> Array:
+        """The moduli (..., 2, 2) of all terms of the slope that act on this field."""
+        moduli = partial(plate_moduli, self.space.terms)
+        return moduli(STIFFNESS, SLOPE, x, y) + self.membrane_factor * moduli(GEOMETRIC, SLOPE, x, y)
+
     def pressure_in(self, cells: Array, X: Array, x: Array, y: Array) -> Array:
-        """The pressure that this field answers, at points given both ways."""
-        return self.case.pressure(x, y)
+        """What is left for bending to bear, at points given both ways. The tension is taken to be locally constant."""
+        pressure = self.case.pressure(x, y)
+        soil, mass = (plate_moduli(self.space.terms, kind, DEFLECTION, x, y)[..., 0, 0] for kind in (STIFFNESS, MASS))
+        support = soil - self.inertia_factor * mass
+        N = self.tension(x, y)
+        if support.any():
+            pressure = pressure - support * self.in_cells(cells, X, 0)[0]
+        if N.any():
+            w_xx, w_xy, w_yy = self.in_cells(cells, X, 2)
+            pressure = pressure + N[..., 0, 0] * w_xx + 2 * N[..., 0, 1] * w_xy + N[..., 1, 1] * w_yy
+        return pressure
 
     def reactions(self) -> Reactions:
         return reactions(self.space, self.unknowns, self.in_cells)
@@ -104,18 +120,10 @@ class ModeField(ElementSolution):
 
     def __init__(self, space: Space, unknowns: Array, eigenvalue: float) -> None:
         super().__init__(space, unknowns, 0.0)
-        self.eigenvalue = eigenvalue
-        self.vibrates = space.case.analysis.type == VIBRATION
-        self.membrane_forces = space.case.analysis.membrane_forces * (1.0 if self.vibrates else eigenvalue)
-
-    def pressure_in(self, cells: Array, X: Array, x: Array, y: Array) -> Array:
-        pressure = np.zeros(x.shape)
-        if self.vibrates:
-            pressure += self.eigenvalue * self.case.mass(x, y) * self.in_cells(cells, X, 0)[0]
-        if self.membrane_forces.any():
-            (Nx, Nxy), (_, Ny) = self.membrane_forces
-            pressure += np.tensordot([Nx, 2 * Nxy, Ny], self.in_cells(cells, X, 2), 1)
-        return pressure
+        if space.case.analysis.type == VIBRATION:
+            self.inertia_factor, self.membrane_factor = eigenvalue, 1.0
+        else:
+            self.membrane_factor = eigenvalue
 
 
 class ModeFields(list[ModeField]):

@@ -137,7 +137,8 @@ class Space:
         if isinstance(piece, Segment):
             curvature, normal = 0.0, piece.normal
         else:
-            curvature, normal = (1 if piece.outer else -1) / piece.radius, np.array(piece.centre)
+            curvature = (1 if piece.outer else -1) / piece.radius
+            normal = np.array(piece.centre)
         loads = self.case.edge_load(piece.name)
         return edge.holds_deflection, edge.holds_rotation, *stiffnesses, *loads, curvature, normal
 
@@ -256,7 +257,8 @@ class Space:
 
     def values_at(self, at: Point) -> tuple[Array, Array]:
         """The cells that hold a point, and the values (cell, unknown) of their bases there."""
-        mesh, point = self.mesh, np.subtract([at], self.mesh.origin)
+        mesh = self.mesh
+        point = np.subtract([at], self.mesh.origin)
         vertex = mesh.vertex_at(at)
         if np.hypot(*(mesh.points[vertex] - point[0])) <= self.case.geometry.nearness:
             cells = mesh.cells_at(vertex)[:1]

@@ -35,7 +35,8 @@ class Stiffness:
 
     def forces(self, unknowns: Array) -> Array:
         """K a, of one vector or of columns. Taking each cell's plane out keeps the round-off from growing as h^-4."""
-        space, columns = self.space, unknowns.reshape(len(unknowns), -1)
+        space = self.space
+        columns = unknowns.reshape(len(unknowns), -1)
         bending = space.equilibrated(self._bending_forces(space.less_plane(columns)))
         total = summed(space.cell_dofs, bending, space.size)
         for block in (*self._blocks(NullSpace.CONSTANTS), *self.superelements):
@@ -52,7 +53,8 @@ class Stiffness:
 
     def bending_energies(self, columns: Array) -> Array:
         """Twice the energy (cell, column) of fields (unknown, column), as if no superelement stood in for any cell."""
-        local, inside = self.space.less_plane(columns), self.space.in_superelement
+        local = self.space.less_plane(columns)
+        inside = self.space.in_superelement
         forces = self._bending_forces(local)
         forces[inside] += self.replaced @ local[inside]
         return np.abs((forces * local).sum(axis=1))

@@ -126,7 +126,8 @@ def _admissible_shapes(patch: _Patch, size: int) -> Array:
     """Orthonormal columns of the rim's unknowns that meet the rays' constraints."""
     columns = np.eye(size)
     for vertex, rows in patch.rays.items():
-        first, allowed = 6 * int(np.searchsorted(patch.rim, vertex)), _null_space(rows)
+        first = 6 * int(np.searchsorted(patch.rim, vertex))
+        allowed = _null_space(rows)
         columns[first : first + 6, first : first + 6] = np.pad(allowed, ((0, 0), (0, 6 - allowed.shape[1])))
     return columns[:, columns.any(axis=0)]
 
@@ -177,7 +178,8 @@ def _rim_dofs(space: Space, vertices: Array, first: Array, second: Array) -> Arr
 
 
 def _facets(mesh: PlateMesh, first: Array, second: Array) -> Array:
-    table, following = np.empty((len(mesh.points),) * 2, int), np.roll(mesh.triangles, -1, axis=1)
+    table = np.empty((len(mesh.points),) * 2, int)
+    following = np.roll(mesh.triangles, -1, axis=1)
     table[mesh.triangles, following] = table[following, mesh.triangles] = mesh.facets
     return table[first, second]
 
@@ -192,7 +194,8 @@ def _units(space: Space, radius: float) -> Array:
 
 def _stiffness(space: Space, radius: float) -> Array:
     """Of the curvatures, whose energy alone is the same at every scale."""
-    block, units = area_block(space, on_plate(space.terms, STIFFNESS, CURVATURE)), _units(space, radius)
+    block = area_block(space, on_plate(space.terms, STIFFNESS, CURVATURE))
+    units = _units(space, radius)
     places = block.dofs[:, :, None] * space.size + block.dofs[:, None, :]
     matrix = np.bincount(places.ravel(), block.matrices.ravel(), space.size**2).reshape(space.size, -1)
     return units[:, None] * matrix * units
@@ -200,7 +203,8 @@ def _stiffness(space: Space, radius: float) -> Array:
 
 def _planes(space: Space, radius: float) -> Array:
     """The unknowns (unknown, 3) of 1, x and y."""
-    planes, nodal = np.zeros((space.size, 3)), space.numbering.nodal_dofs
+    planes = np.zeros((space.size, 3))
+    nodal = space.numbering.nodal_dofs
     planes[nodal[0], 0] = planes[nodal[1], 1] = planes[nodal[2], 2] = 1
     planes[nodal[0], 1:] = space.mesh.points / radius
     planes[space.numbering.facet_slopes[0, space.mesh.facets], 1:] = space.facet_normals

@@ -74,7 +74,8 @@ def _along_axes(space: Space, ends: Array, free: Array) -> Constraints:
 
 def _of_beam_gradients(space: Space, at: _Junctions, free: Array) -> Constraints:
     """Morley's. A direction of the gradient that no beam feels has no stiffness, so it is constrained too."""
-    sides, slopes = space.outline_and_walls, _constrained_slopes(at)
+    sides = space.outline_and_walls
+    slopes = _constrained_slopes(at)
     unconstrained = np.where(slopes.is_spanned[:, None], 0, slopes.frames) @ slopes.frames.mT
     bent = np.where(sides.bending[at.sides, None] > 0, at.t, 0)
     twisted = np.where(sides.torsion[at.sides, None] > 0, at.n, 0)
@@ -122,7 +123,8 @@ def _constrained_slopes(at: _Junctions) -> _Directions:
 
 def _junctions(space: Space, ends: Array, wanted: Array) -> _Junctions:
     """At the `wanted` vertices, among the `ends` (side, 2) of the outline and the walls."""
-    sides, flat = space.outline_and_walls, ends.T.ravel()
+    sides = space.outline_and_walls
+    flat = ends.T.ravel()
     order = np.argsort(flat, kind="stable")
     vertices = np.unique(wanted)
     first = flat[order].searchsorted(vertices)

@@ -24,12 +24,14 @@ from platebench.fem.kirchhoff.stiffness import Stiffness
 from platebench.fem.kirchhoff.superelement import superelement_block
 from platebench.fem.kirchhoff.supports import constraints
 
-_LEAF_CELLS = {2: 128, 5: 32}  # by degree, or else 16; smaller leaves save arithmetic, but cost more calls from Python
+# By degree, or else the usual. Smaller leaves save arithmetic, but cost more calls from Python.
+_LEAF_CELLS, _USUAL_LEAF = {2: 128, 5: 32, 6: 32, 7: 32}, 16
 
 
 @dataclass
 class ThinSystem(System):
     space: Space
+    degree: int  # the space's, unless it is lowered
     constraints: Constraints
     stiffness: Stiffness
     given_loads: Array | None = None  # in place of the case's
@@ -40,11 +42,12 @@ class ThinSystem(System):
         supports = constraints(space)
         if space.case.manufactured:
             supports = supports.prescribing(interpolant(space))
-        return cls(space, supports, Stiffness.of(space))
+        return cls(space, space.element.maxdeg, supports, Stiffness.of(space))
 
     def lowered(self, degree: int) -> "ThinSystem":
         """For a lower degree of Argyris' family: the unknowns that it lacks keep their prescribed values, or zero."""
-        space, free = self.space, self.constraints.free.copy()
+        space = self.space
+        free = self.constraints.free.copy()
         free[space.cell_dofs[:, unknown_degrees(space.element.maxdeg) > degree]] = False
         supports = replace(self.constraints, free=free)
         if space.case.manufactured:
@@ -52,7 +55,7 @@ class ThinSystem(System):
         superelements = [superelement_block(space, each, argyris(degree)) for each in space.superelements]
         stiffness = replace(self.stiffness, superelements=superelements)
         loads = self.loads if space.case.is_static else None
-        return replace(self, constraints=supports, stiffness=stiffness, given_loads=loads)
+        return replace(self, degree=degree, constraints=supports, stiffness=stiffness, given_loads=loads)
 
     @cached_property
     def loads(self) -> Array:
@@ -72,13 +75,15 @@ class ThinSystem(System):
         return self.constraints.restricted([*self._rotated[kind], *superelements])
 
     def factor(self, added: list[Block] | None = None) -> Factor:
-        ordering = self._ordering(_LEAF_CELLS.get(self.space.element.maxdeg, 16))
+        ordering = self._ordering(_LEAF_CELLS.get(self.degree, _USUAL_LEAF))
         if added is None:
             return cholesky(self.matrix(STIFFNESS), self.constraints.size, ordering, band_on=self.space.mesh)
         return cholesky([*self._restricted_stiffness, *added], self.constraints.size, ordering)
 
     def negative_pivots(self, added: list[Block]) -> int:
-        return negative_pivots([*self._restricted_stiffness, *added], self.constraints.size, self._ordering(16))
+        return negative_pivots(
+            [*self._restricted_stiffness, *added], self.constraints.size, self._ordering(_USUAL_LEAF)
+        )
 
     def relative_size(self, move: Array, unknowns: Array, in_energy: float) -> float:
         if self.space.element.bubbles:  # a coarse mesh may have no vertex that moves, so the energy must tell

@@ -41,7 +41,9 @@ class Stiffness:
         bending = bending_term(space)
         others = [term for term in space.terms if term is not bending]
         groups = sorted(grouped(others, STIFFNESS), key=resists_translation)
-        rows, whitening, first = np.empty(0), [], 0
+        rows = np.empty(0)
+        whitening = []
+        first = 0
         for cells, at in space.batches():
             whitening.append(_whitening(space, bending, cells, at))
             parts = [weak_curvature(space, cells, at, whitening[-1])]
@@ -55,7 +57,8 @@ class Stiffness:
 
     def strains(self, unknowns: Array) -> Array:
         """B a (cell, row, column). Differences of w keep their digits in the smallest cells."""
-        local, times = self.space.gather(unknowns), self.space.congruence.times
+        local = self.space.gather(unknowns)
+        times = self.space.congruence.times
         absolute = [times(self.rows[:, self.relative :], local)] if self._has_absolute_rows else []
         local[:, :3] -= local[:, :1]
         relative = times(self.rows[:, : self.relative], local)
@@ -76,7 +79,8 @@ class Stiffness:
 
     def whitened(self, vectors: Array, transposed: bool = False) -> Array:
         """Of vectors (cell, component and mode, column)."""
-        products, classes = np.empty(vectors.shape), self.space.congruence.classes
+        products = np.empty(vectors.shape)
+        classes = self.space.congruence.classes
         first = 0
         for batch in self.whitening:
             last = first + len(batch.of_components)
@@ -159,9 +163,11 @@ def _over_cells(space: Space, terms: list[Term], cells: Array, at: Places) -> Gr
     """On the modes of w, or on those of a vector's components in the frame."""
     is_vector = terms[0].strain.rank == 1
     if len(terms) == 1:
-        moduli, weight = terms[0].moduli, terms[0].scale(at.x, at.y)
+        moduli = terms[0].moduli
+        weight = terms[0].scale(at.x, at.y)
     else:
-        moduli, weight = plate_moduli(terms, terms[0].kind, terms[0].strain, at.x, at.y), 1.0
+        moduli = plate_moduli(terms, terms[0].kind, terms[0].strain, at.x, at.y)
+        weight = 1.0
     if is_vector:
         moduli = at.inverse @ moduli @ at.inverse.mT
     degree = space.shapes.degree if is_vector else space.shapes.degree + 1
@@ -178,7 +184,8 @@ def _along_sides(space: Space, terms: list[Term], cells: Array) -> Gram:
 @cache
 def side_traces(degree: int) -> tuple[Array, Array]:
     """w and α (side, point, unknown) at degree + 2 Gauss points of each side."""
-    shapes, s = shapes_of(degree), gauss(degree + 2)[0]
+    shapes = shapes_of(degree)
+    s = gauss(degree + 2)[0]
     deflection = clean(modes(degree + 1, on_sides(s)) @ shapes.deflection)  # so that a load on a support bends nothing
     rotation = np.zeros(deflection.shape)
     for side, dofs in enumerate(shapes.normal_rotations):

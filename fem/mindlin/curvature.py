@@ -57,7 +57,8 @@ def _tables(degree: int, pattern: int) -> Array:
 def _of_curved(space: Space, cells: Array, at: Places) -> Array:
     assert at.hessian is not None
     shapes = space.shapes
-    degree, n = shapes.degree, mode_count(shapes.degree)
+    degree = shapes.degree
+    n = mode_count(shapes.degree)
     weight = 1 / at.determinant[..., None, None]
     slopes = gram(space, cells, weight).of_components[:, None] @ np.tensordot(space.covariant[cells], shapes.slopes, 1)
     christoffel = at.inverse @ (at.hessian[..., [0, 0, 1], [0, 1, 1]] * [1, 2, 1])

@@ -28,7 +28,8 @@ class Fields:
     @cached_property
     def _modes(self) -> Array:
         """(state, 8, cell, mode), with vectors and tensors in the frame."""
-        space, n = self.space, mode_count(self.space.shapes.degree)
+        space = self.space
+        n = mode_count(self.space.shapes.degree)
         found = np.zeros((self.count, 8, *self._deflections.shape[1:]))
         found[:, 0] = self._deflections
         assert self._moments is not None
@@ -44,7 +45,8 @@ class Fields:
 
     def in_cells(self, cells: Array, X: Array) -> Array:
         """The states (state, 8, c, q) at reference points, shared (q, 2) or by cell (c, q, 2)."""
-        case, at = self.space.case, self.space.places(cells, X)
+        case = self.space.case
+        at = self.space.places(cells, X)
         values = _summed(self._modes[:, :, cells], modes(self.space.shapes.degree + 1, X))
         values[:, ROTATIONS] = _transformed(at.inverse.mT, values[:, ROTATIONS])
         values[:, SHEARS] = _transformed(at.inverse.mT, values[:, SHEARS]) * case.shear_stiffness(at.x, at.y)

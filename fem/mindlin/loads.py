@@ -31,9 +31,13 @@ def load_vector(space: Space) -> Array:
 
 def _of_area_loads(space: Space) -> Array:
     """Their work (cell, mode of w)."""
-    shapes, rough = space.shapes, _rough_loads(space)
+    shapes, case = space.shapes, space.case
+    uniform = [load.p for load in case.linear_loads if load.is_uniform]
+    if len(uniform) == len(case.area_loads) and not space.is_curved.any():
+        return np.outer(sum(uniform) * space.areas, np.eye(mode_count(shapes.degree + 1))[0])
+    rough = _rough_loads(space)
     at = space.places(np.arange(space.count), shapes.rule[0])
-    pressure = space.case.pressure(at.x, at.y)
+    pressure = case.pressure(at.x, at.y)
     for survey, cells, _ in rough:
         pressure[cells] -= survey.values(at.x[cells], at.y[cells])
     work = (pressure * measure(space, at)) @ shapes.at_rule
@@ -62,7 +66,8 @@ def _rough_loads(space: Space) -> list[tuple[Survey, Array, cubature.Moments]]:
     for survey in space.case.rough_loads:
         outlines = space.places(np.arange(space.count), on_sides(np.linspace(0, 1, 9)).reshape(-1, 2))
         look = survey.look(Cells.around(np.array([outlines.x, outlines.y])), space.areas)
-        if (cells := np.flatnonzero(look.needs_panels)).size:
+        cells = np.flatnonzero(look.needs_panels)
+        if cells.size:
             found.append((survey, cells, cubature.load_moments(survey, place, cells, space.shapes.degree + 1)))
     return found
 

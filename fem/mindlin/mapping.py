@@ -21,11 +21,13 @@ class Mapping:
     """Points are measured from the mesh's origin. `cells` is (c,), and reference points X are (c, q, 2)."""
 
     def __init__(self, mesh: PlateMesh) -> None:
-        self.mesh, self.axes = mesh, axes(mesh.corners)
+        self.mesh = mesh
+        self.axes = axes(mesh.corners)
         if not mesh.curves:
             self.curved = np.zeros(mesh.tags.shape, bool)
             return
-        chords, angles = (mesh.corners[:, NEXT] - mesh.corners) @ [1, 1j], half_angles(mesh)
+        chords = (mesh.corners[:, NEXT] - mesh.corners) @ [1, 1j]
+        angles = _half_angles(mesh)
         self.curved = angles != 0
         powers = np.arange(2, _TERMS + 2)
         taylor = (1j * angles[self.curved, None]) ** powers / factorial(powers)
@@ -42,9 +44,11 @@ class Mapping:
         if not self.curved[cells].any():
             return found
         found[1] = jacobians = np.repeat(found[1], X.shape[1], axis=1)
-        found += [np.zeros((*jacobians.shape, 2))] if order > 1 else []
+        if order > 1:
+            found.append(np.zeros((*jacobians.shape, 2)))
         for side in range(3):
-            if (rows := np.flatnonzero(self.curved[cells, side])).size:
+            rows = np.flatnonzero(self.curved[cells, side])
+            if rows.size:
                 series = self.series[self.arc_of[cells[rows], side]]
                 for total, part in zip(found, _blend(series, side, X[rows], order), strict=True):
                     total[rows] += np.stack([part.real, part.imag], axis=2)
@@ -67,7 +71,7 @@ class Mapping:
         return X
 
 
-def half_angles(mesh: PlateMesh) -> Array:
+def _half_angles(mesh: PlateMesh) -> Array:
     """Half the angle (m, 3) through which each side turns. A curved kink is taken as an arc through its middle."""
     angles = np.zeros(mesh.tags.shape)
     for tag in mesh.curves:
@@ -91,7 +95,9 @@ def _blend(series: Array, side: int, X: Array, order: int) -> list[Array]:
         polynomial.polyval(b - a, polynomial.polyder(series.T, m)[..., None], tensor=False) for m in range(order + 1)
     ]
     times = np.multiply.outer
-    product, slope, du = a * b, times(b, da) + times(a, db), db - da
+    product = a * b
+    slope = times(b, da) + times(a, db)  # of the product
+    du = db - da  # of φ's argument
     found = [product * phi[0], slope * phi[0][..., None] + times(product * phi[1], du)]
     if order > 1:
         half = times(phi[0], np.outer(da, db)) + times(slope * phi[1][..., None], du)

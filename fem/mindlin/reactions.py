@@ -40,7 +40,8 @@ def reactions(fields: Fields, vertex_loads: Array) -> Reactions:
 def _work_on_hats(fields: Fields, terms: list[Term]) -> Array:
     """That of one group (cell, corner)."""
     space = fields.space
-    rows, local = rows_of(space, terms), space.gather(fields.unknowns)
+    rows = rows_of(space, terms)
+    local = space.gather(fields.unknowns)
     if not resists_translation(terms):
         local[:, :3] -= local[:, :1]
     patterns = space.patterns[space.congruence.representatives]
@@ -53,7 +54,8 @@ def _shared_out(fields: Fields, cells: Array, sides: Array, forces: Array) -> Ar
     space, triangles = fields.space, fields.space.cut.triangles
     s, ds = gauss(space.shapes.degree + 2)
     X = on_sides(s)[sides]
-    at, state = space.places(cells, X), fields.in_cells(cells, X)[0]
+    at = space.places(cells, X)
+    state = fields.in_cells(cells, X)[0]
     tangents = (at.jacobian @ space.side_vectors[cells, sides, None, :, None])[..., 0]
     shear_strain = state[SHEARS] / space.case.shear_stiffness(at.x, at.y)
     of_shear = flux(on_plate(space.terms, STIFFNESS, SHEAR_STRAIN), at.x, at.y, shear_strain)

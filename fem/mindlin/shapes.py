@@ -140,7 +140,8 @@ class Shapes:
 
 @cache
 def shapes_of(degree: int) -> Shapes:
-    n, count = degree + 1, mode_count(degree)
+    n = degree + 1
+    count = mode_count(degree)
     s, ds = gauss(n + 1)
     X, weights = cell_rule(n + 1)
     traces = modes(n, on_sides(s))

@@ -16,7 +16,7 @@ from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Uncertainty
 from platebench.solutions.thick import ThickSolution
 
-NEAR_FORCE = 1e-3  # of the size: no error is stated closer to a point force, and each halving costs a ring of cells
+NEAR_FORCE = 1e-3  # of the size: no error is stated closer to a point force, and each halving costs a layer of cells
 AWAY = 1 / 20  # of the size: the distance from singular points at which largest values and moments' errors are taken
 _SAMPLES = lattice(4)
 

@@ -70,7 +70,8 @@ class Space(Cells):
 
     def elimination_steps(self) -> Array:
         """Of the free unknowns on vertices and sides. A vertex goes with the last of its facets."""
-        by_side, at_vertices = self._facet_steps[self.facets], np.zeros(self.vertices, int)
+        by_side = self._facet_steps[self.facets]
+        at_vertices = np.zeros(self.vertices, int)
         np.maximum.at(at_vertices, self.cut.triangles, np.maximum(by_side, by_side[:, PREVIOUS]))
         steps = np.concatenate([at_vertices, self._facet_steps.repeat(len(self.shapes.side_fields))])
         return steps[self.free[: self.shared]]

@@ -44,15 +44,15 @@ class Cut:
 
 def cut_into_strips(case: Case, mesh: PlateMesh, degree: int, count: int) -> Cut:
     """Up to `count` strips along each edge that has a layer, and on both sides of each kink of the thickness."""
-    lines = [
-        tag for tag, piece in enumerate(mesh.pieces) if has_layer(case, case.edges[piece.name], tag in mesh.curves)
-    ]
-    lines += [tag for tag, kink in enumerate(mesh.kinks, len(mesh.pieces)) if kink in case.h.kinks()]
-    mesh, origins, touches = _without_bridges(mesh, lines)
-    rows, fractions = _rows(case, mesh, lines, touches, _STRETCH * (degree + 1), count)
-    rows, counts = rows[mesh.triangles], np.isfinite(fractions).sum(axis=1)[mesh.triangles]
-    marks = rows < rows.max(axis=1, keepdims=True)
-    cuts = (marks != marks[:, NEXT]) * np.where(marks, counts[:, NEXT], counts)
+    lines = _lines_with_layers(case, mesh)
+    mesh, origins, on_lines = _without_bridges(mesh, lines)
+    rows, fractions = _rows(case, mesh, lines, on_lines, _STRETCH * (degree + 1), count)
+
+    # A side is cut if it runs from an earlier row to its cell's last, as the vertex in that last row says.
+    rows = rows[mesh.triangles]
+    is_near = rows < rows.max(axis=1, keepdims=True)
+    counts = np.isfinite(fractions).sum(axis=1)[mesh.triangles]
+    cuts = np.where(is_near != is_near[:, NEXT], np.where(is_near, counts[:, NEXT], counts), 0)
     by_facet = np.zeros(mesh.facets.max() + 1, int)
     by_facet[mesh.facets] = cuts
     first_number = len(mesh.points) + np.cumsum(by_facet) - by_facet
@@ -60,17 +60,21 @@ def cut_into_strips(case: Case, mesh: PlateMesh, degree: int, count: int) -> Cut
     def chain(cell: int, start: int, end: int) -> list[_Node]:
         """The numbers and places of the points after `start` on its side to `end`."""
         side = start if NEXT[start] == end else end
-        near, far = (start, end) if marks[cell, start] else (end, start)
-        first, steps = first_number[mesh.facets[cell, side]], fractions[mesh.triangles[cell, far], : cuts[cell, side]]
+        near, far = (start, end) if is_near[cell, start] else (end, start)
+        first = first_number[mesh.facets[cell, side]]
+        steps = fractions[mesh.triangles[cell, far], : cuts[cell, side]]
         points = [(first + j, VERTICES[near] + s * (VERTICES[far] - VERTICES[near])) for j, s in enumerate(steps)]
         return [*(points if near == start else points[::-1]), (mesh.triangles[cell, end], VERTICES[end])]
 
     whole = np.flatnonzero(~cuts.any(axis=1))
-    parents, triangles, corners = whole.tolist(), mesh.triangles[whole].tolist(), [VERTICES] * len(whole)
+    parents = whole.tolist()
+    triangles = mesh.triangles[whole].tolist()
+    corners = [VERTICES] * len(whole)
     for cell in np.flatnonzero(cuts.any(axis=1)).tolist():
-        odd = int(np.argmax(marks[cell] == (marks[cell].sum() == 1)))
-        tip = (mesh.triangles[cell, odd], VERTICES[odd])
-        for points in _ladder(tip, chain(cell, odd, NEXT[odd]), chain(cell, odd, PREVIOUS[odd])):
+        near = is_near[cell]
+        apex = int(near.argmax() if near.sum() == 1 else near.argmin())  # where the two cut sides meet
+        start = (mesh.triangles[cell, apex], VERTICES[apex])
+        for points in _zigzag(start, chain(cell, apex, NEXT[apex]), chain(cell, apex, PREVIOUS[apex])):
             parents.append(cell)
             triangles.append([number for number, _ in points])
             corners.append(np.array([place for _, place in points]))
@@ -78,16 +82,24 @@ def cut_into_strips(case: Case, mesh: PlateMesh, degree: int, count: int) -> Cut
     return Cut(mesh, origins, *(np.array(rows)[order] for rows in (parents, triangles, corners)))
 
 
+def _lines_with_layers(case: Case, mesh: PlateMesh) -> list[int]:
+    """Their tags."""
+    pieces = enumerate(mesh.pieces)
+    edges = [tag for tag, piece in pieces if has_layer(case, case.edges[piece.name], tag in mesh.curves)]
+    return edges + [tag for tag, kink in enumerate(mesh.kinks, len(mesh.pieces)) if kink in case.h.kinks()]
+
+
 def _without_bridges(mesh: PlateMesh, lines: list[int]) -> tuple[PlateMesh, Array, Array]:
     """Split facets until every cell has a vertex off the lines. Also gives the origins, and the vertices on them."""
     origins = np.arange(len(mesh.triangles))
     while True:
-        along, touches = (mesh.tags[..., None] == lines).any(axis=2), np.zeros(len(mesh.points), bool)
-        touches[mesh.triangles[along | along[:, PREVIOUS]]] = True
-        marks = touches[mesh.triangles]
-        bridges = marks & marks[:, NEXT] & (~along | along.all(axis=1, keepdims=True))
+        along = (mesh.tags[..., None] == lines).any(axis=2)
+        on_lines = np.zeros(len(mesh.points), bool)
+        on_lines[mesh.triangles[along | along[:, PREVIOUS]]] = True
+        at_corners = on_lines[mesh.triangles]
+        bridges = at_corners & at_corners[:, NEXT] & (~along | along.all(axis=1, keepdims=True))
         if not bridges.any():
-            return mesh, origins, touches
+            return mesh, origins, on_lines
         split = np.zeros(mesh.facets.max() + 1, bool)
         split[mesh.facets[bridges]] = True
         mesh, parents = split_facets(mesh, split, np.full(split.size, 0.5))
@@ -95,27 +107,31 @@ def _without_bridges(mesh: PlateMesh, lines: list[int]) -> tuple[PlateMesh, Arra
 
 
 def _rows(
-    case: Case, mesh: PlateMesh, lines: list[int], touches: Array, stretch: float, count: int
+    case: Case, mesh: PlateMesh, lines: list[int], on_lines: Array, stretch: float, count: int
 ) -> tuple[Array, Array]:
     """Each vertex's row, counted from the lines, and where the facets that reach it from the row before are cut.
 
     The fractions (vertex, cut) are NaN after the last cut.
     """
-    rows, fractions = np.where(touches, 0, len(touches)), np.full((len(touches), count - 1), np.nan)
-    widths, distances = layer_width(case, *mesh.coordinates.T), np.zeros(len(touches))
+    rows = np.where(on_lines, 0, len(on_lines))
+    fractions = np.full((len(on_lines), count - 1), np.nan)
+    widths = layer_width(case, *mesh.coordinates.T)
+    distances = np.zeros(len(on_lines))
     pairs = mesh.triangles[:, _PAIRS].swapaxes(0, 1).reshape(-1, 2)
     off_lines = _distance(mesh, lines)
-    for row in range(len(touches)):
+    for row in range(len(on_lines)):
         near, far = pairs[(rows[pairs[:, 0]] == row) & (rows[pairs[:, 1]] > row)].T
         if not far.size:
             break
         order = np.lexsort((distances[near], far))
         far, first = np.unique(far[order], return_index=True)
         near = near[order][first]
-        rows[far], widths[far], distances[far] = row + 1, widths[near], off_lines[far]
+        rows[far] = row + 1
+        widths[far] = widths[near]
+        distances[far] = off_lines[far]
         start, end = (distances[ends, None] / (stretch * widths[far, None]) for ends in (near, far))
         span = np.exp(-start) - np.exp(-end)
-        parts = np.round(count * span) * (widths[far, None] > _NARROWEST * case.geometry.size)
+        parts = np.where(widths[far, None] > _NARROWEST * case.geometry.size, np.round(count * span), 0)
         if not (parts > 1).any():
             break
         with np.errstate(all="ignore"):
@@ -125,7 +141,8 @@ def _rows(
 
 
 def _distance(mesh: PlateMesh, lines: list[int]) -> Array:
-    (x, y), distance = mesh.coordinates.T, np.full(len(mesh.points), np.inf)
+    x, y = mesh.coordinates.T
+    distance = np.full(len(x), np.inf)
     for tag in set(lines) & set(mesh.tags.ravel().tolist()):
         if tag < len(mesh.pieces):
             distance = np.fmin(distance, mesh.pieces[tag].distance(x, y))
@@ -136,9 +153,9 @@ def _distance(mesh: PlateMesh, lines: list[int]) -> Array:
     return distance
 
 
-def _ladder(tip: _Node, right: list[_Node], left: list[_Node]) -> Iterator[tuple[_Node, _Node, _Node]]:
-    """Triangles between two chains of points that leave the tip."""
-    yield tip, right[0], left[0]
+def _zigzag(apex: _Node, right: list[_Node], left: list[_Node]) -> Iterator[tuple[_Node, _Node, _Node]]:
+    """Triangles between two chains of points that leave the apex."""
+    yield apex, right[0], left[0]
     i = j = 0
     while i + 1 < len(right) or j + 1 < len(left):
         if j + 1 == len(left) or (i <= j and i + 1 < len(right)):

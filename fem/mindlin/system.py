@@ -16,9 +16,8 @@ from platebench.fem.algebra.blocks import Block, RootBlock
 from platebench.fem.algebra.factorising import Factor, Ordering, cholesky, qr
 from platebench.fem.algebra.orderings import in_fronts
 from platebench.fem.constraints import Constraints
-from platebench.fem.drivers.shifts import rigidity
 from platebench.fem.drivers.system import System
-from platebench.fem.energy import DEFLECTION, GEOMETRIC, PLATE, STIFFNESS, Kind, Term, grouped
+from platebench.fem.energy import DEFLECTION, GEOMETRIC, PLATE, STIFFNESS, Kind, Term, grouped, rigidity
 from platebench.fem.mindlin.assembly import Stiffness, matrices_of, rows_of
 from platebench.fem.mindlin.fields import Fields, ModeFields
 from platebench.fem.mindlin.loads import load_vector, thermal_curvature
@@ -81,8 +80,8 @@ class ThickSystem(System):
         return self._factor.negative_pivots_plus([*self._less_stand_in, *added], self.constraints.size)
 
     def relative_size(self, move: Array, unknowns: Array, in_energy: float) -> float:
-        modes = self.space.shapes.deflection @ self.space.gather(np.column_stack([move, unknowns]))
-        change, largest = np.abs(modes[..., 0]).max(), np.abs(modes[..., 1]).max()
+        to_modes = self.space.shapes.deflection.T
+        change, largest = (np.abs(self.space.gather(a[:, None])[..., 0] @ to_modes).max() for a in (move, unknowns))
         return float(change / (max(largest, least_deflection(self.space.case)) or 1.0))
 
     def solution(self, steps: list[Array], round_off: float) -> MindlinSolution:
@@ -124,7 +123,7 @@ class ThickSystem(System):
         at_vertices = self.stiffness.rows[:, : self.stiffness.relative, :3]
         most_flexible = _MOST_CONTRAST / (at_vertices**2).sum(axis=1).max()
         geometry = self.space.case.geometry
-        as_cantilever = geometry.size**3 / (rigidity(self.space) * geometry.shortest_span)
+        as_cantilever = geometry.size**3 / (rigidity(self.space.terms) * geometry.shortest_span)
         if as_cantilever >= most_flexible:
             return None
         try:
@@ -154,4 +153,5 @@ def _stand_in_soil(space: Space) -> list[Term]:
     case = space.case
     if case.analysis.type != VIBRATION or not (len(case.rigid_modes) or grouped(space.terms, GEOMETRIC)):
         return []
-    return [Term("stand-in", STIFFNESS, PLATE, DEFLECTION, np.array([[rigidity(space) / case.geometry.size**4]]))]
+    modulus = rigidity(space.terms) / case.geometry.size**4
+    return [Term("stand-in", STIFFNESS, PLATE, DEFLECTION, np.array([[modulus]]))]

@@ -15,7 +15,8 @@ _MOST_STEPS = 12  # a step gains up to three digits, so more only circle round a
 
 def steered_mesh(case: Case, element: PlateElement, target: float, most_cells: float) -> PlateMesh:
     """One whose forecast error of the modes is the target, as far as that many cells and double precision allow."""
-    mesh, cells = study_mesh(case), max(_FIRST_CELLS, _CELLS_A_MODE * case.analysis.mode_count)
+    mesh = study_mesh(case)
+    cells = max(_FIRST_CELLS, _CELLS_A_MODE * case.analysis.mode_count)
     mesh = longest_side_first(subdivide(mesh, math.ceil(math.sqrt(cells / len(mesh.triangles)))))
     for _ in range(_MOST_STEPS):
         forecast = Indicated.on(case, mesh, element, 1e-10).forecast
