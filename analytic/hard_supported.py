@@ -29,17 +29,20 @@ THIN_METHODS = (triangle.METHOD, sine_waves.METHOD, supported_polygon.METHOD)
 
 
 class HardSupported(ThickSolution):
-    """`sheared` are the thin solutions whose sum gives Marcus' moment and the shears, if `thin` itself does not."""
+    """`for_shear` are the thin solutions whose sum gives Marcus' moment and the shears, if `thin` itself does not."""
 
-    def __init__(self, case: Case, method: str, thin: Solution, sheared: Sequence[Solution] = ()) -> None:
+    def __init__(self, case: Case, method: str, thin: Solution, for_shear: Sequence[Solution] = ()) -> None:
         super().__init__(case, method)
-        self.thin, self.sheared, self.terms, self.dofs = thin, sheared or [thin], thin.terms, thin.dofs
+        self.thin = thin
+        self.for_shear = for_shear or [thin]
+        self.terms = thin.terms
+        self.dofs = thin.dofs
         self.D = case.rigidities.D11
         self.compliance = self.D / float(case.shear_stiffness(np.zeros(1), np.zeros(1))[0])  # D / κGh
 
     def state(self, x: Array, y: Array) -> Array:
         second = self.curvatures(x, y)
-        third = np.sum([part.derivatives(x, y, 3) for part in self.sheared], axis=0)
+        third = np.sum([part.derivatives(x, y, 3) for part in self.for_shear], axis=0)
         slopes = self.thin.derivatives(x, y, 1)
         return np.vstack([self._deflection(x, y, second), slopes, second, -self.D * (third[:2] + third[2:])])
 
@@ -65,12 +68,12 @@ class HardSupported(ThickSolution):
     def own_error(self) -> float:
         """That of the thin deflection, and that of the thin moments as it enters w."""
         moments = 2 * (self.thin.moment_error_estimate or 0.0) * self.thin.largest_moment
-        sheared = self.compliance * moments / (self.D + self.case.rigidities.D12)
-        return (self.thin.error_estimate or 0.0) + sheared / (self.largest_deflection or 1.0)
+        for_shear = self.compliance * moments / (self.D + self.case.rigidities.D12)
+        return (self.thin.error_estimate or 0.0) + for_shear / (self.largest_deflection or 1.0)
 
     def _deflection(self, x: Array, y: Array, second: Array | None = None) -> Array:
-        if second is None or self.sheared != [self.thin]:
-            second = np.sum([part.derivatives(x, y, 2) for part in self.sheared], axis=0)
+        if second is None or self.for_shear != [self.thin]:
+            second = np.sum([part.derivatives(x, y, 2) for part in self.for_shear], axis=0)
         inside = self.case.geometry.boundary_distance(x, y) > 1e-13 * self.case.geometry.size
         return self.thin.derivatives(x, y, 0) - self.compliance * np.where(inside, second[0] + second[2], 0)
 

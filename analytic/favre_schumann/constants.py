@@ -59,7 +59,8 @@ def _values(term: Term, z: float, beta: float) -> Array:
 
 def _operator(factor: Polynomial, rate: int, power: int, beta: float, nu: float) -> Polynomial:
     """One bracket of (27)."""
-    d, Y = math.comb(3, power) * Polynomial([-1, 2 / beta]) ** power, _derivatives(factor, rate)
+    d = math.comb(3, power) * Polynomial([-1, 2 / beta]) ** power
+    Y = _derivatives(factor, rate)
     return d * (Y[4] - 2 * Y[2] + Y[0]) + 2 * d.deriv() * (Y[3] - Y[1]) + d.deriv(2) * (Y[2] - nu * Y[0])
 
 
@@ -73,7 +74,8 @@ def _particular(right: Polynomial, rate: int) -> Polynomial:
 
 def _named(term: Term, power: int, load_terms: int, beta: float) -> dict[str, float]:
     growing, fading, plain = (np.pad(np.asarray(part.coef, float), (0, power + load_terms + 2)) for part in term)
-    growing, fading = growing * math.exp(-beta), fading * (-1.0) ** np.arange(len(fading))
+    growing = growing * math.exp(-beta)
+    fading = fading * (-1.0) ** np.arange(len(fading))
     named = {"A": growing[0], "B": fading[0], "C": growing[1], "D": fading[1]}
     for k in range(1, power + 1):
         named |= {f"E{k}": growing[k + 1], f"F{k}": fading[k + 1]}

@@ -52,8 +52,10 @@ class PaperPlate(TaperedPlate):
         β is α_n b, (16a).
         """
         edge = self.case.edges[("bottom", "top")[side]]
-        outward, b = 2 * side - 1, self.sides[1]
-        d, d_slope = self._d(side), self._d.deriv()(side)
+        outward = 2 * side - 1
+        b = self.sides[1]
+        d = self._d(side)
+        d_slope = self._d.deriv()(side)
         value, rotation, curvature, third = np.eye(4)[:, :, None] * np.ones_like(beta)
         moment = curvature - self.nu * beta**2 * value
         shear = d * (third - (2 - self.nu) * beta**2 * rotation) + d_slope * moment
@@ -81,7 +83,8 @@ class PaperPlate(TaperedPlate):
 
     def _expanded(self, forms: list[Form], n: Array, powers: int) -> Equilibrium:
         traces = [Trace(y, order=order) for y in self.section.edges.values() for order in (0, 1)]
-        space, system = forms[0].space, StaticSystem(forms[0], n, traces, self._conditions(n))
+        space = forms[0].space
+        system = StaticSystem(forms[0], n, traces, self._conditions(n))
         in_cells = {k: form.cell_matrices(system.waves) for k, form in enumerate(forms) if k}
         on_edges = [self._edge_forces(part) @ system.functionals for part in self._parts_of_d]
         recent = [system.solve(self.loads(space, n))]
@@ -105,7 +108,8 @@ class PaperPlate(TaperedPlate):
         conditions = np.zeros((n.size, 4, 8))
         for side, outward in enumerate((-1, 1)):
             value, rotation, curvature, third = np.moveaxis(self.edge_conditions(beta, side), 2, 0)
-            rows, first = conditions[:, 2 * side : 2 * side + 2], 2 * side
+            rows = conditions[:, 2 * side : 2 * side + 2]
+            first = 2 * side
             rows[..., first] = value + self.nu * beta[:, None] ** 2 * curvature
             rows[..., first + 1] = b * (rotation + (2 - self.nu) * beta[:, None] ** 2 * third)
             rows[..., first + 4] = outward * b**3 / self.rigidity * third
@@ -116,7 +120,8 @@ class PaperPlate(TaperedPlate):
         """The matrix that takes a row of those forces and moments to the same at the rigidity d."""
         matrix = np.zeros((4, 4))
         for side in (0, 1):
-            value, slope = d(side), d.deriv()(side)
+            value = d(side)
+            slope = d.deriv()(side)
             matrix[2 * side : 2 * side + 2, 2 * side : 2 * side + 2] = [[value, 0], [-slope / self.sides[1], value]]
         return matrix
 

@@ -16,7 +16,8 @@ class Form:
         self.space = space
         on_area = [term for term in terms if isinstance(term.domain, energy.Area)]
         strains = space.table(sum((term.strain for term in on_area), ()))  # [cell, row, point, power of α, unknown]
-        stresses, first = np.empty_like(strains), 0
+        stresses = np.empty_like(strains)
+        first = 0
         for term in on_area:
             rows = slice(first, first + len(term.strain))
             by_law = term.law @ strains[:, rows].reshape(space.cells, len(term.strain), -1)

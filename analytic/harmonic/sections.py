@@ -91,7 +91,8 @@ class Strip(Section):
         self.across = "x" if turned else "y"
         a, b = case.geometry.bounds[1].tolist()
         span, width = (b, a) if turned else (a, b)
-        self.start, self.end = 0.0, width
+        self.start = 0.0
+        self.end = width
         self.edges = dict(zip(ENDS[not turned], (0.0, width), strict=True))
         self.fundamental = math.pi / span
         if case.walls and (frame := frame_of(case.geometry)):

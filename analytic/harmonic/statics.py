@@ -28,7 +28,8 @@ class Equilibrium(NamedTuple):
 
 def support_conditions(supports: Supports, n: Array) -> tuple[list[Trace], Array]:
     """The traces, and [harmonic, condition, each stretch and then each force] of the sums that must vanish."""
-    held, springs = supports.held(int(n[0])), supports.springs(n)
+    held = supports.held(int(n[0]))
+    springs = supports.springs(n)
     traces = [*held, *springs]
     conditions = np.tile(np.eye(len(traces), 2 * len(traces)), (n.size, 1, 1))
     for i, stiffness in enumerate(springs.values(), len(held)):
@@ -54,7 +55,8 @@ class StaticSystem:
         self.waves = n * space.section.fundamental
         self.functionals = space.functionals(traces)  # G
 
-        cells, split = stiffness.cell_matrices(self.waves), space.nodal_in_cell
+        cells = stiffness.cell_matrices(self.waves)
+        split = space.nodal_in_cell
         diagonal = space.assembled(np.einsum("hcii->hci", cells))
         least = np.where(diagonal > 0, diagonal, np.inf).min(axis=1, keepdims=True)  # stands in for a rigid motion's
         self._scale = np.maximum(diagonal, least) ** -0.5
@@ -64,10 +66,12 @@ class StaticSystem:
         right = cells[..., split:, :].copy()
         right[..., split:] = np.eye(right.shape[2])
         solved = np.linalg.solve(cells[..., split:, split:], right)
-        self._coupling, self._bubble_inverse = solved[..., :split], solved[..., split:]
+        self._coupling = solved[..., :split]
+        self._bubble_inverse = solved[..., split:]
         complement = cells[..., :split, :split] - cells[..., :split, split:] @ self._coupling
 
-        nodal, count = space.nodal_size, len(traces)
+        nodal = space.nodal_size
+        count = len(traces)
         functionals = self.functionals[:, :nodal] * self._scale[:, None, :nodal]
         self._force_scale = 1 / np.abs(functionals).max(axis=2)
         on_forces = conditions[..., count:] * self._force_scale[:, None]

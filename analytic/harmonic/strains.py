@@ -44,7 +44,8 @@ def _row(partials: energy.Row, across: str, is_round: bool, outward: int) -> Row
     directions = {across: ("s", 1), along: ("t", 1), "n": ("s", outward), "s": ("t", tangent)}
     factors: dict[tuple[int, ...], complex] = defaultdict(complex)
     for partial in partials:
-        indices, multiple = "", partial.factor
+        indices = ""
+        multiple = partial.factor
         for letter in partial.field[1:] + partial.along:
             index, sign = directions[letter]
             indices += index
@@ -61,7 +62,8 @@ def _component(tensor: str, indices: str, is_round: bool) -> Iterator[Monomial]:
         field = FIELDS.index(tensor + indices)
         yield Monomial(-1j if field == T else 1, field)
         return
-    inner, direction = indices[:-1], indices[-1]
+    inner = indices[:-1]
+    direction = indices[-1]
     for factor, field, k, p, q in _component(tensor, inner, is_round):
         if direction == "s":
             yield Monomial(factor, field, k + 1, p, q)

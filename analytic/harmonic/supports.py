@@ -52,7 +52,8 @@ class Supports:
 
     def springs(self, n: Array) -> dict[Trace, Array]:
         """The stiffness [harmonic] against other traces, in harmonics that hold the same ones."""
-        held, waves = self.held(int(n[0])), n * self.section.fundamental
+        held = self.held(int(n[0]))
+        waves = n * self.section.fundamental
         stiffnesses: dict[Trace, Array] = {}
         for trace, stiffness, power in self._springs:
             if trace not in held:

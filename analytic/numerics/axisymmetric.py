@@ -21,7 +21,8 @@ def radius_of(case: Case) -> tuple[Array, Array]:
 def is_radial(case: Case, function: PlaneFunction) -> bool:
     if not function.depends_on() - {"r"}:
         return True
-    r, turn = np.linspace(*radius_of(case), 129)[:, :1], np.arange(257)
+    r = np.linspace(*radius_of(case), 129)[:, :1]
+    turn = np.arange(257)
     survey = Survey(function, case.geometry, is_thickness=function is case.h)
     return not survey.departs(lambda x, y: function(np.hypot(x, y), 0 * x), r * np.cos(turn), r * np.sin(turn))
 
@@ -37,7 +38,9 @@ class AxisymmetricSolution(Solution):
             return self.profile(r, 0)[None]
         if order == 1:
             return -self.profile(r, 1) * np.array([x, y])
-        c, s, g = x / r, y / r, self.profile(r, 2)
+        c = x / r
+        s = y / r
+        g = self.profile(r, 2)
         if order == 2:
             u = self.profile(r, 1)
             return -np.array([u + g * c * c, g * c * s, u + g * s * s])

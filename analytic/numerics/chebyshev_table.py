@@ -7,8 +7,10 @@ from platebench.base.arrays import Array
 
 def chebyshev_table(t: Array, count: int) -> Array:
     """[degree, ...]. Working in place makes it twice as fast as NumPy's chebvander."""
-    table, twice = np.empty((max(count, 2), *t.shape)), 2 * t
-    table[0], table[1] = 1, t
+    table = np.empty((max(count, 2), *t.shape))
+    twice = 2 * t
+    table[0] = 1
+    table[1] = t
     for before, last, row in zip(table, table[1:], table[2:], strict=False):
         np.multiply(last, twice, out=row)
         row -= before

@@ -21,22 +21,24 @@ Steps = Sequence[tuple[slice, int]]
 FIRST_TERMS = 256  # solved at once: fewer would take more passes, more would be wasted away from the edges
 CLOSE = 0.15  # the exponent below which polylogarithms take over: they cost as much as some 200 terms
 WINDOW_REACH = 120.0  # terms times the distance from a singular angle at which the window is exact to 1e-13
-DEPTHS = np.concatenate(
-    [[0], np.geomspace(2e-4, 8, 40)]
-)  # at which tails are bounded; more would save a few terms a point
+DEPTHS = np.append(0, np.geomspace(2e-4, 8, 40))  # at which tails are bounded; more would save a few terms a point
 
 
 class Decay:
     """The decaying solutions of one material."""
 
     def __init__(self, D: Rigidities) -> None:
-        product, mean = math.sqrt(D.D11 / D.D22), D.H / D.D22
-        s, square = math.sqrt((product + mean) / 2), (mean - product) / 2
+        product = math.sqrt(D.D11 / D.D22)
+        mean = D.H / D.D22
+        s = math.sqrt((product + mean) / 2)
+        square = (mean - product) / 2
         if abs(square) < 3e-11 * s * s:
             square = 0.0
         d = math.sqrt(square) if square >= 0 else 1j * math.sqrt(-square)
-        self.D, self.s, self.d = D, s, d
-        self.slowest, self.fastest = (s - d).real, abs(s + d)
+        self.D = D
+        self.s, self.d = s, d
+        self.slowest = (s - d).real
+        self.fastest = abs(s + d)
         self.close = min(CLOSE / self.slowest, 0.5 / self.fastest)  # the t within which polylogarithms serve
         self.cancellation = 1 + abs(s / d) if d else 1  # by which nearly equal roots magnify round-off
         self.merging_error = 0 if D.is_isotropic or d else 1e-10  # from taking such roots as one
@@ -62,11 +64,13 @@ class Decay:
     def stepped(self, amplitudes: Array, turn: Array, t: Array, steps: Steps, odd: bool = False) -> Array:
         """The same, where each slice of the points takes so many terms; and the `odd` ones alone, if asked."""
         _, rows, terms = amplitudes.shape
-        total, stride = np.zeros((rows, t.size)), 1 + odd
+        total = np.zeros((rows, t.size))
+        stride = 2 if odd else 1
         for root, weights in self.roots:
             coefficients = (weights @ amplitudes.reshape(2, -1)).reshape(-1, terms)
             coefficients[rows:] *= np.arange(1, terms + 1)
-            z, sums = turn * np.exp(-root * t), np.empty((len(coefficients), t.size))
+            z = turn * np.exp(-root * t)
+            sums = np.empty((len(coefficients), t.size))
             for part, count in steps:
                 sums[:, part] = power_series(coefficients[:, :count:stride], z[part], stride).imag
             total += sums[:rows] + t * sums[rows:] if len(weights) == 2 else sums
@@ -77,11 +81,12 @@ class Decay:
         level = np.zeros(t.size, np.uint8)
         for depth in enough.tolist():
             level += t < depth
-        ranked, ends = np.argsort(level, kind="stable"), np.cumsum(np.bincount(level, minlength=len(enough))).tolist()
-        steps = [
-            (slice(*span), 4 << k) for k, span in enumerate(pairwise([0, *ends[: len(enough)]])) if span[0] < span[1]
-        ]
-        total, chosen = np.full((amplitudes.shape[1], t.size), np.nan), ranked[: ends[len(enough) - 1]]
+        ranked = np.argsort(level, kind="stable")
+        ends = np.cumsum(np.bincount(level, minlength=len(enough))).tolist()
+        spans = pairwise([0, *ends[: len(enough)]])
+        steps = [(slice(start, stop), 4 * 2**k) for k, (start, stop) in enumerate(spans) if start < stop]
+        total = np.full((amplitudes.shape[1], t.size), np.nan)
+        chosen = ranked[: ends[len(enough) - 1]]
         for row, sums in zip(total, self.stepped(amplitudes, turn[chosen], t[chosen], steps, odd), strict=True):
             row[chosen] = sums
         return total
@@ -112,9 +117,12 @@ class SoilDecay:
     """The same where soil adds `extra` [m] to D11, so that every harmonic has roots of its own."""
 
     def __init__(self, D: Rigidities, extra: Array) -> None:
-        product, mean = np.sqrt((D.D11 + extra) / D.D22), D.H / D.D22
-        s, square = np.sqrt((product + mean) / 2), (mean - product) / 2
-        self.s, self.d = s[:, None], np.sqrt(np.where(square, square, 1e-60) + 0j)[:, None]
+        product = np.sqrt((D.D11 + extra) / D.D22)
+        mean = D.H / D.D22
+        s = np.sqrt((product + mean) / 2)
+        square = (mean - product) / 2
+        self.s = s[:, None]
+        self.d = np.sqrt(np.where(square, square, 1e-60) + 0j)[:, None]
         self.slowest = (self.s - self.d).real[:, 0]
         step = np.array([[-s, np.ones(s.size)], [square, -s]]).transpose(2, 0, 1)
         self.derivatives = np.stack([np.linalg.matrix_power(step, k) for k in range(4)], axis=1)
@@ -122,7 +130,8 @@ class SoilDecay:
 
     def pair(self, t: Array) -> Array:
         """[m, point, (A, B)] of Y at t [m, point]."""
-        slow, gap = np.exp(-(self.s - self.d) * t), -np.expm1(-2 * self.d * t)
+        slow = np.exp(-(self.s - self.d) * t)
+        gap = -np.expm1(-2 * self.d * t)
         return np.stack([slow * (1 - gap / 2), slow * gap / (2 * self.d)], axis=-1).real
 
     def states(self, t: Array) -> Array:
@@ -141,18 +150,25 @@ class Summation:
     """Sums to an absolute tolerance. `angles` are the singular ones; windows span from `shortest` to `longest`."""
 
     def __init__(self, decay: Decay, angles: Sequence[float], shortest: int, longest: int) -> None:
-        self.decay, self.angles, self.shortest, self.longest = decay, np.unique(angles), shortest, longest
+        self.decay = decay
+        self.angles = np.unique(angles)
+        self.shortest = shortest
+        self.longest = longest
 
     def __call__(self, amplitudes: Callable[[int], Array], tolerance: float, turn: Array, t: Array) -> Array:
         """`amplitudes(n)` gives the first n as [(A, B), row, m]."""
-        known = amplitudes(first := max(FIRST_TERMS, self.shortest // 16))
-        sizes = np.abs(known[..., 1::2]).sum() * (1 + 1 / self.decay.slowest)  # the most that even harmonics add
-        total = self.decay.by_depth(known, turn, t, self._enough(known, 0.99 * tolerance, 4), sizes < tolerance / 100)
-        waiting, clearance = np.flatnonzero(np.isnan(total[0])), np.empty(t.size)
+        first = max(FIRST_TERMS, self.shortest // 16)
+        known = amplitudes(first)
+        even_harmonics = np.abs(known[..., 1::2]).sum() * (1 + 1 / self.decay.slowest)  # the most that they add
+        enough = self._enough(known, 0.99 * tolerance, 4)
+        total = self.decay.by_depth(known, turn, t, enough, odd=even_harmonics < tolerance / 100)
+        waiting = np.flatnonzero(np.isnan(total[0]))
+        clearance = np.empty(t.size)
         clearance[waiting] = self._clearance(turn[waiting], t[waiting])
 
         def finish(chosen: Array, weighted: Array) -> Array:
-            if (points := waiting[chosen]).size:
+            points = waiting[chosen]
+            if points.size:
                 total[:, points] = self.decay.truncated(weighted, turn[points], t[points])
             return waiting[~chosen]
 

@@ -29,16 +29,20 @@ def power_series(coefficients: Array, z: Array, stride: int = 1) -> Array:
     blocks = np.zeros((rows, -(-terms // step) * step), complex)
     blocks[:, :terms] = coefficients
     blocks = np.ascontiguousarray(blocks.reshape(rows, -1, step).swapaxes(0, 1)).reshape(-1, step)
-    result, chunk = np.empty((rows, z.size), complex), max(TABLE // step, 64)
+    result = np.empty((rows, z.size), complex)
+    chunk = max(TABLE // step, 64)
     table = np.empty(step * min(chunk, z.size), complex)  # small and reused: fresh memory costs more than the sums
     for start in range(0, z.size, chunk):
         powers = table[: step * min(chunk, z.size - start)].reshape(step, -1)
-        powers[0], known = z[start : start + chunk], 1
+        powers[0] = z[start : start + chunk]
+        known = 1
         leap = powers[0] * powers[0] if stride == 2 else powers[0]
         while known < step:
             more = min(known, step - known)
             np.multiply(powers[:more], leap, out=powers[known : known + more])
-            known, leap = known + more, leap * leap if known + more < terms else leap
+            known += more
+            if known < terms:
+                leap = leap * leap
         total, *lower = (blocks @ powers).reshape(-1, rows, powers.shape[1])[::-1]
         for block in lower:
             total *= leap

@@ -10,13 +10,12 @@ from numpy.polynomial.polynomial import polyval
 from platebench.analytic.numerics.coverage import plane_pressure
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.cases.loads import PatchLoad
 
 FACTORIALS = np.array([math.factorial(k) for k in range(24)], float)
 
 
 @dataclass(frozen=True)
-class Profile:
+class LinearPiece:
     """level + slope x between start and end, on a span of this length."""
 
     length: float
@@ -27,31 +26,34 @@ class Profile:
 
     def sines(self, m: Array) -> Array:
         """The coefficients of sin(m π x / length)."""
-        alpha, middle, half = m * np.pi / self.length, (self.start + self.end) / 2, (self.end - self.start) / 2
-        phase, spread = alpha * middle, alpha * half
-        mean = (self.level + self.slope * middle) * np.sin(phase) * np.sin(spread)
+        alpha = m * np.pi / self.length
+        middle = (self.start + self.end) / 2
+        half = (self.end - self.start) / 2
+        phase, half_angle = alpha * middle, alpha * half
+        mean = (self.level + self.slope * middle) * np.sin(phase) * np.sin(half_angle)
         if self.slope:
-            mean += self.slope * np.cos(phase) * (np.sin(spread) / alpha - half * np.cos(spread))
+            mean += self.slope * np.cos(phase) * (np.sin(half_angle) / alpha - half * np.cos(half_angle))
         return 4 / (m * np.pi) * mean
 
-    def bent(self, x: Array, order: int) -> Array:
+    def beam_deflection(self, x: Array, order: int) -> Array:
         """A derivative of the deflection of a simply supported beam of unit rigidity under this load."""
-        w, _, curvature, _ = self._carried(np.zeros(4))[1]
+        w, _, curvature, _ = self._integrated(np.zeros(4))[1]
         shear = -curvature / self.length
-        pieces, _ = self._carried(np.array([0, -w / self.length - shear * self.length**2 / 6, 0, shear]))
+        pieces, _ = self._integrated(np.array([0, -w / self.length - shear * self.length**2 / 6, 0, shear]))
         result = np.empty(x.size)
         for i, (start, state) in enumerate(pieces):
             inside = x >= start if i else slice(None)
             result[inside] = polyval(x[inside] - start, state[order:] / FACTORIALS[: 6 - order])
         return result
 
-    def shares(self) -> Array:
+    def end_reactions(self) -> Array:
         """What each end of that beam carries."""
-        return self.bent(np.array([0, self.length]), 3) * [-1, 1]
+        return self.beam_deflection(np.array([0, self.length]), 3) * [-1, 1]
 
-    def _carried(self, state: Array) -> tuple[list[tuple[float, Array]], Array]:
+    def _integrated(self, state: Array) -> tuple[list[tuple[float, Array]], Array]:
         """w and its derivatives at the start of each piece, and at the far end, from those at x = 0."""
-        pieces, loaded = [], (self.level + self.slope * self.start, self.slope)
+        pieces = []
+        loaded = (self.level + self.slope * self.start, self.slope)
         for low, high, load in (
             (0, self.start, (0, 0)),
             (self.start, self.end, loaded),
@@ -60,15 +62,16 @@ class Profile:
             if high > low:
                 full = np.concatenate([state, load])
                 pieces.append((low, full))
-                state = np.correlate(full, (high - low) ** np.arange(6) / FACTORIALS[:6], "full")[5:9]
+                taylor = (high - low) ** np.arange(6) / FACTORIALS[:6]
+                state = np.correlate(full, taylor, "full")[5:9]  # derivative k is Σ full[k + j] taylor[j]
         return pieces, state
 
 
-class Band(NamedTuple):
+class Pressure(NamedTuple):
     """A pressure along(x) across(y)."""
 
-    along: Profile
-    across: Profile
+    along: LinearPiece
+    across: LinearPiece
 
 
 class Force(NamedTuple):
@@ -77,24 +80,27 @@ class Force(NamedTuple):
     y: float
 
 
-def span_loads(case: Case, turned: bool) -> tuple[list[Band], list[Force]]:
+def span_loads(case: Case, turned: bool) -> tuple[list[Pressure], list[Force]]:
     """The loads with x and y exchanged if `turned`, leaving out forces that stand on a held edge."""
-    step, geometry = -1 if turned else 1, case.geometry
+    step = -1 if turned else 1
+    geometry = case.geometry
     a, b = geometry.bounds[1].tolist()[::step]
 
     def snapped(value: float, length: float) -> float:
-        return 0.0 if value <= geometry.nearness else length if value >= length - geometry.nearness else value
+        if value <= geometry.nearness:
+            return 0.0
+        return length if value >= length - geometry.nearness else value
 
-    bands, (level, *slopes) = [], plane_pressure(case)
+    pressures = []
+    for patch in case.patch_loads:
+        xs, ys = (patch.x, patch.y)[::step]
+        along = LinearPiece(a, snapped(xs[0], a), snapped(xs[1], a), patch.p)
+        pressures.append(Pressure(along, LinearPiece(b, snapped(ys[0], b), snapped(ys[1], b))))
+    level, *slopes = plane_pressure(case)
     along_x, along_y = slopes[::step]
-    for load in case.loads:
-        if isinstance(load, PatchLoad):
-            xs, ys = (load.x, load.y)[::step]
-            along = Profile(a, snapped(xs[0], a), snapped(xs[1], a), load.p)
-            bands.append(Band(along, Profile(b, snapped(ys[0], b), snapped(ys[1], b))))
     if level or along_x:
-        bands.append(Band(Profile(a, 0, a, level, along_x), Profile(b, 0, b)))
+        pressures.append(Pressure(LinearPiece(a, 0, a, level, along_x), LinearPiece(b, 0, b)))
     if along_y:
-        bands.append(Band(Profile(a, 0, a), Profile(b, 0, b, 0, along_y)))
+        pressures.append(Pressure(LinearPiece(a, 0, a), LinearPiece(b, 0, b, 0, along_y)))
     places = [(load.P, load.at[::step]) for load in case.point_loads if not case.is_held(load.at)]
-    return bands, [Force(P, x, snapped(y, b)) for P, (x, y) in places]
+    return pressures, [Force(P, x, snapped(y, b)) for P, (x, y) in places]

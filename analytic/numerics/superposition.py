@@ -20,7 +20,8 @@ class Superposition(Solution):
 
     def reactions(self) -> Reactions:
         """The parts have the same supports."""
-        weights, found = np.array([weight for weight, _ in self.parts]), [part.reactions() for _, part in self.parts]
+        weights = np.array([weight for weight, _ in self.parts])
+        found = [part.reactions() for _, part in self.parts]
         return Reactions(
             {name: float(weights @ [each.edges[name] for each in found]) for name in found[0].edges},
             {at: float(weights @ [each.points[at] for each in found]) for at in found[0].points},

@@ -26,15 +26,20 @@ CRIMPING = 0.99
 
 class Waves:
     def __init__(self, case: Case) -> None:
-        self.case, self.vibrates, self.count = case, case.analysis.type == VIBRATION, case.analysis.mode_count
-        points, D = case.geometry.sample(17), case.rigidities
+        self.case = case
+        self.vibrates = case.analysis.type == VIBRATION
+        self.count = case.analysis.mode_count
+        points = case.geometry.sample(17)
+        D = case.rigidities
         # Five places, from the thinnest to the thickest, stand for the plate.
-        x, y = points[:, np.argsort(case.h(*points))[np.linspace(0, points.shape[1] - 1, 5).astype(int)]]
+        by_thickness = np.argsort(case.h(*points))
+        x, y = points[:, by_thickness[np.linspace(0, by_thickness.size - 1, 5).astype(int)]]
         self.stiffening = case.stiffening(x, y)
         self.mass = case.mass(x, y) if self.vibrates else 0 * x
         self.shear_compliance = 1 / case.shear_stiffness(x, y) if case.is_thick else 0 * x
-        self.rotary_mass = self.mass * case.h(x, y) ** 2 / 12 * case.is_thick
-        self.softest, self.heaviest = float(self.stiffening[0]), float(self.mass[-1])
+        self.rotary_mass = self.mass * case.h(x, y) ** 2 / 12 if case.is_thick else 0 * x
+        self.softest = float(self.stiffening[0])
+        self.heaviest = float(self.mass[-1])
         self.weakest = self.softest * min(D.D11, D.D22)
         # Near the lowest ω² of a supported plate. Added to them all, it lets a free plate's stiffness be inverted.
         self.shift = 100 * self.weakest / (self.heaviest * case.geometry.size**4) if self.vibrates else 0.0
@@ -50,18 +55,26 @@ class Waves:
 
     def radians(self, value: float, sides: Array) -> Array:
         """The most by which the phase of a mode below this value changes along each of these vectors."""
-        case, N = self.case, self.forces(value)[0]
+        case = self.case
+        N = self.forces(value)[0]
         turns = np.linspace(0, np.pi, 180, endpoint=False)
         c, s = directions = np.hstack([[np.cos(turns), np.sin(turns)], np.linalg.eigh(N)[1]])
-        curvature, t = np.array([c * c, s * s, c * s]), (directions * (N @ directions)).sum(axis=0)
+        curvature = np.array([c * c, s * s, c * s])
+        t = (directions * (N @ directions)).sum(axis=0)
         D = np.outer(self.stiffening, (curvature * (case.rigidities.energy_matrix @ curvature)).sum(axis=0))
-        give, inertia = self.shear_compliance[:, None], value * self.rotary_mass[:, None]
+        compliance = self.shear_compliance[:, None]
+        inertia = value * self.rotary_mass[:, None]
         b = case.soil - value * self.mass[:, None]
-        first, second = D * (1 + t * give), D * b * give + t - inertia * (1 + t * give)
-        squares = (np.sqrt(np.maximum(second**2 - 4 * first * (1 - inertia * give) * b, 0)) - second) / (2 * first)
+
+        # The larger root q of the equation above, at each place and in each direction.
+        quadratic = D * (1 + t * compliance)
+        linear = D * b * compliance + t - inertia * (1 + t * compliance)
+        constant = (1 - inertia * compliance) * b
+        squares = (np.sqrt(np.maximum(linear**2 - 4 * quadratic * constant, 0)) - linear) / (2 * quadratic)
         if case.is_thick:
-            squares = np.maximum(squares, (inertia - 1 / give) / (case.rigidities.D66 * self.stiffening[:, None]))
-        radians = np.abs(sides @ (directions * np.sqrt(np.maximum(squares.max(axis=0), 0)))).max(axis=1)
+            squares = np.maximum(squares, (inertia - 1 / compliance) / (case.rigidities.D66 * self.stiffening[:, None]))
+        wave_vectors = directions * np.sqrt(np.maximum(squares.max(axis=0), 0))
+        radians = np.abs(sides @ wave_vectors).max(axis=1)
         if not case.has_constant_thickness or case.analysis.largest_compression:
             return radians
         return np.minimum(radians, math.pi * (self.count + 2) * (1 + len(case.written_supports)))  # a half wave a mode
@@ -75,14 +88,20 @@ class Waves:
 
     def of_waves(self, bending: Array, square: Array, tension: Array) -> Array:
         """The roots λ [branch, wave] on an even plate, from D q², q and t q. Those that do not exist are infinite."""
-        give, mass, rotary = self.shear_compliance[0], self.heaviest, self.rotary_mass[0]
-        softening, bedding = 1 + give * bending / square, tension + self.case.soil
+        compliance = self.shear_compliance[0]
+        mass = self.heaviest
+        rotary = self.rotary_mass[0]
+        shear_softening = 1 + compliance * bending / square
+        bedding = tension + self.case.soil
         with np.errstate(divide="ignore"):
             if not self.vibrates:
-                return ((bending / softening + self.case.soil) / np.where(tension < 0, -tension, 0.0))[None]
-            sinking, leaning = mass * softening, rotary * (square + give * bedding)
-            half = (sinking + leaning + np.sqrt((sinking - leaning) ** 2 + 4 * mass * rotary * square)) / 2
-            return np.array([(softening * bedding + bending) / half, half / (mass * rotary * give)])
+                return ((bending / shear_softening + self.case.soil) / np.where(tension < 0, -tension, 0.0))[None]
+            # The inertias of the deflection and of the rotation enter a quadratic, whose roots are taken stably.
+            of_deflection = mass * shear_softening
+            of_rotation = rotary * (square + compliance * bedding)
+            root = np.sqrt((of_deflection - of_rotation) ** 2 + 4 * mass * rotary * square)
+            half = (of_deflection + of_rotation + root) / 2
+            return np.array([(shear_softening * bedding + bending) / half, half / (mass * rotary * compliance)])
 
     def twisting(self, square: Array) -> Array:
         """λ of the waves that leave an even plate's w at rest; infinite unless it is thick and vibrates."""
@@ -90,14 +109,15 @@ class Waves:
             return np.full(square.shape, math.inf)
         return (1 / self.shear_compliance[0] + self.case.rigidities.D66 * square) / self.rotary_mass[0]
 
-    def reported(self, eigenvalues: Array, doubts: Array, better: Array | None = None) -> tuple[Array, Array]:
+    def reported(self, eigenvalues: Array, uncertainties: Array, better: Array | None = None) -> tuple[Array, Array]:
         """The modes' values and their relative errors, from eigenvalues and their absolute ones.
 
-        For a truncation, the doubts are those of the `better` eigenvalues.
+        For a truncation, the uncertainties are those of the `better` eigenvalues.
         """
-        values, better = values_of(self.case, eigenvalues), eigenvalues if better is None else better
-        doubts = doubts + ROUND_OFF * (np.abs(better) + self.shift) + 1.1 * np.abs(eigenvalues - better)
-        errors = np.where(values > 0, doubts / np.where(values > 0, better, 1), 0)
+        values = values_of(self.case, eigenvalues)
+        better = eigenvalues if better is None else better
+        uncertainties = uncertainties + ROUND_OFF * (np.abs(better) + self.shift) + 1.1 * np.abs(eigenvalues - better)
+        errors = np.where(values > 0, uncertainties / np.where(values > 0, better, 1), 0)
         return values, errors / (1 + np.sqrt(1 + errors)) if self.vibrates else errors
 
     def crimped(self, found: int) -> InputError:
@@ -127,4 +147,5 @@ class Waves:
 
 def deflection_of(case: Case, w: Array, rotations: Array) -> Array:
     """The amplitudes of w, or zeros if they are but the error of a mode that twists a thick plate's fibres."""
-    return w * (np.abs(w).max() > 1e-4 * case.nominal_thickness * np.abs(rotations).max())
+    deflects = np.abs(w).max() > 1e-4 * case.nominal_thickness * np.abs(rotations).max()
+    return w if deflects else np.zeros_like(w)

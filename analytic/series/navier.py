@@ -27,9 +27,11 @@ MARGIN = 1.5  # covers that sum's own error, at most a quarter of the distance, 
 class NavierSolution(Solution):
     def __init__(self, case: Case, terms: int) -> None:
         super().__init__(case, "navier")
-        self.terms, m = terms, np.arange(1, terms + 1)
-        (a, b), (bands, forces) = case.geometry.bounds[1], span_loads(case, turned=False)
-        pairs = [(along.sines(m), across.sines(m)) for along, across in bands]
+        self.terms = terms
+        m = np.arange(1, terms + 1)
+        a, b = case.geometry.bounds[1]
+        pressures, forces = span_loads(case, turned=False)
+        pairs = [(along.sines(m), across.sines(m)) for along, across in pressures]
         pairs += [(4 * P / (a * b) * np.sin(m * np.pi * x / a), np.sin(m * np.pi * y / b)) for P, x, y in forces]
 
         # Each load is a product of a function of m and one of n. Harmonics that no load excites are left out.
@@ -42,8 +44,10 @@ class NavierSolution(Solution):
             self.waves.append(m[excited] * np.pi / side)
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
-        result, ranked = np.zeros((order + 1, x.size)), np.argsort(y)
-        (alpha, beta), D = self.waves, self.case.rigidities
+        result = np.zeros((order + 1, x.size))
+        ranked = np.argsort(y)
+        alpha, beta = self.waves
+        D = self.case.rigidities
         chunk = max(2 * BLOCK // max(alpha.size, beta.size, 1), 1024)
         for start in range(0, x.size, chunk):
             points = ranked[start : start + chunk]
@@ -78,7 +82,8 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
         converged = levy.solve(case, tol=tol)
         converged.method = "navier"
         return converged
-    ratio, truncated = length_ratio(case), NavierSolution(case, terms)
+    ratio = length_ratio(case)
+    truncated = NavierSolution(case, terms)
     longer = min(max(4 * terms, int(128 * max(ratio, 1 / ratio))), LONGEST_CHECK)
     is_worse = longer < 2 * terms
     bound_by(truncated, NavierSolution(case, terms // 2 if is_worse else longer), MARGIN, is_worse)

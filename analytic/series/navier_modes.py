@@ -32,7 +32,7 @@ class NavierModes(ModalSolution):
 
 def objection(case: Case) -> str | None:
     if not isinstance(case.geometry, Rectangle) or set(case.edges.values()) != {SIMPLY_SUPPORTED}:
-        return "it needs a rectangle with all edges simply supported" + ", not soft" * case.is_thick
+        return "it needs a rectangle with all edges simply supported" + (", not soft" if case.is_thick else "")
     if not case.has_constant_thickness or point_compliances(case):
         return "it needs a constant thickness, and no point supports"
     return "it takes no shear Nxy" if case.analysis.Nxy else None
@@ -59,7 +59,8 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
 
 def _converged(waves: Waves) -> tuple[Array, Array]:
     """Widens the search until no wave outside it can have a lower value."""
-    counts, sides = np.array([2, 2]), np.diag(waves.case.geometry.bounds[1])
+    counts = np.array([2, 2])
+    sides = np.diag(waves.case.geometry.bounds[1])
     while counts.prod() <= MOST_TERMS**2:
         values, numbers = _lowest(waves, counts)
         found = int(np.count_nonzero(values < waves.ceiling))
@@ -75,18 +76,21 @@ def _converged(waves: Waves) -> tuple[Array, Array]:
 
 def _lowest(waves: Waves, counts: Array) -> tuple[Array, Array]:
     """The lowest eigenvalues among so many half waves each way, with their α and β."""
-    case, D = waves.case, waves.case.rigidities
+    case = waves.case
+    D = waves.case.rigidities
     ranges = (np.pi / side * np.arange(count + 1) for side, count in zip(case.geometry.bounds[1], counts, strict=True))
     every = np.reshape(np.meshgrid(*ranges), (2, -1))[:, 1:]
     numbers = every[:, every.all(axis=0)]
-    (x, y), forces = numbers**2, np.array([case.analysis.Nx, case.analysis.Ny])
+    x, y = numbers**2
+    forces = np.array([case.analysis.Nx, case.analysis.Ny])
     tension = forces @ numbers**2
     tension[np.abs(tension) < 1e-12 * np.abs(forces) @ numbers**2] = 0
     branches = waves.of_waves(D.D11 * x * x + 2 * D.H * x * y + D.D22 * y * y, x + y, tension)
     values = np.append(branches, waves.twisting((every**2).sum(axis=0)))
     order = np.flatnonzero(np.isfinite(values))
     order = order[np.argsort(values[order], kind="stable")[: waves.count]]
-    return values[order], numbers[:, order % x.size] * (order < branches.size)
+    deflects = order < branches.size
+    return values[order], np.where(deflects, numbers[:, order % x.size], 0.0)
 
 
 def _round_off(waves: Waves, values: Array, numbers: Array) -> Array:

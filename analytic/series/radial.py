@@ -7,7 +7,7 @@ are equations of first order:
     dMr/dt = D (1 - ν²) (u - κ) - (1 - ν) Mr - S,    dS/dt = r² (p - k w).
 
 Chebyshev collocation carries the four values across each cell. Soil adds solutions that grow outwards, so all cells are
-then joined in one banded system, and none is integrated far. The error is the distance from a solution of lower degree.
+then joined in one banded system, which is multiple shooting. The error is the distance from a solution of lower degree.
 """
 
 import math
@@ -26,7 +26,6 @@ from platebench.analytic.numerics.point_supports import point_compliances, with_
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.geometry import Annulus, Disc
-from platebench.cases.loads import LinearLoad, PatchLoad
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
 
@@ -44,34 +43,42 @@ class RadialSolution(AxisymmetricSolution):
 
     def __init__(self, case: Case, nodes: Array, points: int) -> None:
         super().__init__(case, "radial")
-        self.nodes, self.radius, self.unit = nodes, case.geometry.size / 2, case.rigidities.D11
-        self.nu, local = case.rigidities.D12 / self.unit, chebyshev.chebpts1(points)
+        self.nodes = nodes
+        self.radius = case.geometry.size / 2
+        self.unit = case.rigidities.D11
+        self.nu = case.rigidities.D12 / self.unit
+        local = chebyshev.chebpts1(points)
         self.heat = (1 + self.nu) * case.thermal_strain / case.nominal_thickness
         r = np.exp(cell_points(nodes, local))
         to_series, integral = _collocation(points)
         rates = self._rates(r) * np.diff(nodes)[:, None, None, None] / 2
-        carried = np.array([_carried(integral, each) for each in rates])
-        self._states = _joined(self._inner_conditions(), carried[:, -1], self._conditions("rim", 1.0))
-        w, u, M, S = np.einsum("cpij,cj->icp", carried[:, :-1], self._states[:-1])
+        transfer = np.array([_transfer_matrices(integral, each) for each in rates])
+        self._states = _multiple_shooting(self._inner_conditions(), transfer[:, -1], self._conditions("rim", 1.0))
+        w, u, M, S = np.einsum("cpij,cj->icp", transfer[:, :-1], self._states[:-1])
         self._volume = float(np.diff(nodes) / 2 @ (w * r * r) @ integral[-1])
+
+        # The third derivatives need g = du/dt and its own rate, which the equations give without differentiating.
         D = _data(case, r)[0]
-        growth = case.stiffening_gradient(r * self.radius, 0 * r)[0] * r * self.radius / D
+        log_rate_of_D = case.stiffening_gradient(r * self.radius, 0 * r)[0] * r * self.radius / D
         M += self._excess_heat(D)
         g = M / D - (1 + self.nu) * u
-        rate = -2 * g - (S + growth * (M - 2 / 3 * self.heat * D ** (2 / 3))) / D
-        self._series = np.array([w * self.radius**2, u, g, rate]) @ to_series.T
+        rate_of_g = -2 * g - (S + log_rate_of_D * (M - 2 / 3 * self.heat * D ** (2 / 3))) / D
+        self._series = np.array([w * self.radius**2, u, g, rate_of_g]) @ to_series.T
 
     def profile(self, r: Array, order: int) -> Array:
         t = np.log(r / self.radius)
         cell = np.searchsorted(self.nodes[1:-1], t)
         local = 2 * (t - self.nodes[cell]) / np.diff(self.nodes)[cell] - 1
-        later, last, twice = np.zeros(r.shape), np.zeros(r.shape), 2 * local
+        later = np.zeros(r.shape)
+        last = np.zeros(r.shape)
+        twice = 2 * local
         for terms in self._series[order].T[:0:-1]:  # Clenshaw's recurrence, without a table of every point's terms
             later, last = last, terms[cell] + twice * last - later
         return np.asarray(self._series[order][cell, 0] + local * last - later)
 
     def reactions(self) -> Reactions:
-        case, ends = self.case, (2 * math.pi * self.unit * self._states[[0, -1]] @ _S).tolist()
+        case = self.case
+        ends = (2 * math.pi * self.unit * self._states[[0, -1]] @ _S).tolist()
         shears = {"hole": -ends[0], "rim": ends[1]}
         edges = {
             circle.name: shears[circle.name] + case.edge_load(circle.name)[0] * circle.length
@@ -88,10 +95,12 @@ class RadialSolution(AxisymmetricSolution):
 
     def _rates(self, r: Array) -> Array:
         """[..., value, state]: the four equations."""
-        nu, soil = self.nu, self.case.soil * self.radius**4 / self.unit
+        nu = self.nu
+        soil = self.case.soil * self.radius**4 / self.unit
         D, p, area = (each[..., None] for each in (*_data(self.case, r), r * r))
         M = _M + self._excess_heat(D) * _LOAD
-        du, dM = M / D - (1 + nu) * _U, (1 - nu**2) * D * _U - (1 - nu) * M - _S
+        du = M / D - (1 + nu) * _U
+        dM = (1 - nu**2) * D * _U - (1 - nu) * M - _S
         return np.stack([-area * _U, du, dM, area * (p / self.unit * _LOAD - soil * _W)], axis=-2)
 
     def _inner_conditions(self) -> Array:
@@ -107,12 +116,12 @@ class RadialSolution(AxisymmetricSolution):
 
     def _conditions(self, name: str, outward_radius: float) -> Array:
         """Two rows that make zero of the state at an edge."""
-        edge, (force, moment) = self.case.edges[name], self.case.edge_load(name)
+        edge = self.case.edges[name]
+        force, moment = self.case.edge_load(name)
         lever = outward_radius * self.radius / self.unit
-        turning = _M + edge.spring * lever * _U - (moment / self.unit + self.heat) * _LOAD
-        return np.array(
-            [_W if edge.holds_deflection else _S + force * lever * _LOAD, _U if edge.holds_rotation else turning]
-        )
+        moments = _M + edge.spring * lever * _U - (moment / self.unit + self.heat) * _LOAD
+        forces = _S + force * lever * _LOAD
+        return np.array([_W if edge.holds_deflection else forces, _U if edge.holds_rotation else moments])
 
 
 @cache
@@ -123,7 +132,7 @@ def _collocation(points: int) -> tuple[Array, Array]:
     return to_series, chebyshev.chebvander(np.append(local, 1), points) @ chebyshev.chebint(to_series, lbnd=-1)
 
 
-def _carried(integral: Array, rates: Array) -> Array:
+def _transfer_matrices(integral: Array, rates: Array) -> Array:
     """[point, value, state at the cell's start]. `integral` reaches each point, and last the cell's end."""
     count = len(rates)
     coupling = np.einsum("pq,qij->piqj", integral, rates[..., :4]).reshape(-1, 4 * count)
@@ -136,14 +145,19 @@ def _carried(integral: Array, rates: Array) -> Array:
     return np.vstack([inside, start[-4:] + coupling[-4:] @ inside]).reshape(-1, 4, 5)
 
 
-def _joined(inner: Array, across: Array, outer: Array) -> Array:
+def _multiple_shooting(inner: Array, across: Array, outer: Array) -> Array:
     """[node, state] that meets both edges, where `across` [cell, value, state] leads from each node to the next."""
     first, last = (rows / np.abs(rows[:, :4]).max(axis=1, keepdims=True) for rows in (inner, outer))
-    size, cells = 4 * len(across) + 4, 4 * np.arange(len(across))[:, None, None]
-    band, j = np.zeros((14, size)), np.arange(4)  # LAPACK's storage of five diagonals below and three above
-    for start, column, rows in ((0, 0, first), (cells + 2, cells, across), (size - 2, size - 4, last)):
-        band[8 + start + np.arange(rows.shape[-2])[:, None] - column - j, column + j] = rows[..., :4]
-    band[6, 4:] = -1
+    size = 4 * len(across) + 4
+    starts = 4 * np.arange(len(across))[:, None, None]  # of each cell's unknowns
+
+    # LAPACK stores entry (i, j) of five diagonals below and three above in band[8 + i - j, j].
+    band = np.zeros((14, size))
+    for first_row, first_column, block in ((0, 0, first), (starts + 2, starts, across), (size - 2, size - 4, last)):
+        i = first_row + np.arange(block.shape[-2])[:, None]
+        j = first_column + np.arange(4)
+        band[8 + i - j, j] = block[..., :4]
+    band[6, 4:] = -1  # the state at each cell's end
     loads = -np.concatenate([first[:, 4], across[..., 4].ravel(), last[:, 4]])
     factors, pivots, _ = linalg.lapack.dgbtrf(band, 5, 3)
     values = np.zeros((size // 4, 4))
@@ -160,12 +174,11 @@ def objection(case: Case) -> str | None:
         return "it needs an isotropic disc or annulus"
     if _soil_cells(case) > MOST_CELLS:
         return f"its soil is so stiff that the radius is over {MOST_CELLS * SOIL_CELL:g} times (D / k)^(1/4)"
-    holds = (*case.supports, *(spring.at for spring in case.springs))
-    places = [load.at for load in case.point_loads] + [at for at in holds if not case.is_held(at)]
-    uneven = any(math.hypot(*at) > geometry.nearness for at in places)
-    for load in case.loads:
-        uneven |= isinstance(load, PatchLoad) or (isinstance(load, LinearLoad) and bool(load.dp_dx or load.dp_dy))
-    if uneven or not all(is_radial(case, formula) for formula in formulas(case)):
+    supports = (*case.supports, *(spring.at for spring in case.springs))
+    places = [load.at for load in case.point_loads] + [at for at in supports if not case.is_held(at)]
+    off_centre = any(math.hypot(*at) > geometry.nearness for at in places)
+    varies_around = case.patch_loads or not all(load.is_uniform for load in case.linear_loads)
+    if off_centre or varies_around or not all(is_radial(case, formula) for formula in formulas(case)):
         return "it needs a thickness, loads and supports that depend on the radius alone"
     return line_objection(case, *radius_of(case))
 
@@ -215,8 +228,8 @@ def _cells(case: Case) -> Array:
         rigidity, pressure = _data(case, r)
         load = pressure * r * r / (np.abs(pressure * r * r).max() or 1.0)
         flexibility = rigidity.min(axis=1, keepdims=True) / rigidity
-        rough = np.maximum(np.abs(flexibility @ tail).max(axis=1), np.abs(load @ tail).max(axis=1))
-        split = (rough > 1e-12) & (np.diff(nodes) > 1e-7)
+        remainder = np.maximum(np.abs(flexibility @ tail).max(axis=1), np.abs(load @ tail).max(axis=1))
+        split = (remainder > 1e-12) & (np.diff(nodes) > 1e-7)
         if not split.any():
             break
         nodes = np.sort(np.append(nodes, (nodes[1:] + nodes[:-1])[split] / 2))

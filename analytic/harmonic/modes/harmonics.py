@@ -51,7 +51,8 @@ class Harmonics:
         self, n: int, resolution: Resolution, degree: int, count: int, ceiling: float = math.inf
     ) -> list[HarmonicMode]:
         """The lowest `count` profiles, or those of them below the ceiling; each with every phase that it can take."""
-        nodes, shift = self._nodes_for(n, resolution), self.waves.shift
+        nodes = self._nodes_for(n, resolution)
+        shift = self.waves.shift
         forms = self._forms_on(nodes, degree, n)
         pencil = Pencil(forms, self._supports, n)
         if math.isfinite(ceiling):
@@ -93,7 +94,8 @@ class Harmonics:
         return self._nodes[resolution.radians, halvings]
 
     def _graded(self, at_breaks: float, widest: float) -> tuple[float, ...]:
-        section, case = self.section, self.section.case
+        section = self.section
+        case = self.section.case
         foci = [Focus(s, at_breaks) for s in self._breaks]
         if section.is_round and not section.has_centre:
             foci.append(Focus(0.0, 0.0, growth=1.0))

@@ -71,7 +71,8 @@ class RoundSolution(ThickSolution):
 
     def _logarithm(self, strain: energy.Strain, r: Array) -> Array:
         """The strain [row, ...] of the central force's logarithm."""
-        case, radius = self.case, self.section.end
+        case = self.case
+        radius = self.section.end
         values = np.zeros((len(strain), *r.shape))
         if force := central_force(case):
             size = -force / (2 * np.pi * case.shear_stiffness(np.zeros(1), np.zeros(1))[0])

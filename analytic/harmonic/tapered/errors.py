@@ -32,8 +32,10 @@ def later_moments(total: TaperedSolution) -> float:
     Along bottom and top, a twentieth of the side from a corner, they also alternate, so that Abel's summation bounds
     the tail by its first term.
     """
-    plate, band = total.plate, total.series.bands[-1]
-    last, step = band.n[-1], plate.harmonic_step
+    plate = total.plate
+    band = total.series.bands[-1]
+    last = band.n[-1]
+    step = plate.harmonic_step
     Y = [_last_profiles(total, order) for order in range(3)]
     eta = cell_points(band.space.nodes, chebyshev_samples(Y[0].shape[1])[0]) / plate.sides[1]
     moment = _moment(total, last, Y, eta)

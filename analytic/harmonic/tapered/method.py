@@ -153,7 +153,8 @@ class _Bands:
 
     def _nodes(self, edge_cell: float, layer: float) -> Array:
         """Cells triple from the edges across the layer, and shrink towards where the thickness would vanish."""
-        b, taper = float(self.plate.sides[1]), self.plate.taper
+        b = float(self.plate.sides[1])
+        taper = self.plate.taper
         breaks = [0.0, b / 2, b] if 3 * layer > b / 2 else [0.0, b]
         depth = edge_cell
         while depth < min(3 * layer, 0.35 * b):

@@ -94,7 +94,8 @@ class TaperedPlate:
 
     def load_harmonics(self, n: Array) -> Array:
         """The coefficients [n, j] of η^j sin(n π ξ) in the pressure."""
-        k, sign = n * math.pi, (-1.0) ** n
+        k = n * math.pi
+        sign = (-1.0) ** n
         moments = [(1 - sign) / k, -sign / k]
         for i in range(2, len(self.load)):
             moments.append(-sign / k - i * (i - 1) / k**2 * moments[i - 2])
@@ -112,9 +113,11 @@ class TaperedPlate:
         return (-2 * self.taper) ** order * math.perm(order + 2, order) / power
 
     def profiles(self, space: Space, n: Array) -> Profiles:
-        stiffness, supports = Form(space, self.terms), Supports(self.section, self.terms)
+        stiffness = Form(space, self.terms)
+        supports = Supports(self.section, self.terms)
         loads = self.loads(space, n)
-        amplitudes, edge_forces = np.empty(loads.shape), np.zeros((n.size, 2))
+        amplitudes = np.empty(loads.shape)
+        edge_forces = np.zeros((n.size, 2))
         for batch in batches(stiffness, n):
             rows = np.searchsorted(n, batch)
             traces, conditions = support_conditions(supports, batch)

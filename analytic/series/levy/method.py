@@ -16,20 +16,19 @@ from platebench.analytic.numerics.coverage import ENDS, has_props, is_plain, len
 from platebench.analytic.numerics.grid_lines import through_walls
 from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.numerics.point_supports import point_compliances
-from platebench.analytic.series.levy.point_supports import Propped
+from platebench.analytic.series.levy.point_supports import PointSupported
 from platebench.analytic.series.levy.soil import OnSoil, SoilHarmonics, soil_terms, stiffness_ratio
 from platebench.analytic.series.levy.solution import MOST_SUMMED, LevySolution
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.geometry import Rectangle
-from platebench.cases.loads import ExpressionLoad
 from platebench.solutions.static import Solution
 
 MOST_TERMS = 100_000  # more would only add time and memory: the sum has converged
 LONGEST_SPAN = 200  # times the width; the terms needed grow in proportion
 LONGEST_SLAB_SPAN = 12  # times the narrowest panel, without Taylor series; round-off grows as its fourth power
 STIFFEST_SOIL = 12  # as `stiffness_ratio`; likewise
-MOST_PROPS = 16  # each costs a series of its own
+MOST_POINT_SUPPORTS = 16  # each costs a series of its own
 DEFAULT_TOLERANCE = 1e-12  # less would add terms beside the edges, and gain nothing over round-off elsewhere
 FINEST_TOLERANCE = 1e-14  # round-off; less would only add terms
 
@@ -39,11 +38,16 @@ def supported_spans(case: Case) -> dict[bool, float]:
 
     A span needs simply supported ends, and every wall must run from one to the other.
     """
-    frame, ratio, spans = frame_of(case.geometry), length_ratio(case), {}
-    if walls := frame and through_walls(case, frame):
-        for turned, span in ((False, ratio), (True, 1 / ratio)):
-            if all(case.edges[name] == SIMPLY_SUPPORTED for name in ENDS[turned]) and not walls[turned]:
-                spans[turned] = span / float(np.diff([0, *walls[not turned], 1]).min())
+    frame = frame_of(case.geometry)
+    walls = through_walls(case, frame) if frame else None
+    if not walls:
+        return {}
+    ratio = length_ratio(case)
+    spans = {}
+    for turned, span in ((False, ratio), (True, 1 / ratio)):
+        if all(case.edges[name] == SIMPLY_SUPPORTED for name in ENDS[turned]) and not walls[turned]:
+            narrowest_panel = float(np.diff([0, *walls[not turned], 1]).min())
+            spans[turned] = span / narrowest_panel
     return spans
 
 
@@ -53,7 +57,7 @@ def _turned(case: Case) -> bool:
 
 
 def single_series_objection(case: Case) -> str | None:
-    """To one series alone, which is what Navier's method sums."""
+    """Navier's method, and the thick series, superpose no forces of point supports."""
     return "it takes no point supports" if has_props(case) else objection(case)
 
 
@@ -63,14 +67,15 @@ def objection(case: Case) -> str | None:
         return f"it needs a rectangle with two opposite edges simply supported{walls}"
     if not case.has_constant_thickness:
         return "it needs a constant thickness"
-    if any(isinstance(load, ExpressionLoad) for load in case.loads):
+    if case.formula_loads:
         return "it takes no pressure given by a formula"
-    if min(spans.values()) > (longest := LONGEST_SPAN if is_plain(case) else LONGEST_SLAB_SPAN):
+    longest = LONGEST_SPAN if is_plain(case) else LONGEST_SLAB_SPAN
+    if min(spans.values()) > longest:
         return f"the span between the simply supported edges is more than {longest} widths"
     if case.soil and stiffness_ratio(case, _turned(case)) > STIFFEST_SOIL:
         return "the soil is so stiff that the series would cancel"
-    if len(point_compliances(case)) > MOST_PROPS:
-        return f"it takes at most {MOST_PROPS} point supports and springs"
+    if len(point_compliances(case)) > MOST_POINT_SUPPORTS:
+        return f"it takes at most {MOST_POINT_SUPPORTS} point supports and springs"
     return None
 
 
@@ -80,16 +85,18 @@ def study_terms(case: Case) -> list[int]:
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
     check_terms(terms, MOST_TERMS, "levy")
-    turned, propped = _turned(case), None
+    turned = _turned(case)
+    supported = None
     if point_compliances(case):
-        propped = Propped(case, partial(_series, turned=turned), partial(_judged, turned=turned))
-    converged = propped or _judged(case, turned, max(0.75 * tol, FINEST_TOLERANCE) if tol else DEFAULT_TOLERANCE)
+        supported = PointSupported(case, partial(_series, turned=turned), partial(_with_error, turned=turned))
+    converged = supported or _with_error(case, turned, max(0.75 * tol, FINEST_TOLERANCE) if tol else DEFAULT_TOLERANCE)
     if terms is None:
         return converged
     truncated: Solution
-    if propped:  # the series is cut short, but the props keep their true forces
-        truncated = copy.copy(propped)
-        truncated.parts, truncated.terms = [(1, _truncated(propped.parts[0][1].case, turned, terms))], terms
+    if supported:  # the series is cut short, but the point supports keep their true forces
+        truncated = copy.copy(supported)
+        truncated.parts = [(1, _truncated(supported.parts[0][1].case, turned, terms))]
+        truncated.terms = terms
     else:
         truncated = _truncated(case, turned, terms)
     bound_by(truncated, converged)
@@ -106,7 +113,7 @@ def _series(case: Case, turned: bool, tol: float = FINEST_TOLERANCE) -> LevySolu
     return LevySolution(case, "levy", turned, tol)
 
 
-def _judged(case: Case, turned: bool, tol: float = FINEST_TOLERANCE) -> Solution:
+def _with_error(case: Case, turned: bool, tol: float = FINEST_TOLERANCE) -> Solution:
     series = _series(case, turned, tol)
     if isinstance(series, OnSoil):
         shorter = OnSoil(series.bare, soil_terms(case, turned) // 2)
@@ -122,4 +129,5 @@ def _judged(case: Case, turned: bool, tol: float = FINEST_TOLERANCE) -> Solution
 
 
 def _state_error(solution: Solution, error: float) -> None:
-    solution.error_estimate, solution.moment_error_estimate = error, 100 * error + 1e-9
+    solution.error_estimate = error
+    solution.moment_error_estimate = 100 * error + 1e-9

@@ -18,31 +18,33 @@ from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
 
 
-class Propped(Superposition):
-    """`series` solves a case without props, and `judged` does so and states its error."""
+class PointSupported(Superposition):
+    """`series` solves a case without them, and `with_error` does so and states its error."""
 
-    def __init__(self, case: Case, series: Callable[[Case], Solution], judged: Callable[[Case], Solution]) -> None:
-        compliances, bare = point_compliances(case), replace(case, supports=(), springs=())
-        (x, y), give = np.transpose(list(compliances)), np.array(list(compliances.values()))
+    def __init__(self, case: Case, series: Callable[[Case], Solution], with_error: Callable[[Case], Solution]) -> None:
+        compliances = point_compliances(case)
+        bare = replace(case, supports=(), springs=())
+        x, y = np.transpose(list(compliances))
+        compliance = np.array(list(compliances.values()))
         units = [series(replace(bare, loads=[PointLoad(1, at)])) for at in compliances]
-        flexibility = np.transpose([unit.derivatives(x, y, 0)[0] for unit in units]) + np.diag(give)
+        flexibility = np.transpose([unit.derivatives(x, y, 0)[0] for unit in units]) + np.diag(compliance)
         forces = np.linalg.solve(flexibility, series(bare).derivatives(x, y, 0)[0])
         self.forces = dict(zip(compliances, forces.tolist(), strict=True))
-        pushed = judged(replace(bare, loads=[*case.loads, *(PointLoad(-R, at) for at, R in self.forces.items())]))
-        super().__init__(case, [(1, pushed)])
-        self.companion = pushed.companion
+        loaded = with_error(replace(bare, loads=[*case.loads, *(PointLoad(-R, at) for at, R in self.forces.items())]))
+        super().__init__(case, [(1, loaded)])
+        self.companion = loaded.companion
 
-        # The props may be out of place by `doubt`. Moving each one back shows what that does to the whole plate.
-        misfit = np.abs(pushed.derivatives(x, y, 0)[0] - give * forces)
-        doubt = misfit + (pushed.error_estimate or 0) * pushed.largest_deflection
+        # The supports may be out of place. Moving each one back shows what that does to the whole plate.
+        misfit = np.abs(loaded.derivatives(x, y, 0)[0] - compliance * forces)
+        uncertainty = misfit + (loaded.error_estimate or 0) * loaded.largest_deflection
         xs, ys = probe_points(case)[1][:, ::7]
 
         def effect(order: int) -> float:
             moved = np.linalg.solve(flexibility, [unit.derivatives(xs, ys, order).ravel() for unit in units])
-            return 2 * relative(doubt @ np.abs(moved), pushed.derivatives(xs, ys, order))
+            return 2 * relative(uncertainty @ np.abs(moved), loaded.derivatives(xs, ys, order))
 
-        self.error_estimate = (pushed.error_estimate or 0) + effect(0)
-        self.moment_error_estimate = (pushed.moment_error_estimate or 0) + effect(2)
+        self.error_estimate = (loaded.error_estimate or 0) + effect(0)
+        self.moment_error_estimate = (loaded.moment_error_estimate or 0) + effect(2)
 
     def reactions(self) -> Reactions:
         return with_point_forces(self.case, super().reactions(), self.forces)

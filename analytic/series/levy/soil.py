@@ -28,11 +28,13 @@ class SoilHarmonics(LevySolution):
         super().__init__(case, "levy", turned, 0.0, terms, case.soil)
 
     def _add_waves(self, total: Array, theta: Array, turn: Array, y: Array) -> None:
-        strip, k = self.strip, np.arange(len(total))
+        strip = self.strip
+        k = np.arange(len(total))
         alphas, waves, *_ = strip.harmonics(self.terms or 0)
         for start in range(0, alphas.size, BLOCK):
             alpha = alphas[start : start + BLOCK]
-            decay, m = SoilDecay(strip.D, strip.soil / alpha**4), start + 1 + np.arange(alpha.size)
+            decay = SoilDecay(strip.D, strip.soil / alpha**4)
+            m = start + 1 + np.arange(alpha.size)
             for line, wave in zip(strip.lines, waves[..., start : start + BLOCK], strict=True):
                 reached = np.abs(y - line) * (alpha * decay.slowest).min() < FADED
                 for side in (0, 1):
@@ -42,7 +44,8 @@ class SoilHarmonics(LevySolution):
                         heights, row = np.unique(np.abs(y[at] - line), return_inverse=True)
                         across = (rows @ decay.pair(np.outer(alpha, heights)).swapaxes(1, 2))[..., row]
                         sums = np.einsum("mkp,mp->kp", across, np.exp(1j * np.outer(m, theta[at])))
-                        total[:, at] += ((1j ** k[::-1] * (2 * side - 1) ** k)[:, None] * sums).imag
+                        signs = 1j ** k[::-1] * (2 * side - 1) ** k  # of the derivatives along x and along y
+                        total[:, at] += (signs[:, None] * sums).imag
 
 
 class OnSoil(Superposition):
@@ -50,7 +53,8 @@ class OnSoil(Superposition):
 
     def __init__(self, bare: LevySolution, terms: int) -> None:
         case, turned = bare.case, bare.turned
-        self.bare, self.first = bare, SoilHarmonics(case, turned, terms)
+        self.bare = bare
+        self.first = SoilHarmonics(case, turned, terms)
         super().__init__(case, [(1, bare), (-1, LevySolution(case, "levy", turned, 0.0, terms)), (1, self.first)])
 
     def magnification(self) -> float:

@@ -9,9 +9,9 @@ from numpy.polynomial.polynomial import polyval
 from platebench.analytic.numerics.accuracy import ROUND_OFF, relative
 from platebench.analytic.numerics.decaying_series import FIRST_TERMS, Summation, window
 from platebench.analytic.numerics.power_series import power_series, unit_circle
-from platebench.analytic.numerics.span_loads import FACTORIALS, Band, Profile
+from platebench.analytic.numerics.span_loads import FACTORIALS, LinearPiece, Pressure
 from platebench.analytic.series.levy.reactions import strip_reactions
-from platebench.analytic.series.levy.strip import TAYLOR_TERMS, Strip
+from platebench.analytic.series.levy.strip import TAYLOR_TERMS, LevyStrip
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.solutions.reactions import Reactions
@@ -30,9 +30,12 @@ class LevySolution(Solution):
         self, case: Case, method: str, turned: bool, tol: float, terms: int | None = None, soil: float = 0
     ) -> None:
         super().__init__(case, method)
-        self.turned, self.tol, self.terms = turned, tol, terms
-        self.strip = strip = Strip(case, turned, soil)
-        shortest = 256 << max(0, (strip.long - 1).bit_length() - 2)
+        self.turned = turned
+        self.tol = tol
+        self.terms = terms
+        self.strip = strip = LevyStrip(case, turned, soil)
+        doublings = max(0, (strip.long_count - 1).bit_length() - 2)
+        shortest = 256 * 2**doublings  # of the windows: at least 64 times the long harmonics
         angles = np.pi / strip.a * np.array(strip.singular_places())
         longest = shortest * (256 if strip.has_moments else 128)  # moments on an edge leave terms in 1 / m³
         self.summation = Summation(strip.decay, angles, shortest, min(longest, MOST_SUMMED))
@@ -44,45 +47,24 @@ class LevySolution(Solution):
         return np.hstack(parts)[:: -1 if self.turned else 1]
 
     def own_error(self) -> float:
-        """Of the converged sum: the tolerance, round-off, and what moments, specks or forces by a support leave."""
-        strip, decay = self.strip, self.strip.decay
-        alpha, waves, *_ = strip.harmonics(FIRST_TERMS)
-        first = alpha[strip.long]
-        largest = np.abs(waves).sum() + sum(abs(f.P) for f in strip.forces) * strip.a**2 / (30 * strip.D.D11)
-        for along, across in strip.bands:
-            largest += np.abs(along.sines(np.arange(1, 3))).sum() / (strip.D.D11 * first**4) * abs(across.level)
-        for stroke in strip.strokes:
-            largest += abs(stroke.across.level) * 2 / strip.a / strip.stiffness(first, stroke.lean)
-        error = 8 * ROUND_OFF * largest * decay.cancellation
-        terms = self.summation.longest
-        for along, across in strip.bands:  # under a speck of a patch the waves must cancel a beam that is summed whole
-            if 0 < across.end - across.start < strip.a / FIRST_TERMS:
-                cut = terms / 4
-                sine = min(2 * (along.end - along.start) / strip.a, 4 / (np.pi * cut)) * abs(along.level * across.level)
-                error += float(sine / strip.stiffness(np.array(np.pi / strip.a * cut))) * cut / 2
-        gaps = [abs(force.y - y) for force in strip.forces for y in strip.stations]
-        if strip.has_moments or min(gaps, default=np.inf) * decay.slowest * terms < 30 * strip.a:
-            m = np.linspace(terms // 2, terms, SAMPLED // 2, endpoint=False).round()[:, None] + [0, 1]
-            waves = strip.solved(m.ravel()).waves
-            for index, side in ((0, 1), (-1, 0), *((strip.lines.index(y), 1) for y in strip.walls)):
-                fast = self._less_closed_forms(index, waves[index, side], m.ravel())
-                error += WINDOW_LOSS * np.abs(fast[0]).mean() * terms / 2
-        return self.tol + relative(error, self.scales[0]) + decay.merging_error
+        """Of the converged sum: the tolerance, round-off, and what the longest window leaves of slow terms."""
+        error = self._round_off() + self._tail_of_narrow_patches() + self._tail_on_supports()
+        return self.tol + relative(error, self.scales[0]) + self.strip.decay.merging_error
 
     @cached_property
     def scales(self) -> Array:
         """About the largest derivative of each order, and for w no more than that, by Parseval's identity."""
         strip = self.strip
-        alpha, waves, *_ = strip.harmonics(min(FIRST_TERMS, 24 + 4 * strip.long + 8 * len(self.case.loads)))
-        y = np.array(
-            [*strip.lines, *np.convolve(sorted(strip.stations), [0.5, 0.5], "valid"), strip.b / 4, 0.75 * strip.b]
-        )
+        terms = min(FIRST_TERMS, 24 + 4 * strip.long_count + 8 * len(self.case.primitives))
+        alpha, waves, *_ = strip.harmonics(terms)
+        middles_of_panels = np.convolve(sorted(strip.boundaries), [0.5, 0.5], "valid")
+        y = np.array([*strip.lines, *middles_of_panels, 0.25 * strip.b, 0.75 * strip.b])
         states = strip.states(y, alpha, waves)
         for line, taylor in zip(strip.lines, strip.taylor, strict=False):
-            t = np.outer(alpha[: strip.long], np.maximum(y - line, 0))
+            t = np.outer(alpha[: strip.long_count], np.maximum(y - line, 0))
             for k in range(4):
                 series = taylor.T[k:, :, None] / FACTORIALS[: TAYLOR_TERMS - k, None, None]
-                states[: strip.long, :, k] += polyval(t, series, tensor=False) * strip.above(line, y)
+                states[: strip.long_count, :, k] += polyval(t, series, tensor=False) * strip.above(line, y)
         sizes = np.maximum.accumulate(np.abs(states), axis=2) * alpha[:, None, None] ** np.arange(4)
         return np.hypot.reduce(sizes, axis=0).max(axis=0) / 2**0.5
 
@@ -90,68 +72,119 @@ class LevySolution(Solution):
         weights = np.ones(self.terms) if self.terms else window(self.summation.longest, extrapolating=True)
         return strip_reactions(self.case, self.turned, self.strip, weights)
 
+    def _round_off(self) -> float:
+        """In w, from the sizes of the parts that may cancel."""
+        strip = self.strip
+        alpha, waves, *_ = strip.harmonics(FIRST_TERMS)
+        first = alpha[strip.long_count]
+        largest = np.abs(waves).sum() + sum(abs(force.P) for force in strip.forces) * strip.a**2 / (30 * strip.D.D11)
+        for along, across in strip.pressures:
+            largest += np.abs(along.sines(np.arange(1, 3))).sum() / (strip.D.D11 * first**4) * abs(across.level)
+        for load in strip.crossing_loads:
+            largest += abs(load.across.level) * 2 / strip.a / strip.stiffness(first, load.tilt)
+        return float(8 * ROUND_OFF * largest * strip.decay.cancellation)
+
+    def _tail_of_narrow_patches(self) -> float:
+        """Under one, the waves must cancel a beam's deflection that is summed whole."""
+        strip = self.strip
+        m = self.summation.longest / 4
+        error = 0.0
+        for along, across in strip.pressures:
+            if 0 < across.end - across.start < strip.a / FIRST_TERMS:
+                sine = min(2 * (along.end - along.start) / strip.a, 4 / (np.pi * m)) * abs(along.level * across.level)
+                error += float(sine / strip.stiffness(np.array(np.pi / strip.a * m))) * m / 2
+        return error
+
+    def _tail_on_supports(self) -> float:
+        """Edge moments, and forces close to an edge or a wall, leave terms there that no distance damps."""
+        strip = self.strip
+        terms = self.summation.longest
+        nearest = min((abs(force.y - y) for force in strip.forces for y in strip.boundaries), default=np.inf)
+        if not strip.has_moments and nearest * strip.decay.slowest * terms >= 30 * strip.a:
+            return 0.0
+        samples = np.linspace(terms // 2, terms, SAMPLED // 2, endpoint=False).round()
+        m = (samples[:, None] + [0, 1]).ravel()  # odd and even ones
+        waves = strip.solved(m).waves
+        error = 0.0
+        for index, side in ((0, 1), (-1, 0), *((strip.lines.index(y), 1) for y in strip.walls)):
+            fast = self._less_closed_forms(index, waves[index, side], m)
+            error += WINDOW_LOSS * np.abs(fast[0]).mean() * terms / 2
+        return error
+
     def _derivatives(self, x: Array, y: Array, order: int) -> Array:
-        strip, theta = self.strip, np.pi / self.strip.a * x
-        turn, total = unit_circle(theta), np.zeros((order + 1, x.size))
-        for band in strip.bands:
-            inside = _selection(strip.within(band.across, y))
-            for k, across in enumerate((band.across.level + band.across.slope * y[inside], band.across.slope)):
-                if k <= order and (k == 0 or band.across.slope):
-                    total[k, inside] += across * self._beam(band, order - k, x[inside], turn[inside])
-        for stroke in strip.strokes:
-            inside = _selection(strip.within(stroke.across, y))
+        strip = self.strip
+        theta = np.pi / strip.a * x
+        turn = unit_circle(theta)
+        total = np.zeros((order + 1, x.size))
+        for pressure in strip.pressures:
+            across = pressure.across
+            at = _selection(strip.within(across, y))
+            total[0, at] += (across.level + across.slope * y[at]) * self._beam(pressure, order, x[at], turn[at])
+            if order and across.slope:
+                total[1, at] += across.slope * self._beam(pressure, order - 1, x[at], turn[at])
+        for load in strip.crossing_loads:
+            at = _selection(strip.within(load.across, y))
             alpha = np.pi / strip.a * np.arange(1, self.terms + 1) if self.terms else np.array(1.0)
-            total[:, inside] += stroke.summed(x[inside], y[inside], order, strip.stiffness(alpha, stroke.lean))
+            total[:, at] += load.summed(x[at], y[at], order, strip.stiffness(alpha, load.tilt))
         self._add_waves(total, theta, turn, y)
         return total
 
     def _add_waves(self, total: Array, theta: Array, turn: Array, y: Array) -> None:
-        strip, order = self.strip, len(total) - 1
+        """Close to a line with forces, the slow part of its waves is summed in closed form."""
+        strip = self.strip
+        order = len(total) - 1
         for index, line in enumerate(strip.lines):
-            above, t, forms = strip.above(line, y), np.pi / strip.a * np.abs(y - line), self._closed_forms(index)
+            above = strip.above(line, y)
+            t = np.pi / strip.a * np.abs(y - line)
+            forms = self._closed_forms(index)
             near = t < (strip.decay.close if forms else 0)
-            for side, closed in product((0, 1), (0, 1) if forms else (0,)):
-                chosen = (above == side) & (near == closed)
-                if chosen.any():
-                    at = _selection(chosen)
-                    total[:, at] += self._sum(partial(self._wave, index, side, order, closed), order, turn[at], t[at])
-                    for angle, wave in forms if closed else ():
+            for side, is_near in product((0, 1), (False, True) if forms else (False,)):
+                chosen = (above == side) & (near == is_near)
+                if not chosen.any():
+                    continue
+                at = _selection(chosen)
+                total[:, at] += self._sum(partial(self._wave, index, side, order, is_near), order, turn[at], t[at])
+                if is_near:
+                    for angle, wave in forms:
                         rows = strip.decay.differentiated(wave[:, None], side, order, np.pi / strip.a)[..., 0]
                         total[:, at] += strip.decay.closed(rows, 3 - order, angle, theta[at], t[at])
-            if strip.long and above.any():
-                total[:, above] += self._long(index, order, turn[above], y[above] - line)
+            if strip.long_count and above.any():
+                total[:, above] += self._long_harmonics(index, order, turn[above], y[above] - line)
 
     def _sum(self, amplitudes: partial[Array], order: int, turn: Array, t: Array) -> Array:
         if self.terms:
             return self.strip.decay.truncated(amplitudes(self.terms), turn, t)
-        sums = len(self.strip.lines) + len(self.strip.bands) * bool(self.strip.long)
+        sums = len(self.strip.lines) + (len(self.strip.pressures) if self.strip.long_count else 0)
         tolerance = self.tol * 10**order * self.scales[order] / sums
         return self.summation(amplitudes, tolerance, turn, t)
 
-    def _beam(self, band: Band, order: int, x: Array, turn: Array) -> Array:
+    def _beam(self, pressure: Pressure, order: int, x: Array, turn: Array) -> Array:
         """The load over D11 α⁴, summed: a beam's deflection, unless some harmonics are left out of it."""
-        if not (self.terms or self.strip.long):
-            return band.along.bent(x, order) / self.strip.D.D11
-        size = abs(band.across.level) + abs(band.across.slope) * self.strip.b
-        return self._sum(partial(self._beam_sines, band.along, order, size), order, turn, np.zeros(x.size))[0] / size
+        if not (self.terms or self.strip.long_count):
+            return pressure.along.beam_deflection(x, order) / self.strip.D.D11
+        size = abs(pressure.across.level) + abs(pressure.across.slope) * self.strip.b
+        amplitudes = partial(self._beam_sines, pressure.along, order, size)
+        return self._sum(amplitudes, order, turn, np.zeros(x.size))[0] / size
 
-    def _beam_sines(self, along: Profile, order: int, size: float, terms: int) -> Array:
+    def _beam_sines(self, along: LinearPiece, order: int, size: float, terms: int) -> Array:
         m = np.arange(1, terms + 1)
         alpha = m * np.pi / self.strip.a
-        sines = size * along.sines(m) * (m > self.strip.long) / self.strip.stiffness(alpha)
+        sines = size * along.sines(m) * (m > self.strip.long_count) / self.strip.stiffness(alpha)
         return np.array([[(1j * alpha) ** order * sines], [0 * sines]])
 
     def _closed_forms(self, index: int) -> list[tuple[float, Array]]:
         """The slow part (A, B) sin(m angle) / m³ of each force on a line, which polylogarithms sum."""
-        strip, line = self.strip, self.strip.lines[index]
+        strip = self.strip
+        line = strip.lines[index]
         edge = {0: strip.edges[0], strip.b: strip.edges[1]}.get(line)
         forces = [force for force in strip.forces if force.y == line and not self.terms]
         return [(np.pi * x / strip.a, 2 * P * strip.a**2 / np.pi**3 * strip.force_wave(edge)) for P, x, _ in forces]
 
-    def _wave(self, index: int, side: int, order: int, closed: int, terms: int) -> Array:
+    def _wave(self, index: int, side: int, order: int, is_near: bool, terms: int) -> Array:
         alpha, waves, *_ = self.strip.harmonics(terms)
         wave = waves[index, side]
-        wave = self._less_closed_forms(index, wave, np.arange(1.0, terms + 1)) if closed else wave
+        if is_near:
+            wave = self._less_closed_forms(index, wave, np.arange(1.0, terms + 1))
         return self.strip.decay.differentiated(wave, side, order, alpha)
 
     def _less_closed_forms(self, index: int, wave: Array, m: Array) -> Array:
@@ -159,10 +192,12 @@ class LevySolution(Solution):
             wave = wave - np.outer(slow, np.sin(m * angle) / m**3)
         return wave
 
-    def _long(self, index: int, order: int, turn: Array, beyond: Array) -> Array:
+    def _long_harmonics(self, index: int, order: int, turn: Array, beyond: Array) -> Array:
         taylor = self.strip.taylor[index, : self.terms].T
-        step, m = np.pi / self.strip.a, np.arange(1.0, taylor.shape[1] + 1)
-        rows, j = [], np.arange(TAYLOR_TERMS - 3)[:, None]
+        step = np.pi / self.strip.a
+        m = np.arange(1.0, taylor.shape[1] + 1)
+        rows = []
+        j = np.arange(TAYLOR_TERMS - 3)[:, None]
         for k in range(order + 1):
             coefficients = 1j ** (order - k) * (m * step) ** order * taylor[k : k + j.size] * m**j / FACTORIALS[j]
             rows.append(polyval(step * beyond, power_series(coefficients, turn).imag, tensor=False))

@@ -1,11 +1,11 @@
 """Lévy's single series, for thick rectangles with hard supports on two opposite edges.
 
-It is the plate on hard supports all round, which follows from the thin series, plus the harmonics that release the
+It is the plate on hard supports all round, which follows from the thin series, plus harmonics that correct it at the
 other two edges. `terms` keeps the harmonics up to that number; the logarithm under a force is never truncated.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from platebench.analytic.numerics.accuracy import ROUND_OFF, check_terms
 from platebench.analytic.numerics.coverage import ENDS, length_ratio
 from platebench.analytic.series.levy import method as thin_levy
 from platebench.analytic.series.levy.solution import LevySolution
-from platebench.analytic.series.thick.release import Release
+from platebench.analytic.series.thick.correction import EdgeCorrection
 from platebench.analytic.thick.accuracy import bound_by
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
-from platebench.cases.geometry import Rectangle
-from platebench.cases.loads import PointLoad
+from platebench.cases.geometry import Geometry, Rectangle
+from platebench.cases.primitives import AreaDensity, Load, Primitive
 from platebench.cases.twins import twin
 from platebench.solutions.reactions import Reactions
 from platebench.solutions.static import Solution
@@ -33,38 +33,56 @@ EXCHANGED = [0, 2, 1, 5, 4, 3, 7, 6]  # the state's rows when x and y are
 
 
 class ThickLevy(ThickSolution):
-    """`terms` and `care` are those of `Release.state`. There is no release if all the supports are hard."""
+    """`terms` and `effort` are those of `EdgeCorrection.state`. Hard supports all round need no correction."""
 
-    def __init__(self, hard: HardSupported, release: Release | None, terms: int, care: float | None) -> None:
+    def __init__(
+        self, hard: HardSupported, correction: EdgeCorrection | None, terms: int, effort: float | None
+    ) -> None:
         super().__init__(hard.case, "levy")
-        self.hard, self.release, self.summed, self.care = hard, release, terms, care
-        self.turned, self.terms = _turned(self.case), None if care else terms
+        self.hard = hard
+        self.correction = correction
+        self.summed = terms
+        self.effort = effort
+        self.turned = _turned(self.case)
+        self.terms = None if effort else terms
 
     def state(self, x: Array, y: Array) -> Array:
-        return self.hard.state(x, y) + self._released(x, y)
+        return self.hard.state(x, y) + self._correction_at(x, y)
 
     def curvatures(self, x: Array, y: Array) -> Array:
-        return self.hard.curvatures(x, y) + self._released(x, y)[CURVATURES]
+        return self.hard.curvatures(x, y) + self._correction_at(x, y)[CURVATURES]
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
-        return super().derivatives(x, y, order) if order else self.hard.derivatives(x, y, 0) + self._released(x, y)[W]
+        if order:
+            return super().derivatives(x, y, order)
+        return self.hard.derivatives(x, y, 0) + self._correction_at(x, y)[W]
 
     def reactions(self) -> Reactions:
         hard = self.hard.reactions()
-        if self.release is None:
+        if self.correction is None:
             return hard
-        gains = np.concatenate(self.release.resultants(self.summed, bool(self.care))).tolist()
-        edges = {
-            name: hard.edges[name] + g for name, g in zip(ENDS[self.turned] + self.release.names, gains, strict=True)
-        }
-        return Reactions({name: edges[name] for name, e in self.case.edges.items() if e.holds_deflection}, hard.points)
+        gains = np.concatenate(self.correction.resultants(self.summed, bool(self.effort))).tolist()
+        gain = dict(zip(ENDS[self.turned] + self.correction.names, gains, strict=True))
+        held = [name for name, edge in self.case.edges.items() if edge.holds_deflection]
+        return Reactions({name: hard.edges[name] + gain[name] for name in held}, hard.points)
 
-    def _released(self, x: Array, y: Array) -> Array:
-        if self.release is None:
+    def _correction_at(self, x: Array, y: Array) -> Array:
+        if self.correction is None:
             return np.zeros((8, x.size))
         x, y = (y, x) if self.turned else (x, y)
-        state = self.release.state(np.clip(x, 0, self.release.a), np.clip(y, 0, self.release.b), self.summed, self.care)
+        x, y = np.clip(x, 0, self.correction.a), np.clip(y, 0, self.correction.b)
+        state = self.correction.state(x, y, self.summed, self.effort)
         return state[EXCHANGED] if self.turned else state
+
+
+@dataclass(frozen=True)
+class _Pressures(Load):
+    """A case's loads without its point forces."""
+
+    densities: tuple[AreaDensity, ...]
+
+    def primitives(self, geometry: Geometry) -> list[Primitive]:
+        return list(self.densities)
 
 
 def thin_supported(case: Case) -> Case:
@@ -75,12 +93,12 @@ def thin_supported(case: Case) -> Case:
 def truncated(case: Case, method: str, series: Callable[[Case], Solution]) -> HardSupported:
     """The plate on hard supports from a truncated thin series, but with Marcus' moment of the forces in full."""
     thin = thin_supported(case)
-    sheared: list[Solution] = []
+    for_shear: list[Solution] = []
     if thin.point_loads:
-        pressures: Sequence = [load for load in thin.loads if not isinstance(load, PointLoad)]
-        sheared = [thin_levy.solve(replace(thin, loads=thin.point_loads))]
-        sheared += [series(replace(thin, loads=pressures))] if pressures else []
-    return HardSupported(case, method, series(thin), sheared)
+        for_shear = [thin_levy.solve(replace(thin, loads=thin.point_loads))]
+        if thin.area_loads:
+            for_shear.append(series(replace(thin, loads=[_Pressures(tuple(thin.area_loads))])))
+    return HardSupported(case, method, series(thin), for_shear)
 
 
 def _spans(case: Case) -> dict[bool, float]:
@@ -104,22 +122,26 @@ def objection(case: Case) -> str | None:
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
     check_terms(terms, MOST_TERMS, "levy")
-    turned, span = _turned(case), min(_spans(case).values())
+    turned = _turned(case)
+    span = min(_spans(case).values())
     hard = HardSupported(case, "levy", thin_levy.solve(thin_supported(case)))
-    most = USUAL_TERMS // (4 if terms or (tol or 0) >= 1e-6 else 1) * (4 if span > 4 else 1)
-    release = Release(case, turned, max(most, terms or 0)) if len(_spans(case)) == 1 else None
-    converged = ThickLevy(hard, release, most, 1.0)
+    is_rough = bool(terms) or (tol or 0) >= 1e-6
+    most = USUAL_TERMS // 4 if is_rough else USUAL_TERMS
+    if span > 4:
+        most *= 4
+    correction = EdgeCorrection(case, turned, max(most, terms or 0)) if len(_spans(case)) == 1 else None
+    converged = ThickLevy(hard, correction, most, 1.0)
     converged.error_estimate = hard.own_error() + 100 * ROUND_OFF * max(span, 1) ** 4
     converged.moment_error_estimate = (hard.thin.moment_error_estimate or 0.0) + 10 * converged.error_estimate
-    if release:
-        rougher = ThickLevy(hard, release, most // 2, 0.75)
+    if correction:
+        shorter = ThickLevy(hard, correction, most // 2, 0.75)
         # The plate on hard supports may deflect some five times as far as the clamped one.
-        rougher.error_estimate = 5 * converged.error_estimate
-        rougher.moment_error_estimate = 2 * converged.moment_error_estimate
-        bound_by(converged, rougher, 1.5)
+        shorter.error_estimate = 5 * converged.error_estimate
+        shorter.moment_error_estimate = 2 * converged.moment_error_estimate
+        bound_by(converged, shorter, 1.5)
     if terms is None:
         return converged
     short = truncated(case, "levy", lambda thin: LevySolution(thin, "levy", turned, 0.0, terms))
-    solution = ThickLevy(short, release, terms, None)
+    solution = ThickLevy(short, correction, terms, None)
     bound_by(solution, converged, 1.5)
     return solution

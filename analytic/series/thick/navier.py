@@ -29,7 +29,8 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> 
         converged = levy.solve(case, tol=tol)
         converged.method = "navier"
         return converged
-    solution, longer = _truncated(case, terms), max(4 * terms + 1, 255)
+    solution = _truncated(case, terms)
+    longer = max(4 * terms + 1, 255)
     bound_by(solution, _truncated(case, longer if longer <= LONGEST_COMPANION else terms // 3), 2.0)
     return solution
 
