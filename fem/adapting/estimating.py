@@ -9,7 +9,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.tensors import component, directional
 from platebench.cases.case import Case
-from platebench.fem.elements.polynomials import VERTICES
+from platebench.fem.elements.polynomials import SIDES, VERTICES
 from platebench.fem.elements.quadrature import BATCH, Rule, gauss, side_rule, triangle_rule
 from platebench.fem.energy import DEFLECTION, STIFFNESS, plate_moduli, rigidity
 from platebench.fem.kirchhoff.manufactured import exact_at
@@ -87,7 +87,7 @@ def _side_traces(solution: ElementSolution, cells: Array) -> Array:
     """Normal moment, Kirchhoff shear, w_tt and w_nt, as (4, cell, side, point)."""
     mesh, case = solution.mesh, solution.case
     s, _ = gauss(solution.space.element.order)
-    X = (VERTICES[:, None] + s[:, None] * (VERTICES[NEXT] - VERTICES)[:, None]).reshape(-1, 2)
+    X = (VERTICES[:, None] + s[:, None] * SIDES[:, None]).reshape(-1, 2)
     x, y = Rule(cells, X, s).points(mesh)
     t = (mesh.corners[cells][:, NEXT] - mesh.corners[cells]) / mesh.side_lengths[cells, :, None]
     t = np.repeat(np.moveaxis(t, -1, 0), len(s), axis=2)

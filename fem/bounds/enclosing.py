@@ -19,8 +19,8 @@ from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.bounds.equilibrium import Equilibrium
 from platebench.fem.bounds.lehmann import sharpened
 from platebench.fem.bounds.morley import least_rigidity, lower_eigenvalues
-from platebench.fem.bounds.weak_hessian import orthonormal
 from platebench.fem.drivers.modal import Eigenproblem
+from platebench.fem.elements.dubiner import modes
 from platebench.fem.elements.quadrature import triangle_rule
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.energy import terms_of
@@ -91,7 +91,7 @@ def _trial_functions(case: Case, mesh: PlateMesh, count: int, mass: float) -> tu
     X, weights = triangle_rule(10)
     cells = np.arange(len(mesh.triangles))
     fields = (ElementSolution(space, problem.system.constraints.expand(vector), 0.0) for vector in vectors)
-    pressures = mass * np.array([field.in_cells(cells, X, 0)[0] * weights @ orthonormal(X, 5) for field in fields])
+    pressures = mass * np.array([field.in_cells(cells, X, 0)[0] * weights @ modes(5, X) for field in fields])
     stiffness = vectors @ problem.A(np.ascontiguousarray(vectors.T))
     return pressures, (stiffness + stiffness.T) / 2
 

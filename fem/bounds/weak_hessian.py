@@ -12,10 +12,10 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.special import eval_jacobi
 
 from platebench.base.arrays import Array
-from platebench.fem.elements.polynomials import VERTICES, powers
+from platebench.fem.elements.dubiner import modes
+from platebench.fem.elements.polynomials import SIDES, VERTICES, powers
 from platebench.fem.elements.quadrature import gauss
 
 DEGREE = 7  # of H: the least whose second derivatives hold any quintic, and so balance an Argyris mode exactly
@@ -25,22 +25,7 @@ VERTEX_UNKNOWNS = INSIDE + np.arange(3)
 BUBBLES = INSIDE + 3 + np.arange(3 * DEGREE).reshape(3, -1)
 SLOPES = INSIDE + 3 + 3 * DEGREE + np.arange(3 * (DEGREE + 1)).reshape(3, -1)
 SIZE = int(SLOPES.max()) + 1
-TANGENTS = np.roll(VERTICES, -1, axis=0) - VERTICES
-NORMALS = TANGENTS[:, ::-1] * [1, -1]  # outward, as long as their sides
-
-
-def orthonormal(X: Array, degree: int = DEGREE) -> Array:
-    """Dubiner's polynomials (point, function), by rising degree, each with a mean square of 1."""
-    x, y = X.T
-    across = np.divide(2 * x, 1 - y, out=np.zeros_like(x), where=y < 1) - 1
-    columns = [
-        np.sqrt((2 * i + 1) * (i + j + 1))
-        * eval_jacobi(i, 0, 0, across)
-        * (1 - y) ** i
-        * eval_jacobi(j, 2 * i + 1, 0, 2 * y - 1)
-        for i, j in powers(degree)
-    ]
-    return np.column_stack(columns)
+NORMALS = SIDES[:, ::-1] * [1, -1]  # outward, as long as their sides
 
 
 def slope_of_trace(side: int) -> Array:
@@ -57,7 +42,7 @@ def weak_hessian() -> Array:
     s, ds = gauss(DEGREE + 1)
     lines = legendre.legvander(2 * s - 1, DEGREE)
     integrals = legendre.legval(2 * s - 1, legendre.legint(np.eye(DEGREE + 1), lbnd=-1, scl=0.5)).T
-    on_sides = [orthonormal(VERTICES[side] + s[:, None] * TANGENTS[side]) for side in range(3)]
+    on_sides = [modes(DEGREE, VERTICES[side] + s[:, None] * SIDES[side]) for side in range(3)]
     # By parts, a derivative's share of a function of lower degree is an integral around the triangle, of area 1/2.
     degrees = np.sum(powers(DEGREE), axis=1)
     around = sum(
@@ -66,7 +51,7 @@ def weak_hessian() -> Array:
     derivative = around * (degrees[:, None] < degrees)  # [direction, function of the result, function]
     hessian = np.zeros((2, 2, len(degrees), SIZE))
     hessian[..., :INSIDE] = (derivative[:, None] @ derivative[None]).mT[..., :INSIDE]
-    for side, (tangent, normal, values) in enumerate(zip(TANGENTS, NORMALS, on_sides, strict=True)):
+    for side, (tangent, normal, values) in enumerate(zip(SIDES, NORMALS, on_sides, strict=True)):
         trace = integrals @ slope_of_trace(side) + np.eye(SIZE)[VERTEX_UNKNOWNS[side]]
         along, across = lines @ slope_of_trace(side), lines @ np.eye(SIZE)[SLOPES[side]]
         gradient = (np.multiply.outer(tangent, along) + np.multiply.outer(normal, across)) / (tangent @ tangent)

@@ -16,18 +16,14 @@ from scipy.linalg import null_space
 from platebench.base.arrays import Array
 from platebench.base.tensors import directional
 from platebench.fem.elements.bernstein import bernstein, elevation, from_monomials, to_monomials
-from platebench.fem.elements.polynomials import VERTICES, chain_rule, inverse_axes, monomials
+from platebench.fem.elements.polynomials import SIDES, VERTICES, chain_rule, inverse_axes, monomials, polynomial_count
 from platebench.fem.elements.quadrature import gauss, triangle_rule
 from platebench.meshes.mesh import NEXT, PREVIOUS
 
 QUINTIC = 5
 MIDDLES = (VERTICES + VERTICES[NEXT]) / 2
-SIDES, MEDIANS = VERTICES[NEXT] - VERTICES, VERTICES[PREVIOUS] - MIDDLES
+MEDIANS = VERTICES[PREVIOUS] - MIDDLES
 _EQUILATERAL = np.array([[[0.0, 0.0], [1.0, 0.0], [0.5, 0.75**0.5]]])
-
-
-def polynomial_count(degree: int) -> int:
-    return (degree + 1) * (degree + 2) // 2
 
 
 @cache

@@ -8,7 +8,12 @@ import numpy as np
 from platebench.base.arrays import Array
 
 VERTICES = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
-_ADJUGATE = np.array([[1.0, -1.0], [-1.0, 1.0]])
+SIDES = np.roll(VERTICES, -1, axis=0) - VERTICES
+ADJUGATE = np.array([[1.0, -1.0], [-1.0, 1.0]])
+
+
+def polynomial_count(degree: int) -> int:
+    return (degree + 1) * (degree + 2) // 2
 
 
 def powers(degree: int) -> list[tuple[int, int]]:
@@ -69,4 +74,4 @@ def inverse_axes(corners: Array) -> Array:
     """The x and y directions (cell, direction, 2) in reference coordinates."""
     sides = axes(corners)
     areas = sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0]
-    return sides[:, ::-1, ::-1].mT * _ADJUGATE / areas[:, None, None]
+    return sides[:, ::-1, ::-1].mT * ADJUGATE / areas[:, None, None]

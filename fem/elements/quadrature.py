@@ -9,9 +9,10 @@ from scipy.special import roots_jacobi
 from skfem.quadrature import get_quadrature_tri
 
 from platebench.base.arrays import Array
+from platebench.base.quadrature import gauss_legendre
 from platebench.cases.geometry import cross
-from platebench.fem.elements.polynomials import VERTICES, axes, inverse_axes
-from platebench.meshes.mesh import NEXT, PlateMesh
+from platebench.fem.elements.polynomials import SIDES, VERTICES, axes, inverse_axes
+from platebench.meshes.mesh import PlateMesh
 
 BATCH = 1024  # cells handled at once; their matrices stay in the cache
 _ARC_POINTS = 8  # along a curved side: exact for products of quintics, with a few to spare for the curve
@@ -47,7 +48,7 @@ class Rule:
 @cache
 def gauss(count: int) -> tuple[Array, Array]:
     """Points and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
+    nodes, weights = gauss_legendre(count)
     return (nodes + 1) / 2, weights / 2
 
 
@@ -108,7 +109,7 @@ def side_rule(mesh: PlateMesh, cells: Array, sides: Array, count: int = _ARC_POI
     """Along the true line of each given side."""
     s, ds = gauss(count)
     if not mesh.curves:
-        X = VERTICES[sides, None] + s[:, None] * (VERTICES[NEXT] - VERTICES)[sides, None]
+        X = VERTICES[sides, None] + s[:, None] * SIDES[sides, None]
         return Rule(cells, X, mesh.side_lengths[cells, sides, None] * ds)
     ends = mesh.side_ends(cells, sides)
     bulge, rate = mesh.bulge(cells, sides, s)

@@ -16,8 +16,8 @@ from skfem.refdom import RefTri
 
 from platebench.base.arrays import Array
 from platebench.fem.elements.bernstein import bernstein, differentiation
-from platebench.fem.elements.hierarchy import MIDDLES, QUINTIC, SIDES, bernstein_basis, monomial_basis, polynomial_count
-from platebench.fem.elements.polynomials import VERTICES, chain_rule, inverse_axes, monomials
+from platebench.fem.elements.hierarchy import MIDDLES, QUINTIC, bernstein_basis, monomial_basis
+from platebench.fem.elements.polynomials import SIDES, VERTICES, chain_rule, inverse_axes, monomials, polynomial_count
 from platebench.meshes.mesh import NEXT, PREVIOUS
 
 # The numbers of a cell from which its transformation is made, by their columns in `_cell_numbers`. Those from _SKEW on

@@ -62,12 +62,16 @@ def _rule(space: Space, sides: Sides) -> Rule:
 
 
 def _of_slopes(space: Space, terms: list[Term], sides: Sides) -> Part:
-    """-∮ v n · c L ∇w, and its transpose."""
+    """-∮ v n · c L ∇w, and its transpose, in which a manufactured solution's w is a load."""
     rule = _rule(space, sides)
     x, y = points = rule.points(space.mesh)
     conormal = flux(terms, x, y, sides.frame(points)[0])
-    work = integrate(space.shapes(rule, 0)[0], directional(space.shapes(rule, 1), conormal), rule.weights)
-    return Part(Block(sides.cells, space.cell_dofs[sides.cells], -work - work.mT), NullSpace.NONE, [])
+    fluxes = directional(space.shapes(rule, 1), conormal)
+    work = integrate(space.shapes(rule, 0)[0], fluxes, rule.weights)
+    loads = None
+    if space.case.manufactured:
+        loads = -(fluxes * exact_at(space.case, x, y, 0)[0] * rule.weights).sum(axis=2).T
+    return Part(Block(sides.cells, space.cell_dofs[sides.cells], -work - work.mT), NullSpace.NONE, [], loads)
 
 
 def _of_curvatures(space: Space, terms: list[Term], sides: Sides, null_space: NullSpace) -> Part:

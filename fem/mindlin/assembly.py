@@ -18,12 +18,14 @@ import numpy as np
 from scipy.linalg import lapack
 
 from platebench.base.arrays import Array
+from platebench.fem.elements.dubiner import modes
+from platebench.fem.elements.polynomials import polynomial_count
 from platebench.fem.elements.quadrature import gauss
 from platebench.fem.energy import STIFFNESS, AlongEdge, Plate, Term, grouped, plate_moduli, refusal
 from platebench.fem.mindlin.cells import Places
 from platebench.fem.mindlin.curvature import weak_curvature
 from platebench.fem.mindlin.integrals import Gram, gram, in_frame
-from platebench.fem.mindlin.shapes import clean, mode_count, modes, on_sides, shapes_of, side_modes
+from platebench.fem.mindlin.shapes import clean, on_sides, shapes_of, side_modes
 from platebench.fem.mindlin.space import Space
 
 
@@ -75,7 +77,7 @@ class Stiffness:
 
     def moments(self, strains: Array) -> Array:
         """The modes (cell, component and mode, column) of M."""
-        return -self.whitened(strains[:, : 3 * mode_count(self.space.shapes.degree)], transposed=True)
+        return -self.whitened(strains[:, : 3 * polynomial_count(self.space.shapes.degree)], transposed=True)
 
     def whitened(self, vectors: Array, transposed: bool = False) -> Array:
         """Of vectors (cell, component and mode, column)."""

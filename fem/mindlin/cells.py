@@ -9,16 +9,15 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import Edge
-from platebench.fem.elements.polynomials import axes
+from platebench.fem.elements.polynomials import ADJUGATE, SIDES, axes
 from platebench.fem.energy import Term, moduli_along
 from platebench.fem.mindlin.mapping import Mapping
-from platebench.fem.mindlin.shapes import SIDES, hats, on_sides
+from platebench.fem.mindlin.shapes import hats, on_sides
 from platebench.fem.mindlin.strips import Cut
 from platebench.meshes.locating import Locator, barycentric
 from platebench.meshes.mesh import NEXT
 
 _PAIRS_AT_ONCE = 200_000  # of a point and a cell; more would only take memory
-_ADJUGATE = np.array([[1, -1], [-1, 1]])
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Places:
 
     @cached_property
     def inverse(self) -> Array:
-        return self.jacobian[..., ::-1, ::-1].mT * _ADJUGATE / self.determinant[..., None, None]
+        return self.jacobian[..., ::-1, ::-1].mT * ADJUGATE / self.determinant[..., None, None]
 
     @cached_property
     def piola(self) -> Array:
@@ -69,7 +68,7 @@ class Cells:
         self._to_parent = np.linalg.solve(at_centres, self.rotations)
         self.frames = F = self.rotations.mT @ at_centres @ self._axes.mT  # from the reference triangle to the frame
         self.areas = (F[:, 0, 0] * F[:, 1, 1] - F[:, 0, 1] * F[:, 1, 0]) / 2
-        self.covariant = F[:, ::-1, ::-1] * _ADJUGATE / (2 * self.areas[:, None, None])  # the same for gradients
+        self.covariant = F[:, ::-1, ::-1] * ADJUGATE / (2 * self.areas[:, None, None])  # the same for gradients
 
         self.vertices = int(cut.triangles.max()) + 1
         starts, ends = cut.triangles, cut.triangles[:, NEXT]

@@ -5,10 +5,12 @@ from functools import cache
 import numpy as np
 
 from platebench.base.arrays import Array
+from platebench.fem.elements.dubiner import modes
+from platebench.fem.elements.polynomials import polynomial_count
 from platebench.fem.elements.quadrature import gauss
 from platebench.fem.mindlin.cells import Places
 from platebench.fem.mindlin.integrals import Gram, gram, in_frame
-from platebench.fem.mindlin.shapes import mode_count, modes, on_sides, shapes_of, side_modes
+from platebench.fem.mindlin.shapes import on_sides, shapes_of, side_modes
 from platebench.fem.mindlin.space import Space
 
 _STRAIN = np.array([[[1, 0], [0, 0]], [[0, 1], [1, 0]], [[0, 0], [0, 1]]])  # τ : ε by component of τ
@@ -58,7 +60,7 @@ def _of_curved(space: Space, cells: Array, at: Places) -> Array:
     assert at.hessian is not None
     shapes = space.shapes
     degree = shapes.degree
-    n = mode_count(shapes.degree)
+    n = polynomial_count(shapes.degree)
     weight = 1 / at.determinant[..., None, None]
     slopes = gram(space, cells, weight).of_components[:, None] @ np.tensordot(space.covariant[cells], shapes.slopes, 1)
     christoffel = at.inverse @ (at.hessian[..., [0, 0, 1], [0, 1, 1]] * [1, 2, 1])

@@ -5,8 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from platebench.base.arrays import Array
+from platebench.fem.elements.dubiner import modes
+from platebench.fem.elements.polynomials import polynomial_count
 from platebench.fem.mindlin.assembly import bending_term, compliance
-from platebench.fem.mindlin.shapes import cell_rule, mode_count, modes
+from platebench.fem.mindlin.shapes import cell_rule
 from platebench.fem.mindlin.space import Space
 from platebench.solutions.thick import CURVATURES, ROTATIONS, SHEARS
 
@@ -29,7 +31,7 @@ class Fields:
     def _modes(self) -> Array:
         """(state, 8, cell, mode), with vectors and tensors in the frame."""
         space = self.space
-        n = mode_count(self.space.shapes.degree)
+        n = polynomial_count(self.space.shapes.degree)
         found = np.zeros((self.count, 8, *self._deflections.shape[1:]))
         found[:, 0] = self._deflections
         assert self._moments is not None

@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 
 from platebench.base.arrays import Array
+from platebench.fem.elements.polynomials import polynomial_count
 from platebench.fem.mindlin.cells import Places
-from platebench.fem.mindlin.shapes import mode_count, shapes_of
+from platebench.fem.mindlin.shapes import shapes_of
 from platebench.fem.mindlin.space import Space
 
 
@@ -56,7 +57,7 @@ def _roots(matrices: Array) -> Array:
 def gram(space: Space, cells: Array, tensors: Array, weight: Array | float = 1.0, degree: int = 0) -> Gram:
     """Over the frame. Tensors (c, q or 1, a, b) and the weight (c, q or 1) are given at the element's rule."""
     c, q, a, b = tensors.shape
-    n = mode_count(degree or space.shapes.degree)
+    n = polynomial_count(degree or space.shapes.degree)
     weights = weight * space.areas[cells, None]
     if q == weights.shape[1] == 1:
         return Gram(tensors[:, 0] * weights[..., None])

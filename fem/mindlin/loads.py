@@ -9,10 +9,12 @@ from platebench.base.quadrature import gauss_legendre
 from platebench.cases import cubature
 from platebench.cases.enclosure import Cells
 from platebench.cases.survey import Survey
+from platebench.fem.elements.dubiner import modes
+from platebench.fem.elements.polynomials import polynomial_count
 from platebench.fem.elements.quadrature import gauss
 from platebench.fem.mindlin.assembly import side_traces
 from platebench.fem.mindlin.integrals import measure
-from platebench.fem.mindlin.shapes import mode_count, modes, on_sides
+from platebench.fem.mindlin.shapes import on_sides
 from platebench.fem.mindlin.space import Space
 
 
@@ -34,7 +36,7 @@ def _of_area_loads(space: Space) -> Array:
     shapes, case = space.shapes, space.case
     uniform = [load.p for load in case.linear_loads if load.is_uniform]
     if len(uniform) == len(case.area_loads) and not space.is_curved.any():
-        return np.outer(sum(uniform) * space.areas, np.eye(mode_count(shapes.degree + 1))[0])
+        return np.outer(sum(uniform) * space.areas, np.eye(polynomial_count(shapes.degree + 1))[0])
     rough = _rough_loads(space)
     at = space.places(np.arange(space.count), shapes.rule[0])
     pressure = case.pressure(at.x, at.y)
@@ -96,4 +98,4 @@ def thermal_curvature(space: Space) -> Array:
     at = space.places(np.arange(space.count), space.shapes.rule[0])
     weight = case.thermal_strain / case.h(at.x, at.y) * measure(space, at)
     traces = (at.piola[..., 0, :] + at.piola[..., 2, :]) * weight[..., None]
-    return (traces.mT @ space.shapes.at_rule[:, : mode_count(space.shapes.degree)]).reshape(space.count, -1)
+    return (traces.mT @ space.shapes.at_rule[:, : polynomial_count(space.shapes.degree)]).reshape(space.count, -1)

@@ -103,6 +103,15 @@ def test_on_a_disc_a_pasternak_layer_vibrates_as_a_tension_does(method, append):
     )
 
 
+@pytest.mark.parametrize("geometry, edges", [(pb.Disc(1), "clamped"), (None, {"all": "free", "left": "clamped"})])
+def test_a_manufactured_solution_needs_only_the_layer_s_pressure(geometry, edges, append, monkeypatch):
+    append(PASTERNAK)
+    pressure = pb.Case.pressure
+    monkeypatch.setattr(pb.Case, "pressure", lambda case, x, y: pressure(case, x, y) - G * (6 * x + 2))
+    case = replace(plate("argyris", edges, geometry, SINE), loads=(), manufactured="1 + x**3 + y**2")
+    assert pb.solve(case, "argyris", divisions=2).deflection(0.5, 0.4) == pytest.approx(1.285, rel=1e-9)
+
+
 def test_a_pasternak_layer_raises_the_crimping_limit(append):
     layer = 10 * SHEAR
     append(replace(PASTERNAK, law=layer * np.eye(2)))

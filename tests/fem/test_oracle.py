@@ -16,7 +16,7 @@ from skfem.helpers import dd, ddot, dot, eye, grad, mul, sym_grad, trace
 import platebench as pb
 from platebench.benchmarks.speed.back_ends import sparse_matrix
 from platebench.fem import energy
-from platebench.fem.elements.polynomials import VERTICES
+from platebench.fem.elements.polynomials import VERTICES, polynomial_count
 from platebench.fem.elements.triangles import argyris
 from platebench.fem.kirchhoff.assembly import assemble_terms
 from platebench.fem.kirchhoff.solution import ElementSolution
@@ -24,7 +24,7 @@ from platebench.fem.kirchhoff.space import Space
 from platebench.fem.mindlin import space as thick
 from platebench.fem.mindlin.assembly import Stiffness, matrices_of
 from platebench.fem.mindlin.fields import Fields
-from platebench.fem.mindlin.shapes import mode_count, side_modes
+from platebench.fem.mindlin.shapes import side_modes
 from platebench.meshes.families import uniform_mesh
 from platebench.meshes.fitting import distort
 
@@ -240,7 +240,7 @@ class ThickState:
         self.sides = self.area.boundary(intorder=self.order)
         self.data = data_on(self.area, space.case)
 
-        fields = Fields(space, unknowns, np.zeros((space.count, 3 * mode_count(3), 1)))
+        fields = Fields(space, unknowns, np.zeros((space.count, 3 * polynomial_count(3), 1)))
         nodal = np.zeros((3, self.area.N))
         nodal[:, self.area.element_dofs.T] = fields.in_cells(cells, self.area.elem.doflocs)[0, :3]
         self.w = self.area.interpolate(nodal[0])
@@ -269,10 +269,10 @@ def test_each_thick_matrix_gives_random_states_their_plain_energies(thickness):
         for terms in (terms for kind in energy.Kind for terms in energy.grouped(space.terms, kind)):
             name = terms[0].name
             if name == "bending":
-                fast = (strains[:, : 3 * mode_count(3)] ** 2).sum()
+                fast = (strains[:, : 3 * polynomial_count(3)] ** 2).sum()
             else:
                 fast = (local * space.congruence.times(matrices_of(space, [terms]), local)).sum()
             assert fast == pytest.approx(plain[name], rel=errors.get(name, 1e-10)), name
         others = [term.name for term in space.terms if term.kind is energy.STIFFNESS and term.name != "bending"]
-        of_rows = (strains[:, 3 * mode_count(3) :] ** 2).sum()
+        of_rows = (strains[:, 3 * polynomial_count(3) :] ** 2).sum()
         assert of_rows == pytest.approx(sum(plain[name] for name in set(others)), rel=1e-10)
