@@ -70,9 +70,8 @@ def modal_causes(
     if (relative_gap(values, exact) <= uncertainties + tol).all():
         return of_zeros
     for unit, seen, power in _in_units(known, values):
-        if (relative_gap(seen, exact) <= uncertainties / power + tol).all() and relative_gap(
-            seen, exact
-        ).min() < COARSE:
+        misfits = relative_gap(seen, exact)
+        if (misfits <= uncertainties / power + tol).all() and misfits.min() < COARSE:
             return [unit, *of_zeros]
     if cause := _constant_factor(known, values, exact, uncertainties):
         return [cause, *of_zeros]
@@ -125,9 +124,8 @@ def _constant_factor(known: KnownModes, values: Array, exact: Array, uncertainti
     sharp = uncertainties <= min(abs(factor - 1) / 3, _MOST_UNCERTAINTY)
     if factor <= 0 or len(np.unique(np.round(np.log(exact[sharp]), 4))) < 2:
         return None
-    slack = np.where(
-        sharp, np.minimum(uncertainties + uncertainties[best], abs(factor - 1) / 8), uncertainties + uncertainties[best]
-    )
+    slack = uncertainties + uncertainties[best]  # of each value, and of the factor
+    slack[sharp] = np.minimum(slack[sharp], abs(factor - 1) / 8)
     if (relative_gap(values, factor * exact) > slack + 0.01 * min(abs(factor - 1), 0.1)).any():
         return None
     ratio = factor**2 if known.vibrates else factor  # of the rigidities
