@@ -1,6 +1,7 @@
 """Orders of elimination: nested dissection, agglomeration of cells, and a sweep for a narrow band."""
 
 import heapq
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -101,6 +102,7 @@ def _join(borders: list[dict[int, list[int]]], a: int, b: int) -> list[int]:
     return enclosed
 
 
+@lru_cache(maxsize=1)  # a mesh is often factorised at several degrees
 def sweep(mesh: PlateMesh) -> Array:
     """A place for each cell that keeps neighbours close: along the grid, or on Cuthill and McKee's fronts."""
     if mesh.areas.max() < 1.5 * mesh.areas.min():

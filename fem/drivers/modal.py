@@ -142,22 +142,28 @@ def solve_modes(
     return modes
 
 
-def departures(problem: Eigenproblem, modes: ElementModes, lower: Eigenproblem) -> tuple[Array, Array]:
-    """How a space of some of the same unknowns bears each mode's own forces, which is cheaper than finding its modes.
+def departures(problem: Eigenproblem, modes: ElementModes, lower: list[Eigenproblem]) -> tuple[list[Array], Array]:
+    """How spaces of ever fewer of the same unknowns bear each mode's own forces; that is cheaper than their modes.
 
-    It gives what that space lacks of each mode (unknown, mode), and by how much it is stiffer, as an eigenvalue.
+    It gives what each space lacks of each mode (unknown, mode), and by how much the first is stiffer, as an eigenvalue.
     """
-    constraints, fewer = problem.system.constraints, lower.system.constraints
+    constraints = problem.system.constraints
     work = modes.eigenvalues - modes.shift
-    forces = (problem.B(constraints.coordinates(modes.unknowns)) * work)[fewer.free[constraints.free]]
-    factor = lower.factor(modes.shift)
-    response = np.zeros(forces.shape)
-    residual = forces
-    for _ in range(_MOST_CORRECTIONS):
-        response += factor(residual)
-        residual = forces - lower.A(response, modes.shift)
-        if (np.abs((response * residual).sum(axis=0)) < _SOLVED * work).all():
-            break
-    lower_work = (response * (forces + residual)).sum(axis=0)
-    gaps = np.abs(work - lower_work) * work / np.maximum(lower_work, 1e-3 * work)
-    return modes.unknowns - fewer.expand(response), gaps
+    all_forces = problem.B(constraints.coordinates(modes.unknowns)) * work
+    lacks, lower_works = [], []
+    needs_corrections = True
+    for each in lower:
+        fewer = each.system.constraints
+        forces = all_forces[fewer.free[constraints.free]]
+        factor = each.factor(modes.shift)
+        response = factor(forces)
+        for step in range(_MOST_CORRECTIONS if needs_corrections else 0):
+            residual = forces - each.A(response, modes.shift)
+            lower_work = (response * (forces + residual)).sum(axis=0)
+            if (np.abs((response * residual).sum(axis=0)) < _SOLVED * work).all():
+                needs_corrections = step > 0  # the next space is better conditioned
+                break
+            response += factor(residual)
+        lacks.append(modes.unknowns - fewer.expand(response))
+        lower_works.append(lower_work)
+    return lacks, np.abs(work - lower_works[0]) * work / np.maximum(lower_works[0], 1e-3 * work)

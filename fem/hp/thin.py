@@ -129,8 +129,8 @@ def _modal(space: Space, hp: HpMesh, accuracy: float) -> Changes:
     problem = Eigenproblem(system)
     modes = solve_modes(problem, 10 * accuracy)
     cruder, degrees = _with_cruder_rules(space) or system, _degrees(hp.degree)
-    to_coarse, gaps = departures(problem, modes, Eigenproblem(cruder.lowered(degrees.coarse)))
-    to_third, _ = departures(problem, modes, Eigenproblem(cruder.lowered(degrees.third)))
+    lower = [Eigenproblem(cruder.lowered(degree)) for degree in degrees[1:]]
+    (to_coarse, to_third), gaps = departures(problem, modes, lower)
     changes = _changes(modes, system, hp, [modes.unknowns, to_coarse, to_third], modes.sensitivities, modes.round_offs)
     return replace(changes, value_changes=gaps * modes.sensitivities)
 

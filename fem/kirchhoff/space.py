@@ -13,8 +13,9 @@ from platebench.base.errors import InputError
 from platebench.cases.case import Case
 from platebench.cases.geometry import Piece, Segment, cross
 from platebench.fem.algebra.congruence import Congruence
+from platebench.fem.elements.hierarchy import QUINTIC
 from platebench.fem.elements.numbering import Numbering
-from platebench.fem.elements.polynomials import VERTICES, axes, chain_rule, inverse_axes
+from platebench.fem.elements.polynomials import VERTICES, axes, chain_rule, inverse_axes, polynomial_count
 from platebench.fem.elements.quadrature import BATCH, Rule, side_points, side_rule
 from platebench.fem.elements.triangles import PlateElement
 from platebench.fem.energy import STIFFNESS, AlongEdge, Term, terms_of
@@ -233,14 +234,19 @@ class Space:
 
     def on_unknowns(self, matrices: Array, cells: Array) -> Array:
         """From symmetric matrices on the reference unknowns, which are overwritten. Bubbles need no change."""
-        outer = self.element.size - self.element.bubbles
-        change = self.transformation(cells)[:, :outer, :outer]
+        change = self.transformation(cells)
         if not self.element.bubbles:
             return change.mT @ matrices @ change
-        columns = matrices[:, :, :outer] @ change
-        matrices[:, outer:, :outer] = columns[:, outer:]
-        matrices[:, :outer, outer:] = columns[:, outer:].mT
-        np.matmul(change.mT, columns[:, :outer], out=matrices[:, :outer, :outer])
+        # Of the quintic's reference unknowns, only the three at the middles depend on the higher degrees.
+        quintic, outer = polynomial_count(QUINTIC), self.element.size - self.element.bubbles
+        blocks = (slice(quintic), slice(quintic)), (slice(quintic - 3, outer), slice(quintic, outer))
+        product = np.empty((*matrices.shape[:2], outer))
+        for rows, columns in blocks:
+            np.matmul(matrices[:, :, rows], change[:, rows, columns], out=product[:, :, columns])
+        matrices[:, outer:, :outer] = product[:, outer:]
+        matrices[:, :outer, outer:] = product[:, outer:].mT
+        for rows, columns in blocks:
+            np.matmul(change[:, rows, columns].mT, product[:, rows], out=matrices[:, columns, :outer])
         return matrices
 
     def batches(self) -> Iterator[slice]:
