@@ -34,7 +34,9 @@ FIRST_BAND = 128  # its last harmonic, at most; a longer band saves an assembly,
 BAND_RATIO = 5  # of a later band's last harmonic to its first; likewise
 
 # The errors of the polynomials are measured. These values keep them a small part of the whole with the fewest unknowns.
-DEGREES = (12, 16, 20, 24)  # tried in turn on each band; a tolerance below 1e-9 would waste the first
+LOWEST_DEGREES = 12, 14  # tried first, on the first band and on the later ones, whose moments matter more than their w
+FINE_DEGREES = 16, 16  # the same with a tolerance below 1e-9
+HIGHEST_DEGREE = 24
 EDGE_RADIANS = 16.0  # α times the cell at an edge, for a band's last harmonic
 LAYER_RADIANS = 12.0  # α times the depth beyond which one cell takes the rest of a band's layer
 TAPER_GROWTH = 0.75  # of the thickness across a cell
@@ -86,7 +88,7 @@ def _longer_sums(plate: TaperedPlate, tol: float | None, at_least: int) -> Itera
     a, b = plate.sides.tolist()
     usual = min(1.15 * target ** (-1 / 4), FIRST_BAND) * min(a / b, 1)  # enough for most squares
     bands = _Bands(plate, target)
-    bands.extend(max(int(FEWEST_RADIANS / math.pi * a / b), int(usual), 16, at_least))
+    bands.extend(max(int(FEWEST_RADIANS / math.pi * a / b), int(usual), 24, at_least))
     first_sum = TaperedSolution(plate, bands.solved, bands.edge_forces, None)
     w = bands.largest_deflection
     M = _largest_moment(first_sum) if tol is None else math.inf
@@ -100,7 +102,8 @@ def _longer_sums(plate: TaperedPlate, tol: float | None, at_least: int) -> Itera
 
     while True:
         total = ConvergedSum(plate, bands.solved, bands.edge_forces, beams if uses_beams else None, left_out * w)
-        total.first_sum, total.round_off = first_sum, round_off
+        total.first_sum = first_sum
+        total.round_off = round_off
         floor = left_out + round_off + bands.unresolved / w
         rest = errors.later_deflection(total) / w
         total.error_estimate = float(floor + rest)
@@ -138,7 +141,8 @@ class _Bands:
         section = self.plate.section
         longest, shortest = 1 / (n[[0, -1]] * section.fundamental)
         nodes = self._nodes(EDGE_RADIANS * shortest, LAYER_RADIANS * longest)
-        for degree in DEGREES if self.target >= 1e-9 else DEGREES[1:]:
+        first, later = LOWEST_DEGREES if self.target >= 1e-9 else FINE_DEGREES
+        for degree in range(later if self.solved else first, HIGHEST_DEGREE + 1, 4):
             space = Space(section, nodes, degree)
             amplitudes, edge_forces = self.plate.profiles(space, n)
             band = Band(space, n, amplitudes)
