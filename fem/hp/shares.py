@@ -29,6 +29,7 @@ _SOFT, _SOFT_MARGIN = 0.5, 8.0
 
 # By how much a measured β may exceed the vertex's own. In a coarse cell the smooth error falls fast, and masks it.
 _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS = 0.5, 3.0
+_DEEP = 30  # cells that are this much smaller than the coarse ones have too little smooth error for that
 _SLOWEST = 0.05  # the β of an error that falls as 1 / log of the least cell size; no measurement tells a lower one
 _SLOWEST_IN_A_CELL = 4.0  # away from junctions the solution is no rougher than across a line, and a lower rate is noise
 _AUDIBLE = 1e-6  # of the largest mode's change at a junction: a smaller one may be round-off
@@ -99,7 +100,7 @@ def _at_junctions(element: Element, hp: HpMesh, changes: Changes, predicted: Arr
     pooled = changes.resolutions.rates(to_coarse.sum(axis=1), to_third.sum(axis=1))
     measured = np.where(np.isfinite(predicted[junctions]), pooled, slowest)
     contradicts = measured + element.rate_scatter < predicted[junctions]
-    has_layers = np.isin(junctions, hp.indices[np.array(hp.layered.depths) > 0])
+    has_layers = _DEEP * hp.layered.mesh.longest_spokes[junctions] < hp.coarse.longest_spokes[junctions]
     bias = np.where(has_layers, _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS)
     rates = np.where(contradicts, np.maximum(measured - bias, _SLOWEST), np.inf)
 
