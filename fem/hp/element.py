@@ -1,5 +1,6 @@
 """What the hp loop asks of a family of elements."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -60,6 +61,8 @@ class Element(ABC):
     local_gain: int  # the rate of w in a singular vertex's cells, beyond half of that in energy
     rate_scatter: float  # by which the measured β may fall short of the true one
     priors: tuple[Prior, Prior, Prior]  # of w's local error, of its pollution, and of a mode's value
+
+    cheap_unknowns: float = math.inf  # with more, the first solve tries a lower degree: it may do, and else it steers
 
     @abstractmethod
     def coarse_mesh(self, case: Case) -> PlateMesh: ...

@@ -26,10 +26,13 @@ _SEARCH_CELLS = 500  # the most that are quartered in search of modes which a me
 def attempts(element: Element, case: Case, most: int, aim: float, accuracy: float) -> Iterator[Attempt[Any]]:
     """`accuracy` is that of the linear solves, and `most` limits the unknowns."""
 
+    def most_at(degree: int) -> int:
+        return min(most, element.most_unknowns(degree))
+
     def space_of(hp: HpMesh) -> Any:
         """None if it has too many unknowns."""
         space = element.space(case, hp)
-        return space if element.unknowns(space) <= min(most, element.most_unknowns(hp.degree)) else None
+        return space if element.unknowns(space) <= most_at(hp.degree) else None
 
     def following(hp: HpMesh, found: Estimate) -> tuple[HpMesh, Any]:
         """The target is eased until its mesh has few enough unknowns."""
@@ -38,16 +41,20 @@ def attempts(element: Element, case: Case, most: int, aim: float, accuracy: floa
         while (better := refined(case, hp, found, target, element.highest_degree)).is_finer_than(hp):
             if space := space_of(better):
                 return better, space
-            limit = Limit.of_unknowns(min(most, element.most_unknowns(better.degree)))
+            limit = Limit.of_unknowns(most_at(better.degree))
             target *= _RETREAT
             if 1.5 * target > found.local.max() + found.pollution.sum():
                 break
         raise limit
 
     hp = first_mesh(element, case, aim)
-    while not (space := space_of(hp)) and hp.degree > element.lowest_degree:
+    space = element.space(case, hp)
+    if element.unknowns(space) > element.cheap_unknowns and hp.degree > element.lowest_degree:
         hp = replace(hp, degree=hp.degree - 1)
-    space = space or element.space(case, hp)
+        space = element.space(case, hp)
+    while element.unknowns(space) > most_at(hp.degree) and hp.degree > element.lowest_degree:
+        hp = replace(hp, degree=hp.degree - 1)
+        space = element.space(case, hp)
     while True:
         try:
             with solving(space):

@@ -56,7 +56,8 @@ class ThickElement(Element):
     smooth_share = 0.7  # errors may cancel in its change
     local_gain = 0
     rate_scatter = 4.5  # its spaces of moments are not nested in energy, which makes a singular vertex seem slower
-    priors = Prior(1, 1.2), Prior(1, 1.2), Prior(1, 1.2)
+    priors = Prior(5, 1.2), Prior(5, 1.2), Prior(5, 1.2)
+    cheap_unknowns = 12_000
 
     def coarse_mesh(self, case: Case) -> PlateMesh:
         """Bisecting the coarsest grid keeps the plate's symmetry, and so makes many cells congruent."""
