@@ -59,7 +59,7 @@ class Element(ABC):
     is_conforming: bool
     smooth_share: float  # θ₀, where two degrees gain a digit or more. More costs cells, and less fails on random plates
     local_gain: int  # the rate of w in a singular vertex's cells, beyond half of that in energy
-    rate_scatter: float  # by which the measured β may fall short of the true one
+    orthogonality: float  # the least ratio of its changes' energies at a singular vertex, over that of `rates`' law
     priors: tuple[Prior, Prior, Prior]  # of w's local error, of its pollution, and of a mode's value
 
     cheap_unknowns: float = math.inf  # with more, the first solve tries a lower degree: it may do, and else it steers

@@ -77,11 +77,8 @@ def _with_measured_vertices(case: Case, hp: HpMesh, found: Estimate, target: flo
     for index, rate in found.slow_rates.items():
         if rate > _SINGULAR_RATE or errors[index] < target * _LOCAL_PARTS[0]:
             continue
-        exponent = 1 + max(rate, _LEAST_RATE) / 4
-        if index in vertices:
-            vertices[index] = replace(vertices[index], rates=Rates.of_exponent(exponent), is_predicted=False)
-        else:
-            vertices[index] = SingularVertex.measured(case, hp.coarse, index, exponent)
+        vertex = vertices.get(index) or SingularVertex.unforeseen(case, hp.coarse, index)
+        vertices[index] = replace(vertex, measured=Rates.of_exponent(1 + max(rate, _LEAST_RATE) / 4))
     return replace(hp, vertices=tuple(vertices.values()))
 
 
@@ -132,7 +129,7 @@ def _graded(vertex: SingularVertex, size: float, gain: float, of_local: float, o
     def size_for(excess: float, rate: float) -> float:
         return size * gain * (_OVERSHOOT * excess) ** (-1 / rate) if excess > 1 else math.inf
 
-    rates = vertex.rates_at(size)
+    rates = vertex.measured or vertex.predicted_at(size)
     for_local = size_for(of_local, rates.local)
     if not vertex.has_superelement:
         return vertex.graded(for_local, size_for(of_pollution, rates.pollution))

@@ -29,6 +29,7 @@ _SOFT, _SOFT_MARGIN = 0.5, 8.0
 
 # By how much a measured β may exceed the vertex's own. In a coarse cell the smooth error falls fast, and masks it.
 _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS = 0.5, 3.0
+_SCATTER = 1.5  # by how much it may fall short. Less takes noise for a contradiction, and costs solves
 _DEEP = 30  # cells that are this much smaller than the coarse ones have too little smooth error for that
 _SLOWEST = 0.05  # the β of an error that falls as 1 / log of the least cell size; no measurement tells a lower one
 _SLOWEST_IN_A_CELL = 4.0  # away from junctions the solution is no rougher than across a line, and a lower rate is noise
@@ -52,9 +53,8 @@ def shares(element: Element, hp: HpMesh, changes: Changes) -> Shares:
     # A degree n acts at a vertex as cells of the size h / n² do.
     local, in_energy = np.full((2, len(mesh.points)), np.inf)
     for vertex in hp.vertices:
-        if vertex.is_predicted:
-            rates = vertex.rates_at(mesh.longest_spokes[vertex.index])
-            local[vertex.index], in_energy[vertex.index] = 2 * rates.local, 2 * rates.pollution
+        rates = vertex.predicted_at(mesh.longest_spokes[vertex.index])
+        local[vertex.index], in_energy[vertex.index] = 2 * rates.local, 2 * rates.pollution
     predicted = (np.minimum(local, in_energy) if case.is_static else in_energy)[mesh.triangles].min(axis=1)
 
     in_cells = of_error(changes.resolutions.rates(changes.to_coarse, changes.to_third))
@@ -96,10 +96,9 @@ def _at_junctions(element: Element, hp: HpMesh, changes: Changes, predicted: Arr
 
     # The exponent is the plate's, so the mode that shows it best speaks for all. A prediction yields only to their sum.
     is_audible = to_coarse >= _AUDIBLE * to_coarse.max(axis=1, keepdims=True)
-    slowest = np.where(is_audible, changes.resolutions.rates(to_coarse, to_third), np.inf).min(axis=1)
-    pooled = changes.resolutions.rates(to_coarse.sum(axis=1), to_third.sum(axis=1))
-    measured = np.where(np.isfinite(predicted[junctions]), pooled, slowest)
-    contradicts = measured + element.rate_scatter < predicted[junctions]
+    measured = np.where(is_audible, changes.resolutions.rates(to_coarse, to_third), np.inf).min(axis=1)
+    fastest = changes.resolutions.rates(to_coarse.sum(axis=1), to_third.sum(axis=1) / element.orthogonality)
+    contradicts = fastest + _SCATTER < predicted[junctions]
     has_layers = _DEEP * hp.layered.mesh.longest_spokes[junctions] < hp.coarse.longest_spokes[junctions]
     bias = np.where(has_layers, _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS)
     rates = np.where(contradicts, np.maximum(measured - bias, _SLOWEST), np.inf)

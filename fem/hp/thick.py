@@ -55,7 +55,7 @@ class ThickElement(Element):
     is_conforming = False
     smooth_share = 0.7  # errors may cancel in its change
     local_gain = 0
-    rate_scatter = 4.5  # its spaces of moments are not nested in energy, which makes a singular vertex seem slower
+    orthogonality = 0.7  # measured on wedges at all degrees: its spaces are not nested in energy
     priors = Prior(5, 1.2), Prior(5, 1.2), Prior(5, 1.2)
     cheap_unknowns = 12_000
 

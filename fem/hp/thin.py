@@ -51,7 +51,7 @@ class ThinElement(Element):
     is_conforming = True
     smooth_share = 0.35
     local_gain = 2
-    rate_scatter = 1.0
+    orthogonality = 1.0
     priors = Prior(20, 9), Prior(4, 50), Prior(0.03, 50)
 
     def coarse_mesh(self, case: Case) -> PlateMesh:
@@ -65,7 +65,7 @@ class ThinElement(Element):
             index = mesh.vertex_at(point.at)
             rates = Rates(point.exponent, 2 * point.order(math.inf))
             if index in found:
-                found[index] = replace(found[index], rates=Rates(*map(min, found[index].rates, rates)))
+                found[index] = replace(found[index], predicted=Rates(*map(min, found[index].predicted, rates)))
                 continue
             vertex = SingularVertex(index, rates, least_size(case, point), level=int(point.exponent < _STRONG))
             found[index] = _with_superelement_allowed(case, point, vertex)
@@ -73,7 +73,7 @@ class ThinElement(Element):
 
     def space(self, case: Case, hp: HpMesh) -> Space:
         chosen = (vertex for vertex in hp.vertices if vertex.has_superelement)
-        superelements = tuple(Superelement(each.index, each.rates.local, LEVELS[each.level].ratio) for each in chosen)
+        superelements = tuple(Superelement(each.index, each.predicted.local, LEVELS[each.level].ratio) for each in chosen)
         return Space(case, hp.layered.mesh, argyris(hp.degree), superelements)
 
     def unknowns(self, space: Space) -> int:
@@ -206,8 +206,8 @@ def _neglected_by_superelements(space: Space, hp: HpMesh, to_coarse: Array) -> A
         if vertex.has_superelement:
             cells = space.mesh.cells_at(vertex.index)
             size = space.mesh.longest_spokes[vertex.index] / space.case.geometry.size
-            share = MARGIN * degrees.remainder(np.array(2 * min(vertex.rates)))
+            share = MARGIN * degrees.remainder(np.array(2 * min(vertex.predicted)))
             neglected[:, cells] = share * to_coarse[:, cells] * size**vertex.neglect_rate
             if vertex.neglect_rate < 1:  # felt however weak the vertex's own term is
-                neglected[:, cells[0]] += _IGNORED_MOMENTS * size**vertex.rates.local
+                neglected[:, cells[0]] += _IGNORED_MOMENTS * size**vertex.predicted.local
     return neglected

@@ -25,16 +25,19 @@ class Rates(NamedTuple):
         return cls(exponent, 2 * (exponent - 1))
 
 
+SMOOTH = Rates(math.inf, math.inf)
+
+
 @dataclass(frozen=True)
 class SingularVertex:
     index: int  # refinement keeps the numbers of vertices
-    rates: Rates
+    predicted: Rates  # infinite if the case's list lacks this vertex
     least_size: float  # of a cell that round-off leaves useful
-    is_predicted: bool = True  # or else its rates were measured
+    measured: Rates | None = None  # once they have contradicted the predicted ones
 
     # Cells that are wider than a thick plate's boundary layer have the rates of the thin plate, if those are lower.
     layer_width: float = math.inf
-    outer_rates: Rates = Rates(math.inf, math.inf)
+    outer_rates: Rates = SMOOTH
 
     # A self-similar superelement may replace cells below this size. What it neglects goes as the size to this power.
     superelement_size: float = 0.0
@@ -46,12 +49,17 @@ class SingularVertex:
     has_superelement: bool = False
 
     @classmethod
-    def measured(cls, case: Case, mesh: PlateMesh, index: int, exponent: float) -> "SingularVertex":
-        point = Singularity(tuple(mesh.coordinates[index].tolist()), exponent, "measured")
-        return cls(index, Rates.of_exponent(exponent), least_size(case, point), is_predicted=False)
+    def unforeseen(cls, case: Case, mesh: PlateMesh, index: int) -> "SingularVertex":
+        point = Singularity(tuple(mesh.coordinates[index].tolist()), math.inf, "unforeseen")
+        return cls(index, SMOOTH, least_size(case, point))
 
-    def rates_at(self, size: float) -> Rates:
-        return self.rates if size < self.layer_width else Rates(*map(min, self.rates, self.outer_rates))
+    @property
+    def rates(self) -> Rates:
+        """Those by which its cells are planned."""
+        return self.measured or self.predicted
+
+    def predicted_at(self, size: float) -> Rates:
+        return self.predicted if size < self.layer_width else Rates(*map(min, self.predicted, self.outer_rates))
 
     @property
     def is_exhausted(self) -> bool:
