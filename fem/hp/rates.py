@@ -5,8 +5,8 @@ energy of the change from a degree m to n is E(m) - E(n). So the ratio of two su
 
     E(n) = (E(m) - E(n)) / ((n / m)^β - 1).
 
-At a vertex where w goes like r^s, β = 4 (s - 1): twice the rate of uniform meshes (Babuška and Suri, The optimal
-convergence rate of the p-version of the finite element method, doi:10.1137/0724049).
+At a vertex where w goes like r^s, β = 4 (s - 1): twice the rate of uniform meshes (Suri, The p-version of the
+finite element method for elliptic equations of order 2l, M2AN 24, 1990).
 """
 
 from functools import cache

@@ -1,4 +1,4 @@
-"""Argyris above the fifth degree, and its path to a tolerance."""
+"""Argyris above the fifth degree, and the hp loop."""
 
 import pickle
 from dataclasses import replace
