@@ -12,6 +12,7 @@ Influence of rotatory inertia and shear on flexural motions of isotropic, elasti
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ Strain = tuple[Row, ...]
 
 
 def _rows(*partials: Partial) -> Strain:
-    return tuple((partial,) for partial in partials)
+    return tuple((each,) for each in partials)
 
 
 DEFLECTION = _rows(Partial("w"))
@@ -97,6 +98,7 @@ class Term:
     strain: Strain
     law: Array  # [row, row], at the nominal thickness
     coefficient: Coefficient | None = None  # None stands for 1
+    is_heated: bool = False  # it stores ε less `heat_curvatures`
 
 
 @dataclass(frozen=True)
@@ -110,11 +112,11 @@ class Constraint:
 def terms(case: Case) -> list[Term]:
     """Those of the case's theory whose law is not zero."""
     theory = mindlin if case.is_thick else kirchhoff
-    return [term for term in theory(case) if term.law.any()]
+    return [term for term in theory(case) if np.count_nonzero(term.law)]
 
 
 def kirchhoff(case: Case) -> Iterator[Term]:
-    yield Term("bending", STIFFNESS, AREA, CURVATURES, _bending_law(case), _thickness_to_the(3, case))
+    yield Term("bending", STIFFNESS, AREA, CURVATURES, _bending_law(case), _thickness_to_the(3, case), is_heated=True)
     for name, edge in case.edges.items():
         yield Term("beam bending", STIFFNESS, OnEdge(name), EDGE_CURVATURE, _times(edge.bending))
         yield Term("beam torsion", STIFFNESS, OnEdge(name), EDGE_TWIST, _times(edge.torsion))
@@ -125,7 +127,9 @@ def kirchhoff(case: Case) -> Iterator[Term]:
 def mindlin(case: Case) -> Iterator[Term]:
     h = case.nominal_thickness
     rotary_inertia = (case.material.density or 0.0) * h**3 / 12
-    yield Term("bending", STIFFNESS, AREA, THICK_CURVATURES, _bending_law(case), _thickness_to_the(3, case))
+    yield Term(
+        "bending", STIFFNESS, AREA, THICK_CURVATURES, _bending_law(case), _thickness_to_the(3, case), is_heated=True
+    )
     yield Term("shear", STIFFNESS, AREA, SHEAR_STRAINS, _times(case.shear_modulus * h, 2), _thickness_to_the(1, case))
     yield Term("rotary inertia", MASS, AREA, ROTATIONS, _times(rotary_inertia, 2), _thickness_to_the(3, case))
     for name, edge in case.edges.items():
@@ -147,7 +151,7 @@ def constraints(case: Case) -> Iterator[Constraint]:
         if edge.holds_deflection:
             yield Constraint(OnEdge(name), DEFLECTION)
         if edge.holds_rotation:
-            yield Constraint(OnEdge(name), EDGE_ROTATION if case.is_thick else EDGE_SLOPE)
+            yield Constraint(OnEdge(name), normal_rotation(case))
         if edge.holds_twist and case.is_thick:
             yield Constraint(OnEdge(name), ROTATION_ALONG_EDGE)
     for number in range(len(case.walls)):
@@ -156,17 +160,31 @@ def constraints(case: Case) -> Iterator[Constraint]:
         yield Constraint(AtPoint(at), DEFLECTION)
 
 
+def normal_rotation(case: Case) -> Strain:
+    """What a clamp holds, and what an edge's moment works on."""
+    return EDGE_ROTATION if case.is_thick else EDGE_SLOPE
+
+
+def heat_curvatures(case: Case, x: Array, y: Array) -> Array:
+    """[row, ...]: those that the loads' initial strain gives without stress."""
+    return np.multiply.outer([1, 1, 0], -case.thermal_strain / case.h(x, y))
+
+
 def _bending_law(case: Case) -> Array:
     D = case.rigidities
     return np.array([[D.D11, D.D12, D.D16], [D.D12, D.D22, D.D26], [D.D16, D.D26, D.D66]])
 
 
 def _times(modulus: float, rows: int = 1) -> Array:
-    return modulus * np.eye(rows)
+    return modulus * np.eye(rows) if rows > 1 else np.array([[modulus]], float)
 
 
 def _thickness_to_the(power: int, case: Case) -> Coefficient | None:
     """Relative to the nominal thickness."""
     if case.has_constant_thickness:
         return None
-    return lambda x, y: case.relative_thickness(x, y) ** power
+    return partial(_power_of_thickness, power, case)
+
+
+def _power_of_thickness(power: int, case: Case, x: Array, y: Array) -> Array:
+    return case.relative_thickness(x, y) ** power

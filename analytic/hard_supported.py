@@ -10,8 +10,8 @@ import numpy as np
 
 from platebench.analytic.closed_forms import sine_waves, triangle
 from platebench.analytic.numerics.point_supports import forces_on_supports
+from platebench.analytic.numerics.thick_accuracy import bound_by
 from platebench.analytic.outline import supported_polygon
-from platebench.analytic.thick.accuracy import bound_by
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.base.tensors import component

@@ -16,11 +16,9 @@ from platebench.analytic.harmonic.methods import (
     THICK_NAVIER,
     THICK_RADIAL,
 )
-from platebench.analytic.modes.ritz import method as ritz_modes
 from platebench.analytic.outline import method as outline
 from platebench.analytic.outline import supported_polygon
 from platebench.analytic.ritz import method as ritz
-from platebench.analytic.thick.ritz import method as thick_ritz
 from platebench.fem.methods import ARGYRIS, MINDLIN, MORLEY
 
 # Those that converge to the exact solution without elements, best first.
@@ -37,24 +35,26 @@ REFERENCES = (
     TAPERED_HARMONICS,
     supported_polygon.METHOD,
     outline.METHOD,
-    ritz.METHOD,
+    ritz.THIN_STATICS,
     THICK_LEVY,
     HARD_SUPPORTED,
     THICK_RADIAL,
-    thick_ritz.METHOD,
+    ritz.THICK_STATICS,
     *DISC_MODES,
     *NAVIER_MODES,
     *LEVY_MODES,
-    *ritz_modes.METHODS,
+    ritz.THIN_MODES,
+    ritz.THICK_MODES,
 )
 # The widest of them. Where no reference applies, their refusals tell the user what is in the way.
 WIDEST_REFERENCES = (
-    ritz.METHOD,
+    ritz.THIN_STATICS,
     RADIAL,
     outline.METHOD,
-    thick_ritz.METHOD,
+    ritz.THICK_STATICS,
     THICK_RADIAL,
-    *ritz_modes.METHODS,
+    ritz.THIN_MODES,
+    ritz.THICK_MODES,
     *DISC_MODES,
 )
 
@@ -62,7 +62,7 @@ WIDEST_REFERENCES = (
 SERIES = (
     NAVIER,
     LEVY,
-    ritz.METHOD,
+    ritz.THIN_STATICS,
     lardy.METHOD,
     favre_schumann.METHOD,
     favre_circular.METHOD,
@@ -70,10 +70,11 @@ SERIES = (
     mesnager.METHOD,
     THICK_NAVIER,
     THICK_LEVY,
-    thick_ritz.METHOD,
+    ritz.THICK_STATICS,
     *NAVIER_MODES,
     *LEVY_MODES,
-    *ritz_modes.METHODS,
+    ritz.THIN_MODES,
+    ritz.THICK_MODES,
 )
 ELEMENTS = (MORLEY, ARGYRIS, MINDLIN)  # the last that applies stands in where there is no reference
 

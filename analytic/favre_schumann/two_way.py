@@ -6,18 +6,22 @@ not apply, so each is a Ritz solution. The paper gives no edge conditions here; 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from platebench.analytic.numerics.accuracy import bound_by
-from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.numerics.truncation import is_settled
 from platebench.analytic.ritz import method as ritz
-from platebench.analytic.ritz.energy import Energy
+from platebench.analytic.ritz.field import Fields
 from platebench.analytic.ritz.forms import Form
-from platebench.analytic.ritz.layout import Layout
-from platebench.analytic.ritz.solution import RitzSolution
-from platebench.analytic.ritz.solver import minimise
+from platebench.analytic.ritz.grading.plate import Grading
+from platebench.analytic.ritz.loads import loading
+from platebench.analytic.ritz.problem import Problem
+from platebench.analytic.ritz.schedules import ByTerms
+from platebench.analytic.ritz.solution import ThinRitz
+from platebench.analytic.ritz.solvers.choice import inverse_of
+from platebench.analytic.ritz.solvers.iteration import minimise
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
@@ -27,39 +31,44 @@ RESOLUTION = 14  # Ritz terms: far finer than a truncated expansion, yet quick e
 MOST_DEGREES = 300  # that are not yet lost in round-off; each costs a Ritz solve
 
 
-class _Stage(Energy):
-    """The plate of thickness h0, under forces given from outside."""
-
-    forces: Array
-
-    def load(self) -> Array:
-        return self.forces
-
-
 def solve(case: Case, tol: float | None, terms: int | None) -> Solution:
     """The sum of the total degrees below `terms`, or without it the converged Ritz solution."""
     exact = ritz.solve(case, tol=tol)
     if terms is None:
         return exact
-    frame = frame_of(case.geometry)
-    assert frame is not None
-    solution = RitzSolution(Layout(case, frame), RESOLUTION)
-    stage = _Stage(case, frame, solution.axes)
+    problem = Problem(case)
+    grading = Grading(problem)
+    space = grading.space(grading.cells(ByTerms(case, RESOLUTION).resolution(RESOLUTION)))
+    loads = loading(space, [model.places for model in grading.models])
+
     middle = case.geometry.bounds.mean(axis=0)[:, None]
-    change = case.h(stage.x, stage.y) / case.h(*middle) - 1
-    even = float(case.stiffening(*middle)[0])
-    stage.stiffening, stage.bending = np.full(change.shape, even), stage.bending._replace(field=even)
-    corrections = [Form(stage, [stage.bending._replace(field=even * math.comb(3, k) * change**k)]) for k in (1, 2, 3)]
-    stage.forces = Energy.load(stage)
-    total, recent = np.zeros(stage.forces.shape), list[Array]()
+    [bending] = [each for each in problem.area_stiffness if each.term.name == "bending"]
+    others = [each for each in grading.supports.stiffness() if each is not bending]
+    even = replace(bending.times(float(case.stiffening(*middle)[0])), coefficient=None)
+    inverse = inverse_of(Form(space, [even, *others]), grading.supports)
+
+    def correction(power: int) -> Form:
+        def coefficient(x: Array, y: Array) -> Array:
+            return math.comb(3, power) * (case.h(x, y) / case.h(*middle) - 1) ** power
+
+        return Form(space, [replace(even, coefficient=coefficient)])
+
+    corrections = [correction(power) for power in (1, 2, 3)]
+    forces, total = loads.forces, np.zeros(space.shape)
+    multipliers = np.zeros(inverse.multipliers.size)
+    recent: list[Array] = []
     for degree in range(terms):
         if degree == MOST_DEGREES:
             raise InputError(f"is beyond the limit of {MOST_DEGREES} for so strong a taper along x", "terms")
-        recent = [minimise(stage, 1e-13).amplitudes, *recent[:2]]
-        total += recent[0]
+        minimum = minimise(inverse, forces, 1e-13)
+        recent = [minimum.amplitudes, *recent[:2]]
+        total += minimum.amplitudes
+        multipliers += minimum.multipliers
         if is_settled(recent, total):
             break
-        stage.forces = -stage.unit * np.sum([f(term) for f, term in zip(corrections, recent, strict=False)], axis=0)
-    solution.minimum = solution.minimum._replace(amplitudes=total)
+        forces = -np.sum([form(term) for form, term in zip(corrections, recent, strict=False)], axis=0)
+    point_forces = dict(zip(grading.supports.points, (problem.unit * multipliers).tolist(), strict=False))
+    solution = ThinRitz(Fields(problem, space.axes, total, loads.creases), point_forces)
+    solution.terms = RESOLUTION
     bound_by(solution, exact, 1.1)
     return solution

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from platebench.analytic.harmonic.sections import Section
+from platebench.analytic.numerics.cells import resolving
 from platebench.analytic.numerics.features import resolving_line
-from platebench.analytic.ritz.grading import resolving
 from platebench.base.arrays import Array
 
 _SLACK = 1.001  # so that round-off splits no cell

@@ -10,6 +10,7 @@ Each cell adds bubbles: Legendre polynomials, integrated once on a C0 axis and t
 
 from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,9 @@ class Axis:
         self.degrees = list(degrees)
         self.highest_degree = max(self.degrees)
         self.smoothness = smoothness
-        self.starts = np.concatenate([[0], np.cumsum(np.add(degrees, 1))])
+        lengths = [degree + 1 for degree in self.degrees]
+        self.starts = np.array([0, *accumulate(lengths)])
+        self._cell_of_row = np.arange(len(lengths)).repeat(lengths)
 
         bubbles = [_bubbles(degree, smoothness) for degree in self.degrees]
         last_node = len(self.degrees)
@@ -103,7 +106,7 @@ class Axis:
     def locate(self, u: Array) -> tuple[Array, Array]:
         """The cell of each point, and its place there from -1 to 1."""
         cells = np.searchsorted(self.nodes[1:-1], u)
-        return cells, np.clip(2 * (u - self.nodes[cells]) / self.widths[cells] - 1, -1, 1)
+        return cells, (2 * (u - self.nodes[cells]) / self.widths[cells] - 1).clip(-1, 1)
 
     def at(self, u: float) -> Array:
         """The values at one point: at a node, without round-off."""
@@ -112,15 +115,13 @@ class Axis:
             return self.traces[node, VALUE]
         return self.values(np.array([u]))[0]
 
-    def values(self, u: Array, derivative: int = 0) -> Array:
-        """[point, function]."""
+    def values(self, u: Array, derivative: int | slice = 0) -> Array:
+        """[point, function]; or for several derivatives, a table as in a `Rule`."""
         cells, local = self.locate(u)
-        terms = np.arange(self.highest_degree + 1)
-        is_present = terms < np.diff(self.starts)[cells, None]
-        polynomials = np.where(is_present, np.cos(np.arccos(local)[:, None] * terms), 0.0)
-        table = np.zeros((len(u), self.starts[-1] + self.highest_degree))
-        table[np.arange(len(u))[:, None], self.starts[cells, None] + terms] = polynomials
-        return table[:, : self.starts[-1]] @ self.series[derivative]
+        points, rows = np.nonzero(cells[:, None] == self._cell_of_row)
+        table = np.zeros((len(u), self.starts[-1]))
+        table[points, rows] = np.cos(np.arccos(local)[points] * (rows - self.starts[cells][points]))
+        return table @ self.series[derivative]
 
     def samples(self) -> Array:
         """Chebyshev's points of every cell, where the error of a polynomial of that degree has its peaks."""

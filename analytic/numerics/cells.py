@@ -1,6 +1,9 @@
 """Cutting a line into cells on which a plate's data are smooth."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from platebench.base.arrays import Array
@@ -8,14 +11,14 @@ from platebench.base.quadrature import gauss_legendre
 from platebench.cases.case import Case
 from platebench.cases.enclosure import Cells, enclose
 from platebench.cases.expression import PlaneFunction
-from platebench.cases.loads import ExpressionLoad
 
+MOST_DATA_SPLITS = 10  # cells added for rough data: more would resolve it better, and slow every step
 _MOST_SAMPLES = 5000  # of a kink's function along a line; only a wildly waving one asks for more
 
 
 def formulas(case: Case) -> list[PlaneFunction]:
     """The thickness and the loads that are not simple enough to integrate exactly."""
-    loads = [load.function for load in case.loads if isinstance(load, ExpressionLoad)]
+    loads = [load.function for load in case.formula_loads]
     return loads if case.has_constant_thickness else [case.h, *loads]
 
 
@@ -51,3 +54,23 @@ def gauss_between(breaks: Array, count: int) -> tuple[Array, Array]:
     """The points and weights of a Gauss rule on every cell."""
     nodes, weights = gauss_legendre(count)
     return cell_points(breaks, nodes).ravel(), np.outer(np.diff(breaks), weights / 2).ravel()
+
+
+def resolving(nodes: list[float], data: Sequence[Callable[[Array], Array]]) -> list[float]:
+    """Halve the cells on which the data are furthest from a polynomial."""
+    samples = chebyshev.chebpts1(48)
+    tail = chebyshev.chebvander(samples, 47)[:, 12:] / 24
+    scales = [np.abs(function(np.linspace(0, 1, 257))).max() or 1.0 for function in data]
+
+    def roughness(low: float, high: float) -> float:
+        u = low + (high - low) * (samples + 1) / 2
+        return (high - low) * max(np.abs(f(u) @ tail).max() / scale for f, scale in zip(data, scales, strict=True))
+
+    cells = {cell: roughness(*cell) for cell in zip(nodes, nodes[1:], strict=False)}
+    for _ in range(MOST_DATA_SPLITS):
+        low, high = max(cells, key=cells.__getitem__)
+        if cells[low, high] < 1e-7:
+            break
+        del cells[low, high]
+        cells |= {cell: roughness(*cell) for cell in ((low, (low + high) / 2), ((low + high) / 2, high))}
+    return [0.0, *sorted(high for _, high in cells)]

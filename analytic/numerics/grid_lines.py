@@ -9,7 +9,6 @@ import numpy as np
 from platebench.analytic.numerics.oblique import Frame
 from platebench.base.arrays import Point
 from platebench.cases.case import Case
-from platebench.cases.loads import PatchLoad
 from platebench.cases.supports import Line
 
 SHORTEST = 1e-9  # a patch's side that advances less along either coordinate counts as parallel to the other
@@ -71,7 +70,7 @@ def slants(case: Case, frame: Frame) -> list[Slant]:
     """The line loads, and the sides of patches within the plate, that are parallel to no side."""
     lines = zip(case.line_loads, runs(case, frame, case.line_loads), strict=True)
     found = [Slant(load.start, load.end, load.p, 3) for load, run in lines if run is None]
-    for load in (load for load in case.loads if isinstance(load, PatchLoad)):
+    for load in case.patch_loads:
         clockwise = np.array([(load.x[i], load.y[j]) for i, j in ((0, 0), (0, 1), (1, 1), (1, 0), (0, 0))])
         for start, end in pairwise(clockwise):
             first, run = frame.to_square(*start), frame.gradients @ (end - start)
@@ -86,15 +85,22 @@ def slants(case: Case, frame: Frame) -> list[Slant]:
 
 def wall_runs(case: Case, frame: Frame) -> list[Run]:
     """The walls parallel to a side, joined where they touch in line, without those under an edge that is held."""
-    joined: list[Run] = []
-    for run in sorted(filter(None, runs(case, frame, case.walls))):
-        if run.at in (0, 1) and case.edges[frame.ends[run.axis][int(run.at)].name].holds_deflection:
-            continue
-        if joined and joined[-1][:2] == run[:2] and run.low <= joined[-1].high:
-            joined[-1] = joined[-1]._replace(high=max(joined[-1].high, run.high))
+
+    def is_under_a_held_edge(run: Run) -> bool:
+        return run.at in (0, 1) and case.edges[frame.ends[run.axis][int(run.at)].name].holds_deflection
+
+    return joined(run for run in runs(case, frame, case.walls) if run and not is_under_a_held_edge(run))
+
+
+def joined(pieces: Iterable[Run]) -> list[Run]:
+    """With those that touch in line as one."""
+    found: list[Run] = []
+    for run in sorted(pieces):
+        if found and found[-1][:2] == run[:2] and run.low <= found[-1].high:
+            found[-1] = found[-1]._replace(high=max(found[-1].high, run.high))
         else:
-            joined.append(run)
-    return joined
+            found.append(run)
+    return found
 
 
 def through_walls(case: Case, frame: Frame) -> list[list[float]] | None:

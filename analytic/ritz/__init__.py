@@ -1,1 +1,1 @@
-"""References that minimise the energy on a rectangle or a parallelogram."""
+"""The Ritz method on rectangles and parallelograms, for any list of energy terms."""

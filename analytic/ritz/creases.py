@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from platebench.analytic.numerics.axis import Axis
 from platebench.analytic.numerics.cells import gauss_between
 from platebench.analytic.numerics.chebyshev_table import chebyshev_table
 from platebench.analytic.numerics.grid_lines import Slant
 from platebench.analytic.numerics.oblique import Frame
-from platebench.analytic.ritz.axis import Axis
+from platebench.analytic.ritz.problem import Operator, Problem
 from platebench.base.arrays import Array
 from platebench.base.quadrature import gauss_legendre
 from platebench.cases.case import Case
@@ -33,19 +34,31 @@ class Piece(NamedTuple):
     odd: Array
     even: Array
 
-    def derivatives(self, s: Array, t: Array, orders: Sequence[tuple[int, int]]) -> Array:
-        """With respect to u and v."""
-        side, rows = np.where(self.line[0] + self.line[1] * s + self.line[2] * t < 0, -1, 1), []
+    def strains(self, strain: Operator, s: Array, t: Array) -> Array:
+        """[row, point]."""
+        side = np.where(self.line[0] + self.line[1] * s + self.line[2] * t < 0, -1, 1)
+        rows = []
         S, T = (chebyshev_table(z, size) for z, size in zip((s, t), self.odd.shape, strict=True))
-        for i, j in orders:
+        for _, i, j in strain.derivatives:
             both = _derivative(len(S), i) @ np.array([self.odd, self.even]) @ _derivative(len(T), j).T
             odd, even = np.einsum("kip,ip->kp", both @ T, S) / (self.halves[0] ** i * self.halves[1] ** j)
             rows.append(side * odd - even)
-        return np.array(rows)
+        return strain.matrix @ np.array(rows)
 
-    def integral(self) -> float:
-        s, t, weights = self.rule(max(self.odd.shape))
-        return float(self.derivatives(s, t, [(0, 0)])[0] @ weights)
+    def add_forces(self, problem: Problem, axes: Sequence[Axis], forces: Array) -> None:
+        """Takes off what the crease carries already."""
+        degrees = [axis.degrees[cell] for axis, cell in zip(axes, self.cell, strict=True)]
+        s, t, weights = self.rule(max(degrees) + max(self.odd.shape) - 1)
+        u, v = (axes[k].nodes[self.cell[k]] + (local + 1) * self.halves[k] for k, local in enumerate((s, t)))
+        S, T = chebyshev.chebvander(s, degrees[0]), chebyshev.chebvander(t, degrees[1])
+        U, V = (axis.series[:, axis.rows(cell)] for axis, cell in zip(axes, self.cell, strict=True))
+        living = [np.flatnonzero(axis.lives[cell]) for axis, cell in zip(axes, self.cell, strict=True)]
+        for integral in problem.area_stiffness:
+            stresses = integral.strain.matrix.T @ integral.law @ self.strains(integral.strain, s, t) * weights
+            if integral.coefficient:
+                stresses *= integral.coefficient(*problem.frame.to_plate(u, v))
+            for (field, i, j), stress in zip(integral.strain.derivatives, stresses, strict=True):
+                forces[field][np.ix_(*living)] -= U[i][:, living[0]].T @ ((S.T * stress) @ T) @ V[j][:, living[1]]
 
     def rule(self, degree: int) -> tuple[Array, Array, Array]:
         """s, t and weights in u and v, exact on each side of the line for this degree in each coordinate."""
@@ -53,8 +66,10 @@ class Piece(NamedTuple):
         exits = np.clip([-1, 1, (across - level) / along, -(across + level) / along], -1, 1)
         s, outer = gauss_between(np.unique(exits), degree + 1)
         limits = np.array([0 * s - 1, np.clip(-(level + along * s) / across, -1, 1), 0 * s + 1])
-        (local, inner), half = gauss_legendre(degree // 2 + 1), np.diff(limits, axis=0)[..., None] / 2
-        t, weights = limits[:2, :, None] + half * (local + 1), half * np.outer(outer, inner) * self.halves.prod()
+        local, inner = gauss_legendre(degree // 2 + 1)
+        half = np.diff(limits, axis=0)[..., None] / 2
+        t = limits[:2, :, None] + half * (local + 1)
+        weights = half * np.outer(outer, inner) * self.halves.prod()
         used = weights > 0
         return np.broadcast_to(s[:, None], t.shape)[used], t[used], weights[used]
 
@@ -66,7 +81,8 @@ def crease_pieces(case: Case, frame: Frame, axes: Sequence[Axis], load: Slant) -
     start, end = np.transpose([axis.nodes[pair] for axis, pair in zip(axes, nodes, strict=True)])
     normal = np.array([[0, 1], [-1, 0]]) @ ((end - start) @ frame.sides) / math.dist(load.start, load.end)
     bending = np.array([normal[0] ** 2, normal[1] ** 2, normal[0] * normal[1]])
-    power, rates = load.power, frame.sides @ normal
+    power = load.power
+    rates = frame.sides @ normal
     size = load.p / (2 * math.factorial(power) * bending @ case.rigidities.energy_matrix @ bending)
     for i in range(min(nodes[0]), max(nodes[0])):
         for j in range(min(nodes[1]), max(nodes[1])):
@@ -80,13 +96,13 @@ def crease_pieces(case: Case, frame: Frame, axes: Sequence[Axis], load: Slant) -
             inner = np.meshgrid(*(chebyshev.chebpts1(degree + 1) for degree in degrees), indexing="ij")
             n = line[0] + line[1] * inner[0] + line[2] * inner[1]
             place = [corner[k] + halves[k] * (inner[k] + 1) for k in (0, 1)]
-            term = size * n**power / _stiffening(case, frame, place, n * 2 / (power + 1), normal)
+            term = size * n**power / _relative_rigidity(case, frame, place, n * 2 / (power + 1), normal)
             odd = _series(degrees[0]) @ term @ _series(degrees[1]).T
             data = np.sign(line[0] + np.add.outer(line[1] * s, line[2] * t)) * (S @ odd @ T.T)
             yield Piece((i, j), halves, line, odd, np.linalg.solve(T, np.linalg.solve(S, data).T).T)
 
 
-def _stiffening(case: Case, frame: Frame, place: list[Array], back: Array, normal: Array) -> Array:
+def _relative_rigidity(case: Case, frame: Frame, place: list[Array], back: Array, normal: Array) -> Array:
     """So far back towards the line, to first order: that gives the next power of n too."""
     x, y = frame.to_plate(*place)
     here = case.stiffening(x, y)

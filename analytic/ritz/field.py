@@ -1,57 +1,99 @@
-"""A sum of trial functions, evaluated at points."""
+"""The fields of a solution, and their strains at any points."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from platebench.analytic.energy import DEFLECTION, Strain
+from platebench.analytic.numerics.axis import Axis
 from platebench.analytic.numerics.chebyshev_table import chebyshev_table
-from platebench.analytic.numerics.oblique import Frame, chain_rule
-from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.creases import Piece
+from platebench.analytic.ritz.logarithms import Logarithm
+from platebench.analytic.ritz.problem import Problem, W
+from platebench.analytic.ritz.space import strains_on_grid
 from platebench.base.arrays import Array
 
 CHUNK = 3400  # points at a time: more would leave the processor's cache, fewer would take more calls
 
 
-class Field:
-    def __init__(self, frame: Frame, axes: Sequence[Axis], amplitudes: Array, creases: Sequence[Piece] = ()) -> None:
-        self.frame, self.axes, self.amplitudes, self.creases = frame, axes, amplitudes, creases
-        self._series: dict[int, Array] = {}
+class Fields:
+    """A sum of trial functions, plus the known singular functions of the loads."""
 
-    def derivatives(self, x: Array, y: Array, order: int) -> Array:
+    def __init__(
+        self,
+        problem: Problem,
+        axes: Sequence[Axis],
+        amplitudes: Array,
+        creases: Sequence[Piece] = (),
+        logarithms: Sequence[Logarithm] = (),
+    ) -> None:
+        self.problem = problem
+        self.axes = axes
+        self.amplitudes = amplitudes
+        self.creases = creases
+        self.logarithms = logarithms
+        self._series: dict[Strain, Array] = {}
+
+    def at(self, strain: Strain, u: Array, v: Array) -> Array:
+        """[row, point]."""
         first, second = self.axes
-        if order not in self._series:
-            parts = [first.series[order - k] @ self.amplitudes @ second.series[k].T for k in range(order + 1)]
-            self._series[order] = np.tensordot(chain_rule(self.frame.gradients, order), parts, 1)
-        u, v = self.frame.to_square(x, y)
-        (column, s), (row, t) = first.locate(u), second.locate(v)
+        column, s = first.locate(u)
+        row, t = second.locate(v)
         cells = column * len(second.degrees) + row
-        ranked = np.argsort(cells.astype(np.uint16 if cells.max(initial=0) < 2**16 else int), kind="stable")
-        result, degree = np.empty((order + 1, u.size)), max(first.highest_degree, second.highest_degree)
+        by_cell = np.argsort(cells.astype(np.uint16 if cells.max(initial=0) < 2**16 else int), kind="stable")
+        series, degree = self._chebyshev_series(strain), max(first.highest_degree, second.highest_degree)
+        result = np.empty((len(strain), u.size))
         for start in range(0, u.size, CHUNK):
-            chunk = ranked[start : start + CHUNK]
+            chunk = by_cell[start : start + CHUNK]
             along_u, along_v = chebyshev_table(np.array([s[chunk], t[chunk]]), degree + 1).swapaxes(0, 1)
             cuts = [0, *(np.flatnonzero(np.diff(cells[chunk])) + 1), chunk.size]
             for low, high in zip(cuts, cuts[1:], strict=False):
-                block = self._series[order][:, first.rows(column[chunk[low]]), second.rows(row[chunk[low]])]
+                block = series[:, first.rows(column[chunk[low]]), second.rows(row[chunk[low]])]
                 partial = block @ along_v[: block.shape[2], low:high]
                 result[:, chunk[low:high]] = np.einsum("kip,ip->kp", partial, along_u[: block.shape[1], low:high])
         for piece in self.creases:
-            if (at := np.flatnonzero(cells == piece.cell[0] * len(second.degrees) + piece.cell[1])).size:
-                rows = piece.derivatives(s[at], t[at], [(order - k, k) for k in range(order + 1)])
-                result[:, at] += chain_rule(self.frame.gradients, order) @ rows
+            inside = np.flatnonzero((column == piece.cell[0]) & (row == piece.cell[1]))
+            if inside.size:
+                result[:, inside] += piece.strains(self.problem.operator(strain), s[inside], t[inside])
+        for logarithm in self.logarithms:
+            result += logarithm.strains(self.problem.operator(strain), u, v)
         return result
 
-    def on_grid(self, u: Array, v: Array) -> Array:
-        """w [u, v]."""
-        w = self.axes[0].values(u) @ self.amplitudes @ self.axes[1].values(v).T
+    def on_grid(self, strain: Strain, u: Array, v: Array, tables: Sequence[Array] | None = None) -> Array:
+        """[row, u, v]. The caller may have the axes' `tables` there."""
+        operator = self.problem.operator(strain)
+        if tables is None:
+            U = self.axes[0].values(u, slice(operator.order + 1))
+            V = U if self.axes[0] is self.axes[1] and u is v else self.axes[1].values(v, slice(operator.order + 1))
+            tables = U, V
+        result = strains_on_grid(operator, tables, self.amplitudes)
         if self.creases:
-            (columns, s), (rows, t) = self.axes[0].locate(u), self.axes[1].locate(v)
+            columns, s = self.axes[0].locate(u)
+            rows, t = self.axes[1].locate(v)
             for piece in self.creases:
                 i, j = np.nonzero(np.outer(columns == piece.cell[0], rows == piece.cell[1]))
-                w[i, j] += piece.derivatives(s[i], t[j], [(0, 0)])[0]
-        return np.asarray(w)
+                result[:, i, j] += piece.strains(operator, s[i], t[j])
+        for logarithm in self.logarithms:
+            result += logarithm.strains(operator, u[:, None], v)
+        return result
 
-    def integral(self) -> float:
+    def volume(self) -> float:
+        """∫ w dA."""
+        deflection = self.problem.operator(DEFLECTION)
         first, second = (axis.integrals(np.zeros(1), np.ones(1))[0] for axis in self.axes)
-        return self.frame.area * float(first @ self.amplitudes @ second + sum(each.integral() for each in self.creases))
+        total = first @ self.amplitudes[W] @ second
+        for piece in self.creases:
+            s, t, weights = piece.rule(max(piece.odd.shape))
+            total += piece.strains(deflection, s, t)[0] @ weights
+        for logarithm in self.logarithms:
+            (u, u_weights), (v, v_weights) = logarithm.rules(self.axes)
+            total += u_weights @ logarithm.strains(deflection, u[:, None], v)[0] @ v_weights
+        return self.problem.frame.area * float(total)
+
+    def _chebyshev_series(self, strain: Strain) -> Array:
+        if strain not in self._series:
+            operator = self.problem.operator(strain)
+            U, V = (axis.series for axis in self.axes)
+            derivatives = [U[i] @ self.amplitudes[field] @ V[j].T for field, i, j in operator.derivatives]
+            self._series[strain] = np.tensordot(operator.matrix, derivatives, 1)
+        return self._series[strain]

@@ -1,123 +1,230 @@
-"""Quadratic forms on Ritz's products f(u) g(v), applied to many sets of amplitudes at once."""
+"""Assembly: a sum of energy terms as an operator on a space's amplitudes.
 
-from collections.abc import Sequence
-from itertools import product
+On products f(u) g(v), a term whose coefficient is a sum of few such products is a sum of Kronecker products of each
+axis's Gram matrices. That form gives every matrix. It also applies the operator where it is the quicker, and where no
+strain is a small difference of two fields, whose digits it would lose. Elsewhere the strains are formed at the points.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from platebench.analytic.ritz.space import Gauge, Space
+from platebench.analytic.energy import AREA, AtPoint, Coefficient, OnEdge
+from platebench.analytic.ritz.problem import Integral, Operator
+from platebench.analytic.ritz.space import Functionals, Space, gram
 from platebench.base.arrays import Array
 
-Orders = Sequence[tuple[int, int]]  # of derivatives with respect to u and v
-VALUE, SLOPES, CURVATURES = [(0, 0)], [(1, 0), (0, 1)], [(2, 0), (1, 1), (0, 2)]
 MOST_DENSE = 130  # functions along a side, beyond which the zeros of whole matrices cost more than a loop over cells
-MOST_SEPARATED = 400  # a field's products times the functions on both axes, likewise; a two-way taper has four
-ROUND_OFF = 1e-14  # of a field, at each point
+MOST_SEPARATED = 400  # a coefficient's products times the functions on both axes, likewise; a two-way taper has four
+ROUND_OFF = 1e-14  # of a coefficient, at each point
 
 
-class Term(NamedTuple):
-    """∫ field d·law d du dv, where d are these derivatives of w. A field is given at the quadrature points."""
+class Kronecker(NamedTuple):
+    """Between the fields f and g, the matrix Σ moduli[a, b, f, g] first[a] ⊗ second[b]."""
 
-    orders: Orders
-    law: Array
-    field: Array | float = 1.0
+    first: Array
+    second: Array
+    moduli: Array
 
-    def entries(self) -> list[tuple[float, tuple[int, int], tuple[int, int]]]:
-        law, pairs = self.law.tolist(), product(enumerate(self.orders), repeat=2)
-        return [(law[k][m], a, b) for (k, a), (m, b) in pairs if law[k][m] ** 2 > 1e-30 * abs(law[k][k] * law[m][m])]
+
+class LineEnergy(NamedTuple):
+    """One principal strain of a term on an edge or at a point: twice its energy is modulus |measures|²."""
+
+    measures: Functionals
+    modulus: float
+    strain: Operator
+
+
+class Block(NamedTuple):
+    """Some quadrature points of an axis, the functions that live there, and their table."""
+
+    points: slice
+    living: Array | slice
+    table: Array
 
 
 class Form:
-    """The sum of terms and of the squares of strains.
-
-    On few functions, terms whose field separates are products of matrices on each axis. Others are summed cell by cell.
-    """
-
-    def __init__(self, space: Space, terms: Sequence[Term], strains: Sequence[Gauge] = ()) -> None:
-        self.space, self.strains, self.by_cells = space, strains, list[Term]()
-        products: dict[tuple[int, ...], tuple[Array, Array]] = {}
-        for number, term in enumerate(term for term in terms if np.any(term.field) and term.law.any()):
-            parts = self._separated(term.field) if sum(space.shape) <= 2 * MOST_DENSE else None
-            if parts is None:
-                self.by_cells.append(term._replace(field=term.field * np.outer(*space.weights)))
-            for (rank, (along, across)), (size, (i, j), (k, m)) in product(enumerate(parts or ()), term.entries()):
-                is_plain = along is space.grams[0]
-                if is_plain and {i, k} == {0, 2} and space.axes[0].ends_are_still:
-                    size, i, k = -size, 1, 1  # by parts, which saves two products of five
-                key = (i, k) if is_plain else (i, k, number, rank)
-                products[key] = along[i, k], size * across[m, j] + (products[key][1] if key in products else 0)
-        self.along = np.hstack([along for along, _ in products.values()] or [np.zeros((space.shape[0], 0))])
-        self.across = np.reshape([across for _, across in products.values()], (-1, space.shape[1], space.shape[1]))
-
-    def _separated(self, field: Array | float) -> list[tuple[Array, Array]] | None:
-        """The Gram matrices on each axis, if elimination shows the field to be a sum of few products f(u) g(v)."""
-        space, parts = self.space, list[tuple[Array, Array]]()
-        if not np.ndim(field):
-            return [(space.grams[0], field * space.grams[1])]
-        left, negligible = np.array(field), ROUND_OFF * np.abs(field)
-        while not (np.abs(left) <= negligible).all():
-            if (len(parts) + 1) * sum(space.shape) > MOST_SEPARATED:
-                return None
-            i, j = np.unravel_index(np.abs(left).argmax(), left.shape)
-            parts.append((left[:, j] / left[i, j], left[i].copy()))
-            left -= np.outer(*parts[-1])
-        return [(space.gram(0, f) if (f != 1).any() else space.grams[0], space.gram(1, g)) for f, g in parts]
+    def __init__(self, space: Space, integrals: Sequence[Integral]) -> None:
+        self.space = space
+        self.on_area = [each for each in integrals if each.term.domain == AREA]
+        self.on_lines = [line for each in integrals if each.term.domain != AREA for line in _line_energies(space, each)]
 
     def __call__(self, amplitudes: Array) -> Array:
-        """[..., function of u, function of v]."""
-        halfway = amplitudes[..., None, :, :] @ self.across
-        forces = self.along @ halfway.reshape(*amplitudes.shape[:-2], self.along.shape[1], amplitudes.shape[-1])
-        for at in np.ndindex(amplitudes.shape[:-2]) if self.by_cells or self.strains else ():
-            for term in self.by_cells:
-                forces[at] += self._on_cells(term, amplitudes[at])
-            for gauge in self.strains:
-                forces[at] += gauge.forces(gauge.of(amplitudes[at]))
+        """The energy's gradient."""
+        first, second, at_points = self._plan
+        if len(second):
+            halfway = amplitudes @ second
+            forces = first @ halfway.reshape(*amplitudes.shape[:-2], first.shape[1], amplitudes.shape[-1])
+        else:
+            forces = np.zeros(amplitudes.shape)
+        for each in np.ndindex(amplitudes.shape[:-3]) if at_points or self.on_lines else ():
+            for integral, measure in at_points:
+                self._add_at_points(integral, measure, amplitudes[each], forces[each])
+            for line in self.on_lines:
+                line.measures.add_forces(line.modulus * line.measures.of(amplitudes[each]), forces[each])
         return forces
 
-    def _on_cells(self, term: Term, amplitudes: Array) -> Array:
-        """Few functions live on any one cell, and a row of cells fits the processor's cache."""
-        (rows, columns), measure = self.space.blocks, np.asarray(term.field)
-        along_u, along_v = (np.array(orders) for orders in zip(*term.orders, strict=True))
-        halfway = np.empty((len(along_v), len(amplitudes), measure.shape[1]))  # [derivative, function of u, point of v]
+    def kronecker(self, accuracy: float = ROUND_OFF, modes: Sequence[Array] | None = None) -> Iterator[Kronecker]:
+        """The whole form, with each coefficient to that accuracy; on these combinations of each axis's functions."""
+        space = self.space
+        tables = [table @ each for table, each in zip(space.tables, modes, strict=True)] if modes else space.tables
+        for coefficient, integrals in self._by_coefficient.items():
+            for factors in self._separated(coefficient, accuracy, most=np.inf) or ():
+                if coefficient or modes:
+                    grams = [gram(tables[k], space.weights[k] * factors[k]) for k in (0, 1)]
+                else:
+                    grams = space.grams
+                yield self._product(integrals, grams)
+        for line in self.on_lines:
+            yield _line_product(line.measures.on(modes) if modes else line.measures, line.modulus, space.shape[0])
+
+    def matrix(self, modes: Sequence[Array] | None = None) -> Array:
+        """Dense, on flat amplitudes."""
+        products = list(self.kronecker(modes=modes))
+        first = np.concatenate([each.first for each in products])
+        second = np.concatenate([np.tensordot(each.moduli, each.second, (1, 0)) for each in products])
+        total = np.tensordot(first, second, (0, 0))  # [i, k, f, g, j, l]
+        size = total.shape[0] * total.shape[2] * total.shape[4]
+        return total.transpose(2, 0, 4, 3, 1, 5).reshape(size, size)
+
+    @cached_property
+    def _by_coefficient(self) -> dict[Coefficient | None, list[Integral]]:
+        groups: dict[Coefficient | None, list[Integral]] = {}
+        for integral in self.on_area:
+            groups.setdefault(integral.coefficient, []).append(integral)
+        return groups
+
+    @cached_property
+    def _plan(self) -> tuple[Array, Array, list[tuple[Integral, Array]]]:
+        """The Kronecker factors, side by side and stacked; and the terms that are summed at points, with weights."""
+        space = self.space
+        fields, rows, columns = space.shape
+        most = MOST_SEPARATED / (rows + columns) if fields == 1 and rows + columns <= 2 * MOST_DENSE else 0
+        firsts, seconds, at_points = [np.zeros((0, rows, rows))], [np.zeros((0, columns, columns))], []
+        for coefficient, integrals in self._by_coefficient.items():
+            separated = self._separated(coefficient, ROUND_OFF, most) if most else None
+            if separated is None:
+                at_points += [(integral, space.measure(coefficient)) for integral in integrals]
+            for factors in separated or ():
+                grams = [self._gram(axis, factor) for axis, factor in enumerate(factors)]
+                first, second, moduli = self._product(integrals, grams)
+                firsts.append(first)
+                seconds.append((moduli[..., 0, 0] @ second.reshape(len(second), -1)).reshape(-1, columns, columns))
+        side_by_side = np.concatenate(firsts).swapaxes(0, 1).reshape(rows, -1)
+        return side_by_side, np.ascontiguousarray(np.concatenate(seconds).swapaxes(1, 2)), at_points
+
+    def _gram(self, axis: int, factor: Array | float) -> Array:
+        if np.all(factor == 1):
+            return self.space.grams[axis]
+        return gram(self.space.tables[axis], self.space.weights[axis] * factor)
+
+    def _separated(
+        self, coefficient: Coefficient | None, accuracy: float, most: float
+    ) -> list[tuple[Array | float, Array | float]] | None:
+        """The factors f(u), g(v) whose products sum to it, by Gaussian elimination; None if it takes more."""
+        if coefficient is None:
+            return [(1.0, 1.0)]
+        left = np.array(self.space.on_grid(coefficient))
+        negligible = accuracy * np.abs(left)
+        factors: list[tuple[Array | float, Array | float]] = []
+        while len(factors) < min(left.shape) and (np.abs(left) > negligible).any():
+            if len(factors) + 1 > most:
+                return None
+            i, j = np.unravel_index(np.abs(left).argmax(), left.shape)
+            factors.append((left[:, j] / left[i, j], left[i].copy()))
+            left -= np.outer(*factors[-1])
+        return factors
+
+    def _product(self, integrals: Sequence[Integral], grams: Sequence[Array]) -> Kronecker:
+        space, orders = self.space, len(grams[0])
+        moduli = np.zeros((orders,) * 4 + (space.shape[0],) * 2)  # [two orders along u, two along v, two fields]
+        for integral in integrals:
+            field, i, j = np.transpose(integral.strain.derivatives)[..., None]
+            moduli[i, i.T, j, j.T, field, field.T] += integral.on_derivatives
+        if orders > 2 and grams[0] is space.grams[0] and _parts_leave_nothing(space.axes[0].traces):
+            moduli[1, 1] -= moduli[0, 2] + moduli[2, 0]  # by parts, which saves two products of five
+            moduli[0, 2] = moduli[2, 0] = 0
+        is_used = moduli.reshape(orders**2, orders**2, -1).any(axis=2)
+        along_u = np.reshape(np.any(is_used, axis=1), (orders, orders))
+        along_v = np.reshape(np.any(is_used, axis=0), (orders, orders))
+        return Kronecker(grams[0][along_u], grams[1][along_v], moduli[along_u][:, along_v])
+
+    @cached_property
+    def _blocks(self) -> list[list[Block]]:
+        """A block for each cell, on which few functions live; or one for the whole of a short axis."""
+        found = []
+        for axis, table in zip(self.space.axes, self.space.tables, strict=True):
+            if axis.size <= MOST_DENSE / 2:
+                found.append([Block(slice(None), slice(None), table)])
+                continue
+            starts = axis.starts + self.space.extra_points * np.arange(axis.starts.size)
+            cells = zip(map(slice, starts, starts[1:]), map(np.flatnonzero, axis.lives), strict=True)
+            found.append([Block(at, living, np.ascontiguousarray(table[:, at, living])) for at, living in cells])
+        return found
+
+    def _add_at_points(self, integral: Integral, measure: Array, amplitudes: Array, forces: Array) -> None:
+        """A row of cells at a time, which fits the processor's cache."""
+        rows, columns = self._blocks
+        fields, along_u, along_v = np.transpose(integral.strain.derivatives)
+        to_strains = integral.strain.matrix
+        is_difference = len(set(fields.tolist())) > 1
+        law = to_strains.T @ integral.law if is_difference else integral.on_derivatives
+
+        own = amplitudes[fields] if is_difference else amplitudes[fields[0]]
+        halfway = np.empty((len(fields), amplitudes.shape[1], measure.shape[1]))  # [derivative, function, point of v]
         for points, living, table in columns:
-            np.matmul(amplitudes[:, living], table[along_v].swapaxes(1, 2), out=halfway[..., points])
+            np.matmul(own[..., living], table[along_v].swapaxes(1, 2), out=halfway[..., points])
+
         back = np.zeros(halfway.shape)
         for points, living, table in rows:
             table = table[along_u]
-            strains = table @ halfway[:, living]
-            strains *= measure[points]
-            back[:, living] += table.swapaxes(1, 2) @ (term.law @ strains.reshape(len(table), -1)).reshape(
-                strains.shape
-            )
-        forces = np.zeros(amplitudes.shape[::-1])
+            derivatives = table @ halfway[:, living]
+            flat = derivatives.reshape(len(fields), -1)
+            stresses = (law @ (to_strains @ flat if is_difference else flat)).reshape(derivatives.shape)
+            stresses *= measure[points]
+            back[:, living] += table.swapaxes(1, 2) @ stresses
+
+        turned = np.zeros((len(fields), *amplitudes.shape[:0:-1]))
         for points, living, table in columns:
-            forces[living] += (table[along_v].swapaxes(1, 2) @ back[..., points].swapaxes(1, 2)).sum(axis=0)
-        return forces.T
-
-    def matrix(self, modes: Sequence[Array]) -> Array:
-        """On all products of a few combinations of each axis's functions."""
-        first, second = modes
-        rows, columns, count = first.shape[1], second.shape[1], len(self.across)
-        along = first.T @ self.along.reshape(len(first), count, len(first)).swapaxes(0, 1) @ first
-        across = second.T @ self.across.swapaxes(1, 2) @ second
-        total = along.reshape(count, rows**2).T @ across.reshape(count, columns**2)
-        for term in self.by_cells:
-            U, V = (values @ each for values, each in zip(self.space.values, modes, strict=True))
-            for size, (i, j), (k, m) in term.entries():
-                along, across = (
-                    np.einsum("pa,pb->pab", f, g).reshape(len(f), -1) for f, g in ((U[i], U[k]), (V[j], V[m]))
-                )
-                total += along.T @ (size * term.field) @ across
-        total = total.reshape(rows, rows, columns, columns).swapaxes(1, 2).reshape(rows * columns, -1)
-        strains = gauge_rows(self.strains, modes)
-        return total + strains.T @ strains if self.strains else total
+            turned[:, living] += table[along_v].swapaxes(1, 2) @ back[..., points].swapaxes(1, 2)
+        for field in set(fields.tolist()):
+            forces[field] += turned[fields == field].sum(axis=0).T
 
 
-def gauge_rows(gauges: Sequence[Gauge], modes: Sequence[Array]) -> Array:
-    """[measure, product of modes]."""
-    rows = [np.zeros((0, modes[0].shape[1] * modes[1].shape[1]))]
-    for gauge in gauges:
-        each = sum(np.einsum("mj,i->mji" if gauge.axis else "mj,i->mij", *part) for part in gauge.on(modes).parts)
-        rows.append(np.reshape(each, (gauge.size, -1)))
-    return np.vstack(rows)
+def _parts_leave_nothing(traces: Array) -> bool:
+    """Whether each end holds the value or the slope, so that integration by parts leaves no term there."""
+    return not any(value.any() and slope.any() for value, slope in traces[[0, -1]])
+
+
+def _line_energies(space: Space, integral: Integral) -> Iterator[LineEnergy]:
+    problem, domain = space.problem, integral.term.domain
+    if isinstance(domain, OnEdge):
+        axis, end = problem.side(domain)
+        at, points = float(end), space.points[1 - axis]
+        weights, table = space.weights[1 - axis], space.tables[1 - axis]
+    else:
+        assert isinstance(domain, AtPoint)
+        axis = 0
+        at, across = space.place(*domain.at)
+        points, weights = np.array([across]), np.ones(1)
+        table = space.axes[1].values(points, slice(None))
+    if integral.coefficient:
+        u, v = (at, points) if axis == 0 else (points, at)
+        weights = weights * integral.coefficient(*problem.frame.to_plate(np.asarray(u), np.asarray(v)))
+    moduli, directions = np.linalg.eigh(integral.law)
+    for modulus, direction in zip(moduli.tolist(), directions.T, strict=True):
+        if modulus:
+            strain = Operator(integral.strain.derivatives, direction[None] @ integral.strain.matrix)
+            yield LineEnergy(space.on_line(strain, axis, at, table * np.sqrt(weights)[:, None]), modulus, strain)
+
+
+def _line_product(measures: Functionals, modulus: float, fields: int) -> Kronecker:
+    pairs = [(one, other) for one in measures.parts for other in measures.parts]
+    along = np.array([one.along.T @ other.along for one, other in pairs])
+    across = np.array([np.outer(one.across, other.across) for one, other in pairs])
+    moduli = np.zeros((len(pairs), len(pairs), fields, fields))
+    for k, (one, other) in enumerate(pairs):
+        moduli[k, k, one.field, other.field] = modulus
+    return Kronecker(along, across, moduli) if measures.axis else Kronecker(across, along, moduli)

@@ -1,86 +1,99 @@
-"""The work of the loads on each trial function v.
+"""The work of the loads' four primitives on each trial function v, in the problem's unit.
 
-It is ∫ p v dA + Σ P v + ∫ force v ds - ∫ moment v_n ds, and for heat -∫ (alpha dT / h) (1, 1, 0)·D κ(v) dA.
-What the creases carry already is taken off.
+It is ∫ p v dA + Σ P v + ∫ force v ds - ∫ moment v_n ds, and for an initial strain ε0 it is ∫ c ε0 · L ε(v) dA. What the
+known singular functions carry already is taken off.
 """
 
-import numpy as np
-from numpy.polynomial import chebyshev
-from scipy import linalg
+from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from platebench.analytic import energy
+from platebench.analytic.energy import DEFLECTION, OnEdge
+from platebench.analytic.numerics.axis import C0
 from platebench.analytic.numerics.cells import gauss_between
-from platebench.analytic.numerics.grid_lines import runs
-from platebench.analytic.ritz.space import Gauge, Space
+from platebench.analytic.numerics.features import pressure_on
+from platebench.analytic.numerics.grid_lines import runs, slants
+from platebench.analytic.ritz.creases import Piece, crease_pieces
+from platebench.analytic.ritz.logarithms import Logarithm
+from platebench.analytic.ritz.problem import W
+from platebench.analytic.ritz.space import Space, add_work
 from platebench.base.arrays import Array
-from platebench.cases.loads import PatchLoad, PointLoad
+from platebench.cases.primitives import BoxDensity
 from platebench.cases.supports import Line
 
 
-def load_vector(space: Space) -> Array:
-    case, (U, V) = space.case, space.values
-    forces, pressure = np.zeros(space.shape), space.pressure[0]
-    for load in case.loads:
-        if isinstance(load, PointLoad):
-            forces += load.P * np.outer(*space.at_point(*load.at))
-        elif isinstance(load, PatchLoad):
-            forces += load.p * space.frame.area * _patch(space, load)
+class Loading(NamedTuple):
+    forces: Array
+    error: float  # of their integration, relative
+    creases: list[Piece]  # these and the logarithms are added to the trial functions' sum
+    logarithms: list[Logarithm]
+
+
+def loading(space: Space, anchors: Sequence[Array]) -> Loading:
+    problem, axes = space.problem, space.axes
+    case, frame = problem.case, problem.frame
+    forces = np.zeros(space.shape)
+    free_loads = [load for load in case.point_loads if load.P and not case.is_held(load.at)]
+    creases, logarithms = [], []
+    if problem.smoothness == C0:
+        logarithms = [Logarithm(problem, load, anchors) for load in free_loads]
+    else:
+        creases = [piece for line in slants(case, frame) for piece in crease_pieces(case, frame, axes, line)]
+        for load in free_loads:
+            u, v = space.place(*load.at)
+            forces[W] += load.P * np.outer(axes[0].at(u), axes[1].at(v))
+
+    degree = max(axis.highest_degree for axis in axes)
+    pressure, error = pressure_on(case, frame, [axis.nodes for axis in axes], space.points, degree)
+    forces[W] += frame.area * space.tables[0][0].T @ (pressure * space.grid_weights) @ space.tables[1][0]
+    for patch in case.patch_loads:
+        forces[W] += patch.p * frame.area * _patch(space, patch)
     for line in case.line_loads:
-        forces += line.p * line.segment.length * _line_mean(space, line)
-    for axis, end in np.ndindex(2, 2):
-        segment = space.frame.ends[axis][end]
-        force, moment = case.edge_load(segment.name)
-        if force or moment:
-            mean, rise, _ = _means(space, 1 - axis)[:, None]
-            parts = [(force * mean, space.axes[axis].traces[-end, 0])]
-            parts += space.rotation(axis, end, -moment * mean, -moment * rise)
-            forces += Gauge("load", axis, parts).forces(np.array([segment.length]))
-    if space.creases:
-        forces -= _creases(space)
+        forces[W] += line.p * line.segment.length * _line_mean(space, line)
+    _add_edge_loads(space, forces)
+
+    forces /= problem.unit
     if case.thermal_strain:
-        forces += _heat(space)
-    return forces + space.frame.area * U[0].T @ (pressure * np.outer(*space.weights)) @ V[0]
+        _add_initial_strain(space, forces)
+    for piece in creases:
+        piece.add_forces(problem, axes, forces)
+    for logarithm in logarithms:
+        logarithm.add_forces(axes, forces)
+    return Loading(forces, error, creases, logarithms)
 
 
-def _means(space: Space, axis: int) -> Array:
-    """[derivative, function]. Those of derivatives come from the ends, so that a clamped plate stays exactly flat."""
-    traces = space.axes[axis].traces
-    return np.vstack([space.weights[axis] @ space.values[axis][0], traces[-1] - traces[0]])
+def _add_edge_loads(space: Space, forces: Array) -> None:
+    problem = space.problem
+    for load in problem.case.edge_loads:
+        edge = OnEdge(load.edge)
+        axis, end = problem.side(edge)
+        length = problem.frame.ends[axis][end].length
+        for strain, stress in ((DEFLECTION, load.p), (energy.normal_rotation(problem.case), -load.moment)):
+            means = space.on_line(problem.operator(strain, edge), axis, end, space.means(1 - axis))
+            means.add_forces(np.array([stress * length]), forces)
 
 
-def _heat(space: Space) -> Array:
-    case, (U, V) = space.case, space.values
-    moments = -case.thermal_strain * np.array([1, 1, 0]) @ case.rigidities.energy_matrix @ space.to_curvatures
-    field = case.stiffening(space.x, space.y) / case.h(space.x, space.y)
-    if case.has_constant_thickness:
-        return (_means(space, 0)[::-1].T * moments * field.flat[0]) @ _means(space, 1)
-    field *= np.outer(*space.weights)
-    return np.sum([moments[k] * U[2 - k].T @ field @ V[k] for k in range(3)], axis=0)
-
-
-def _creases(space: Space) -> Array:
-    """The forces of the plate and the soil on them. They are gathered on the Chebyshev polynomials of each cell."""
-    case, frame, (first, second) = space.case, space.frame, space.axes
-    rigidity = space.to_curvatures.T @ case.rigidities.energy_matrix @ space.to_curvatures / frame.area
-    law, orders = linalg.block_diag(rigidity, case.soil * frame.area), [(2, 0), (1, 1), (0, 2), (0, 0)]
-    gathered = np.zeros((4, first.starts[-1], second.starts[-1]))
-    for piece in space.creases:
-        i, j = piece.cell
-        s, t, weights = piece.rule(max(first.degrees[i], second.degrees[j]) + max(piece.odd.shape) - 1)
-        stresses = law @ piece.derivatives(s, t, orders) * weights
-        u, v = first.nodes[i] + (s + 1) * piece.halves[0], second.nodes[j] + (t + 1) * piece.halves[1]
-        stresses[:3] *= case.stiffening(*frame.to_plate(u, v))
-        S, T = chebyshev.chebvander(s, first.degrees[i]), chebyshev.chebvander(t, second.degrees[j])
-        gathered[:, first.rows(i), second.rows(j)] += (S.T * stresses[:, None]) @ T
-    return np.sum([first.series[i].T @ gathered[k] @ second.series[j] for k, (i, j) in enumerate(orders)], axis=0)
+def _add_initial_strain(space: Space, forces: Array) -> None:
+    case = space.problem.case
+    initial = energy.heat_curvatures(case, *space.grid)
+    for integral in (each for each in space.problem.area_stiffness if each.term.is_heated):
+        stresses = np.tensordot(integral.law, initial, 1)
+        if case.has_constant_thickness and not integral.coefficient:  # then a clamped plate stays exactly flat
+            add_work(integral.strain, [space.means(0), space.means(1)], stresses[:, :1, :1], forces)
+        else:
+            add_work(integral.strain, space.tables, stresses * space.measure(integral.coefficient), forces)
 
 
 def _line_mean(space: Space, line: Line) -> Array:
     """Exact, by a Gauss rule between every change of cell."""
-    if run := runs(space.case, space.frame, [line])[0]:
+    case, frame = space.problem.case, space.problem.frame
+    if run := runs(case, frame, [line])[0]:
         along = space.axes[1 - run.axis].integrals(np.array([run.low]), np.array([run.high]))
-        gauge = Gauge("load", run.axis, [(along, space.axes[run.axis].at(run.at))])
-        return gauge.forces(np.array([1 / (run.high - run.low)]))
-    start, end = (space.frame.to_square(*point) for point in (line.start, line.end))
+        means = space.axes[run.axis].at(run.at)[:, None] * along / (run.high - run.low)
+        return means.T if run.axis else means
+    start, end = (frame.to_square(*point) for point in (line.start, line.end))
     changes = [(axis.nodes - start[k]) / (end[k] - start[k]) for k, axis in enumerate(space.axes)]
     cuts = np.unique(np.clip(np.concatenate([[0, 1], *changes]), 0, 1))
     s, weights = gauss_between(cuts, max(axis.highest_degree for axis in space.axes) + 1)
@@ -88,14 +101,12 @@ def _line_mean(space: Space, line: Line) -> Array:
     return (U.T * weights) @ V
 
 
-def _patch(space: Space, load: PatchLoad) -> Array:
+def _patch(space: Space, load: BoxDensity) -> Array:
     """Exact integrals over the patch: along u between its sides, then along v between every change of cell."""
+    frame = space.problem.frame
     first, second = space.axes
-    corners = space.frame.to_square(*np.reshape(np.meshgrid(load.x, load.y), (2, 4)))[1]
-    strips = [
-        (np.subtract(limits, space.frame.origin[k]), *space.frame.sides[:, k])
-        for k, limits in enumerate((load.x, load.y))
-    ]
+    corners = frame.to_square(*np.reshape(np.meshgrid(load.x, load.y), (2, 4)))[1]
+    strips = [(np.subtract(limits, frame.origin[k]), *frame.sides[:, k]) for k, limits in enumerate((load.x, load.y))]
     breaks = [second.nodes, corners]
     breaks += [np.ravel(limits[:, None] - du * first.nodes) / dv for limits, du, dv in strips if du and dv]
     cuts = np.unique(np.clip(np.clip(np.concatenate(breaks), corners.min(), corners.max()), 0, 1))

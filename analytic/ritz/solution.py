@@ -1,75 +1,166 @@
-"""One Ritz solution, on given cells."""
+"""A static Ritz solution, of a thin or of a thick plate."""
 
+from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
-from platebench.analytic.numerics.props import with_props
-from platebench.analytic.ritz.anchors import GAIN
-from platebench.analytic.ritz.axis import Axis
-from platebench.analytic.ritz.energy import Energy
-from platebench.analytic.ritz.field import Field
-from platebench.analytic.ritz.layout import Cells, Layout
-from platebench.analytic.ritz.solver import Minimum, minimise
-from platebench.analytic.ritz.transfer import transferred
-from platebench.base.arrays import Array
+from platebench.analytic.energy import DEFLECTION, ROTATIONS, SHEAR_STRAINS, Partial, Strain
+from platebench.analytic.numerics import thick_accuracy
+from platebench.analytic.numerics.accuracy import VANISHING, distance, relative
+from platebench.analytic.numerics.point_supports import forces_on_supports, with_point_forces
+from platebench.analytic.ritz.field import Fields
+from platebench.analytic.ritz.reactions import line_reactions
+from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError
 from platebench.cases.corners.singularities import singularities
-from platebench.cases.loads import PointLoad
+from platebench.cases.primitives import PointLoad
 from platebench.solutions.reactions import Reactions, checked_reactions
 from platebench.solutions.static import Solution
+from platebench.solutions.thick import SHEARS, ThickSolution
 
 BLIND = 1e-5  # of a side, within which moments are extrapolated to a smooth corner: its square is their error
+AGREEMENT = 1e-4  # of two resolutions' reactions, over their sum: less would refuse more, and more mislead
+_TWIST = (Partial("θx", "y", 0.5), Partial("θy", "x", 0.5))
+_STATE = (*DEFLECTION, *ROTATIONS, (Partial("θx", "x"),), _TWIST, (Partial("θy", "y"),), *SHEAR_STRAINS)
 
 
 class RitzSolution(Solution):
-    def __init__(
-        self, layout: Layout, terms: int, cells: Cells | None = None, coarser: "RitzSolution | None" = None
-    ) -> None:
-        """On these lean cells, or the graded ones of so many terms. A `coarser` solution shortens the iteration."""
-        super().__init__(layout.case, "ritz")
-        self.minimum: Minimum
-        self.axes: list[Axis]
-        self.frame, self.terms, self.axes = layout.frame, terms, layout.axes(cells or layout.cells(terms), bool(cells))
-        energy = Energy(self.case, self.frame, self.axes)
-        start = transferred(coarser.minimum.amplitudes, coarser.axes, energy) if coarser else None
-        self.minimum, self.creases = self.minimised(energy, start), energy.creases
-        self.dofs, self.load_error = self.minimum.amplitudes.size, energy.pressure[1]
+    """The error of the moments is found when it is asked for: `moment_caution` times their change, plus a floor."""
 
-    def minimised(self, energy: Energy, start: Array | None) -> Minimum:
-        return minimise(energy, max(1e-3 * GAIN ** -(self.terms or 0), 1e-14), start=start)
+    moment_caution = 1.0
+    moment_floor = 0.0
+    graded_for_shears: Callable[[], Solution] | None = None  # gives the reactions that this one is too rough for
+
+    def __init__(self, fields: Fields) -> None:
+        super().__init__(fields.problem.case, "ritz")
+        self.fields = fields
+        self.frame = fields.problem.frame
 
     @cached_property
-    def field(self) -> Field:
-        return Field(self.frame, self.axes, self.minimum.amplitudes, self.creases)
+    def moment_error_estimate(self) -> float | None:  # type: ignore[override]
+        if not isinstance(self.companion, RitzSolution):
+            return None
+        return self.moment_caution * self.moment_change(self.companion) + self.moment_floor
+
+    @abstractmethod
+    def change(self, coarse: "RitzSolution") -> float:
+        """Of w, over its largest value."""
+
+    @abstractmethod
+    def moment_change(self, coarse: "RitzSolution") -> float:
+        """Likewise, away from the singular points."""
+
+    def _on_soil(self) -> float:
+        return self.case.soil * self.fields.volume() if self.case.soil else 0.0
+
+
+class ThinRitz(RitzSolution):
+    def __init__(self, fields: Fields, point_forces: dict[Point, float]) -> None:
+        """`point_forces` are those on the point supports and springs at each place."""
+        super().__init__(fields)
+        self.point_forces = point_forces
+        self.dofs = fields.amplitudes.size
 
     def derivatives(self, x: Array, y: Array, order: int) -> Array:
         """A smooth corner shares the tiny cells of its neighbours, in which the energy hardly feels the curvature."""
-        values = self.field.derivatives(x, y, order)
+        strain, places = _derivatives_of_order(order), self.frame.to_square(x, y)
+        values = self.fields.at(strain, *places)
         for corner in self._blind_corners if order > 1 else ():
-            if (near := np.abs(self.frame.to_square(x, y).T - corner).max(axis=1) < BLIND).any():
-                dx, dy = BLIND * (1 - 2 * corner) @ self.frame.sides
-                first, second = (self.field.derivatives(x[near] + k * dx, y[near] + k * dy, order) for k in (1, 2))
+            near = np.abs(places.T - corner).max(axis=1) < BLIND
+            if near.any():
+                inwards = BLIND * (1 - 2 * corner[:, None])
+                first, second = (self.fields.at(strain, *(places[:, near] + k * inwards)) for k in (1, 2))
                 values[:, near] = 2 * first - second
         return values
 
-    @cached_property
-    def _blind_corners(self) -> list[Array]:
-        singular = [self.frame.to_square(*point.at) for point in singularities(self.case)]
-        tiny = np.argwhere(np.outer(*(axis.widths[[0, -1]] < BLIND / 10 for axis in self.axes)))
-        return [corner for corner in tiny if all(np.abs(at - corner).max() > 10 * BLIND for at in singular)]
+    def change(self, coarse: RitzSolution) -> float:
+        """On a grid that is as dense as the functions, however small the cells."""
+        case, (first, second) = self.case, self.fields.axes
+        u = first.samples()
+        v = u if first is second else second.samples()
+        w = self.fields.on_grid(DEFLECTION, u, v)
+        size = np.abs(w).max()
+        of_heat = abs(case.thermal_strain) / case.nominal_thickness * case.geometry.size**2
+        return relative(w - coarse.fields.on_grid(DEFLECTION, u, v), of_heat if size < VANISHING * of_heat else size)
+
+    def moment_change(self, coarse: RitzSolution) -> float:
+        return distance(coarse, self, climb=True)[1]
 
     def reactions(self) -> Reactions:
-        """Props carry the multipliers of their holds, soil the integral of k w, and edges that of their shear."""
-        case, forces, held = self.case, self.minimum.support_forces, Reactions({}, {})
+        """Points carry their multipliers, soil the integral of k w, and edges that of their shear."""
+        case, held = self.case, Reactions({}, {})
+        has_held_edge = any(edge.holds_deflection for edge in case.edges.values())
+        if self.graded_for_shears and (case.walls or has_held_edge):
+            return self.graded_for_shears().reactions()
         if case.walls:
             return super().reactions()
-        if any(edge.holds_deflection for edge in case.edges.values()):
-            loads = (*case.loads, *(PointLoad(-force, at) for at, force in forces.items()))
+        if has_held_edge:
+            loads = (*case.loads, *(PointLoad(-force, at) for at, force in self.point_forces.items()))
             try:
                 bare = replace(case, supports=(), springs=(), foundation=None, loads=loads)
             except InputError:
                 return super().reactions()
             held = checked_reactions(bare, self.derivatives, (self.companion or self).derivatives)
-        return with_props(case, replace(held, soil=case.soil * self.field.integral() + 0.0), forces)
+        return with_point_forces(case, replace(held, soil=self._on_soil()), self.point_forces)
+
+    @cached_property
+    def _blind_corners(self) -> list[Array]:
+        singular = [self.frame.to_square(*point.at) for point in singularities(self.case)]
+        tiny = np.argwhere(np.outer(*(axis.widths[[0, -1]] < BLIND / 10 for axis in self.fields.axes)))
+        return [corner for corner in tiny if all(np.abs(at - corner).max() > 10 * BLIND for at in singular)]
+
+
+class ThickRitz(RitzSolution, ThickSolution):
+    def __init__(self, fields: Fields, carried: Array, unknowns: int) -> None:
+        """`carried` is the supports' force on each function of w."""
+        super().__init__(fields)
+        self.carried = carried
+        self.dofs = unknowns
+
+    def state(self, x: Array, y: Array) -> Array:
+        return self.state_at(*np.clip(self.frame.to_square(x, y), 0, 1))
+
+    def state_at(self, u: Array, v: Array) -> Array:
+        state = self.fields.at(_STATE, u, v)
+        state[SHEARS] *= self.case.shear_stiffness(*self.frame.to_plate(u, v))
+        return state
+
+    def change(self, coarse: RitzSolution) -> float:
+        assert isinstance(coarse, ThickRitz)
+        w, is_far = self._probed
+        return relative(w - coarse._probed[0], w[is_far])
+
+    def moment_change(self, coarse: RitzSolution) -> float:
+        assert isinstance(coarse, ThickRitz)
+        return thick_accuracy.distance(self, coarse)[1]
+
+    def reactions(self) -> Reactions:
+        """The work of the supports when they are lifted, so they balance the load at any resolution."""
+        case, found = self.case, self._line_reactions()
+        if isinstance(self.companion, ThickRitz):
+            gaps = np.abs(found - self.companion._line_reactions())
+            if gaps.sum() > AGREEMENT * max(np.abs(found).sum(), self.largest_moment):
+                if self.graded_for_shears:
+                    return self.graded_for_shears().reactions()
+                cause = "this solution is too rough where supports meet to share the reactions among them"
+                raise InputError(f"{cause}; ask for a smaller tol, or use mindlin", file=case.label)
+        sides = zip(case.geometry.segments, found.tolist(), strict=False)
+        edges = {side.name: force for side, force in sides if case.edges[side.name].holds_deflection}
+        return Reactions(edges, forces_on_supports(case), tuple(found[4:].tolist()), soil=self._on_soil())
+
+    @cached_property
+    def _probed(self) -> tuple[Array, Array]:
+        """w at the probes, and which of them give its scale."""
+        x, y, is_far = thick_accuracy.probes(self.case)
+        return self.fields.at(DEFLECTION, *np.clip(self.frame.to_square(x, y), 0, 1))[0], is_far
+
+    def _line_reactions(self) -> Array:
+        return line_reactions(self.fields, self.carried, lambda u, v: self.state_at(u, v)[SHEARS])
+
+
+@cache
+def _derivatives_of_order(order: int) -> Strain:
+    return tuple((Partial("w", "x" * (order - k) + "y" * k),) for k in range(order + 1))

@@ -1,4 +1,8 @@
-"""The trial functions w = Σ a_ij f_i(u) g_j(v) on a parallelogram. Amplitudes form the matrix a."""
+"""The trial functions: each field is Σ a_ij f_i(u) g_j(v). Amplitudes are arrays [..., field, i, j].
+
+All fields have the same functions. On a thick plate the gradient of every smooth w is then among the rotations, so the
+space contains the thin plate's, and nothing locks.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,108 +11,140 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platebench.analytic.energy import Coefficient
+from platebench.analytic.numerics.axis import Axis
 from platebench.analytic.numerics.cells import formulas
-from platebench.analytic.numerics.features import pressure_on
-from platebench.analytic.numerics.grid_lines import slants
-from platebench.analytic.numerics.oblique import Frame, chain_rule
-from platebench.analytic.ritz.axis import Axis
-from platebench.analytic.ritz.creases import crease_pieces
+from platebench.analytic.ritz.problem import Operator, Problem
 from platebench.base.arrays import Array
-from platebench.cases.case import Case
 
 
-class Gauge(NamedTuple):
-    """Linear measures of w on a line where coordinate `axis` is constant.
+class Part(NamedTuple):
+    field: int
+    along: Array  # [measure, function]
+    across: Array  # [function]
 
-    Each part pairs [measure, function along] with [function across].
-    """
 
-    kind: str
+class Functionals(NamedTuple):
+    """Linear measures of the fields on a line where the coordinate `axis` is constant. Each is a sum of parts."""
+
     axis: int
-    parts: list[tuple[Array, Array]]
+    parts: list[Part]
 
     @property
     def size(self) -> int:
-        return len(self.parts[0][0])
+        return len(self.parts[0].along)
 
     def of(self, amplitudes: Array) -> Array:
-        across_first = amplitudes.T if self.axis else amplitudes
-        first, *others = (along @ (across @ across_first) for along, across in self.parts)
+        across_first = amplitudes.swapaxes(1, 2) if self.axis else amplitudes
+        first, *others = (along @ (across @ across_first[field]) for field, along, across in self.parts)
         return sum(others, first)
 
-    def forces(self, stress: Array) -> Array:
-        total = np.array([across for _, across in self.parts]).T.dot([stress @ along for along, _ in self.parts])
-        return total.T if self.axis else total
+    def add_forces(self, stresses: Array, forces: Array) -> None:
+        """Those that do the work stresses · measures."""
+        across_first = forces.swapaxes(1, 2) if self.axis else forces
+        for field, along, across in self.parts:
+            across_first[field] += across[:, None] * (stresses @ along)
 
-    def on(self, modes: Sequence[Array]) -> "Gauge":
-        """The same measures, of the amplitudes of other functions along each axis."""
-        parts = [(along @ modes[1 - self.axis], across @ modes[self.axis]) for along, across in self.parts]
-        return self._replace(parts=parts)
+    def on(self, modes: Sequence[Array]) -> "Functionals":
+        """The same measures, of the amplitudes of these combinations of each axis's functions."""
+        along, across = modes[1 - self.axis], modes[self.axis]
+        return self._replace(parts=[Part(each.field, each.along @ along, each.across @ across) for each in self.parts])
+
+    def rows(self, shape: tuple[int, ...]) -> Array:
+        """As a matrix on flat amplitudes of that shape."""
+        rows = np.zeros((self.size, *shape))
+        across_first = rows.swapaxes(2, 3) if self.axis else rows
+        for field, along, across in self.parts:
+            across_first[:, field] += across[:, None] * along[:, None]
+        return rows.reshape(self.size, -1)
 
 
-def measures_of(gauges: Sequence[Gauge], amplitudes: Array) -> Array:
-    return np.concatenate([gauge.of(amplitudes) for gauge in gauges])
+def measures_of(lines: Sequence[Functionals], amplitudes: Array) -> Array:
+    return np.concatenate([line.of(amplitudes) for line in lines])
 
 
-def forces_of(gauges: Sequence[Gauge], stresses: Array) -> Array:
-    ends = accumulate(gauge.size for gauge in gauges)
-    first, *others = (gauge.forces(stresses[end - gauge.size : end]) for gauge, end in zip(gauges, ends, strict=True))
-    return sum(others, first)
+def forces_of(lines: Sequence[Functionals], stresses: Array, shape: tuple[int, ...]) -> Array:
+    forces = np.zeros(shape)
+    for line, end in zip(lines, accumulate(line.size for line in lines), strict=True):
+        line.add_forces(stresses[end - line.size : end], forces)
+    return forces
+
+
+def strains_on_grid(strain: Operator, tables: Sequence[Array], amplitudes: Array) -> Array:
+    """[row, point of u, point of v], from each axis's table [derivative, point, function]."""
+    U, V = tables
+    derivatives = np.array([U[i] @ amplitudes[field] @ V[j].T for field, i, j in strain.derivatives])
+    return (strain.matrix @ derivatives.reshape(len(derivatives), -1)).reshape(-1, *derivatives.shape[1:])
+
+
+def add_work(strain: Operator, tables: Sequence[Array], stresses: Array, forces: Array) -> None:
+    """The transpose of that, for stresses that include the weights of their points."""
+    U, V = tables
+    for (field, i, j), stress in zip(strain.derivatives, np.tensordot(strain.matrix, stresses, (0, 0)), strict=True):
+        forces[field] += U[i].T @ stress @ V[j]
 
 
 class Space:
-    """The functions at the points of a quadrature rule."""
+    """The functions, with a quadrature rule. Two axes that are alike are one object."""
 
-    def __init__(self, case: Case, frame: Frame, axes: Sequence[Axis]) -> None:
-        self.case, self.frame, self.axes = case, frame, axes
-        self.shape = (axes[0].size, axes[1].size)
-        self.extra = extra = max((2 if function.line() else 6 for function in formulas(case)), default=0)
-        first, alike = axes[0].quadrature(extra), axes[0] is axes[1]
-        self.points, self.weights, self.values = zip(first, first if alike else axes[1].quadrature(extra), strict=True)
-        self.x, self.y = frame.to_plate(self.points[0][:, None], self.points[1])
-        self.creases = [piece for load in slants(case, frame) for piece in crease_pieces(case, frame, axes, load)]
-        self.to_curvatures = chain_rule(frame.gradients * frame.area**0.5, 2)[[0, 2, 1]]  # xx, yy, xy times the area
+    def __init__(self, problem: Problem, axes: Sequence[Axis]) -> None:
+        self.problem = problem
+        self.axes = axes
+        self.shape = (problem.fields, axes[0].size, axes[1].size)
+        self.extra_points = max((2 if function.line() else 6 for function in formulas(problem.case)), default=0)
+        first = axes[0].rule(self.extra_points)
+        second = first if axes[0] is axes[1] else axes[1].rule(self.extra_points)
+        self.points, self.weights, self.tables = zip(first, second, strict=True)
+        self._coefficients: dict[Coefficient, Array] = {}
 
     @cached_property
-    def pressure(self) -> tuple[Array, float]:
-        """At the points, without the patches; and the relative error of its integration."""
-        nodes, degree = [axis.nodes for axis in self.axes], max(axis.highest_degree for axis in self.axes)
-        return pressure_on(self.case, self.frame, nodes, self.points, degree)
+    def grid(self) -> tuple[Array, Array]:
+        """x and y of the quadrature points."""
+        return self.problem.frame.to_plate(self.points[0][:, None], self.points[1])
+
+    @cached_property
+    def grid_weights(self) -> Array:
+        return np.outer(*self.weights)
+
+    def on_grid(self, coefficient: Coefficient) -> Array:
+        if coefficient not in self._coefficients:
+            self._coefficients[coefficient] = coefficient(*self.grid)
+        return self._coefficients[coefficient]
+
+    def measure(self, coefficient: Coefficient | None) -> Array:
+        """The weights, times a term's coefficient."""
+        return self.grid_weights * self.on_grid(coefficient) if coefficient else self.grid_weights
 
     @cached_property
     def grams(self) -> list[Array]:
-        """For each axis, [derivative, derivative, function, function] of the integrals of products."""
-        first = self.gram(0)
-        return [first, first if self.axes[0] is self.axes[1] else self.gram(1)]
+        """Each axis's `gram`."""
+        first = gram(self.tables[0], self.weights[0])
+        return [first, first if self.axes[0] is self.axes[1] else gram(self.tables[1], self.weights[1])]
 
-    def gram(self, axis: int, factor: Array | float = 1.0) -> Array:
-        """One of those, with a factor given at the points."""
-        rows = self.values[axis].swapaxes(1, 2).reshape(-1, self.weights[axis].size)
-        return (rows * (self.weights[axis] * factor) @ rows.T).reshape(3, self.shape[axis], 3, -1).swapaxes(1, 2)
+    def means(self, axis: int) -> Array:
+        """[derivative, 1, function]. Those of derivatives come from the ends, so that what is held is exactly zero."""
+        traces = self.axes[axis].traces
+        return np.vstack([self.weights[axis] @ self.tables[axis][0], traces[-1] - traces[0]])[:, None]
 
-    @cached_property
-    def blocks(self) -> list[list[tuple[slice, Array, Array]]]:
-        """For each axis and cell: its points, the functions that live there, and their `values`."""
-        found: list[list[tuple[slice, Array, Array]]] = [[], []]
-        for axis, values, blocks in zip(self.axes, self.values, found, strict=True):
-            starts = axis.starts + self.extra * np.arange(axis.starts.size)
-            for points in map(slice, starts, starts[1:]):
-                living = np.flatnonzero(values[0, points].any(axis=0))
-                blocks.append((points, living, np.ascontiguousarray(values[:, points, living])))
-        return found
+    def place(self, x: float, y: float) -> list[float]:
+        """u and v of a point, which are whole on an edge."""
+        place = self.problem.frame.to_square(x, y)
+        return np.where(np.abs(place - place.round()) < 1e-10, place.round(), place).tolist()
 
-    def at_point(self, x: float, y: float) -> list[Array]:
-        """The values of the functions of u and of v."""
-        place = self.frame.to_square(x, y)
-        place = np.where(np.abs(place - place.round()) < 1e-10, place.round(), place)
-        return [axis.at(u) for axis, u in zip(self.axes, place, strict=True)]
+    def on_line(self, strain: Operator, axis: int, at: float, along: Sequence[Array] | Array) -> Functionals:
+        """Measures of a strain of one row, where that coordinate is `at`.
 
-    def rotation(self, axis: int, end: int, along: Array, rate: Array) -> list[tuple[Array, Array]]:
-        """The parts of a gauge of w_n on an edge, from measures of the functions along it and of their slopes."""
-        segment = self.frame.ends[axis][end]
-        value, slope = self.axes[axis].traces[-end]
-        rates = self.frame.gradients @ segment.normal
-        parts = [(rates[axis] * along, slope)]
-        if self.frame.is_skew and value.any():
-            parts.append((rates[1 - axis] * rate, value))
-        return parts
+        `along[k]` holds the same measures of derivative k of the functions along the line.
+        """
+        crossing, parts = self.axes[axis], []
+        for (field, *orders), size in zip(strain.derivatives, strain.matrix[0].tolist(), strict=True):
+            across = crossing.traces[crossing.node(at), orders[axis]] if orders[axis] else crossing.at(at)
+            parts.append(Part(field, size * along[orders[1 - axis]], across))
+        return Functionals(axis, [part for part in parts if part.across.any()] or parts[:1])
+
+
+def gram(table: Array, weights: Array) -> Array:
+    """[derivative, derivative, function, function]: the weighted sums of products."""
+    derivatives, _, size = table.shape
+    rows = table.swapaxes(1, 2).reshape(derivatives * size, -1)
+    return (rows * weights @ rows.T).reshape(derivatives, size, derivatives, size).swapaxes(1, 2)

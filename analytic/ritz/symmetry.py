@@ -1,44 +1,83 @@
-"""Whether a rectangle and its loads are their own mirror image, so that w is even and needs half the functions."""
+"""Whether a rectangle's energy and loads are their own mirror image, so that w is even and needs half the functions."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import product
 
 import numpy as np
 
+from platebench.analytic import energy
+from platebench.analytic.energy import AREA, STIFFNESS, AtPoint, Domain, OnEdge, OnWall
 from platebench.analytic.numerics.cells import formulas
-from platebench.analytic.numerics.oblique import Frame
+from platebench.analytic.ritz.problem import Integral, Problem
 from platebench.base.arrays import Point
-from platebench.cases.case import Case
-from platebench.cases.loads import LinearLoad, PatchLoad
 
 DIGITS = 14  # of a coordinate, to which a place must agree with its image; fewer would move it off its node
+_PROBES = np.array([[0.09, 0.23, 0.31, 0.44], [0.61, 0.13, 0.87, 0.38]])  # at which a coefficient meets its image
 
 
-def is_even(case: Case, frame: Frame, axis: int) -> bool:
-    """About the middle of this coordinate. Formulas that are not linear count as uneven."""
-    if not case.is_static or np.count_nonzero(frame.sides) > 2 or not case.rigidities.is_orthotropic:
+def even_axes(problem: Problem) -> list[bool]:
+    """About the middle of each coordinate."""
+    frame = problem.frame
+    if problem.fields > 1 or not problem.case.is_static or np.count_nonzero(frame.sides) > 2:
+        return [False, False]
+    things = list(_things(problem))
+    points = list({at for _, corners in things for at in corners})
+    from_middle = (frame.to_square(*np.reshape(points, (-1, 2)).T).T - 0.5).round(DIGITS)
+
+    def seen(signs: list[int]) -> Counter[Hashable]:
+        places = dict(zip(points, map(tuple, (from_middle * signs).tolist()), strict=True))
+        return Counter((what, frozenset(places[at] for at in corners)) for what, corners in things)
+
+    plain = seen([1, 1])
+    return [
+        _has_even_formulas(problem, axis)
+        and all(_is_even(problem, integral, axis) for integral in problem.integrals(STIFFNESS))
+        and seen(signs) == plain
+        for axis, signs in enumerate(([-1, 1], [1, -1]))
+    ]
+
+
+def _has_even_formulas(problem: Problem, axis: int) -> bool:
+    """Those that are not linear count as uneven."""
+    planes = [function.line() for function in formulas(problem.case)]
+    planes += [(load.p, load.dp_dx, load.dp_dy) for load in problem.case.linear_loads]
+    return all(plane is not None and not problem.frame.sides[axis] @ plane[1:] for plane in planes)
+
+
+def _is_even(problem: Problem, integral: Integral, axis: int) -> bool:
+    """A term must not couple even derivatives with odd ones, and its coefficient must be even."""
+    is_odd = np.array([each[1 + axis] % 2 == 1 for each in integral.strain.derivatives])
+    if integral.on_derivatives[is_odd][:, ~is_odd].any():
         return False
-    first, second = ((case.edges[end.name], case.edge_load(end.name)) for end in frame.ends[axis])
-    planes = [function.line() for function in formulas(case)]
-    planes += [(load.p, load.dp_dx, load.dp_dy) for load in case.loads if isinstance(load, LinearLoad)]
-    if first != second or any(plane is None or frame.sides[axis] @ plane[1:] for plane in planes):
-        return False
-    things = [(what, (frame.to_square(*np.transpose(points)).T - 0.5).round(DIGITS)) for what, points in _things(case)]
-    seen, mirrored = (
-        Counter((what, frozenset(map(tuple, (places * signs).tolist()))) for what, places in things)
-        for signs in (1, np.where(np.arange(2) == axis, -1, 1))
-    )
-    return seen == mirrored
+    if integral.coefficient is None:
+        return True
+    images = _PROBES.copy()
+    images[axis] = 1 - images[axis]
+    here, there = (integral.coefficient(*problem.frame.to_plate(*points)) for points in (_PROBES, images))
+    return bool(np.abs(here - there).max() <= 1e-14 * np.abs(here).max())
 
 
-def _things(case: Case) -> Iterator[tuple[tuple[str, float], list[Point]]]:
-    """All that has a place on the plate: its kind and size, and its corners."""
-    yield from ((("support", 0), [at]) for at in case.supports)
-    yield from ((("spring", spring.stiffness), [spring.at]) for spring in case.springs)
-    yield from ((("wall", 0), [wall.start, wall.end]) for wall in case.walls)
+def _things(problem: Problem) -> Iterator[tuple[Hashable, list[Point]]]:
+    """All that has a place on the plate: what it is, and its corners."""
+    case = problem.case
+    for term in problem.terms:
+        if term.domain != AREA:
+            yield (term.role, term.strain, term.law.tobytes()), _corners(problem, term.domain)
+    yield from ((each.strain, _corners(problem, each.domain)) for each in energy.constraints(case))
     yield from ((("force", load.P), [load.at]) for load in case.point_loads)
     yield from ((("line", load.p), [load.start, load.end]) for load in case.line_loads)
-    for load in case.loads:
-        if isinstance(load, PatchLoad):
-            yield ("patch", load.p), list(product(load.x, load.y))
+    yield from ((("patch", load.p), list(product(load.x, load.y))) for load in case.patch_loads)
+    yield from ((("edge", load.p, load.moment), _corners(problem, OnEdge(load.edge))) for load in case.edge_loads)
+
+
+def _corners(problem: Problem, domain: Domain) -> list[Point]:
+    if isinstance(domain, AtPoint):
+        return [domain.at]
+    if isinstance(domain, OnWall):
+        line = problem.case.walls[domain.number].segment
+    else:
+        assert isinstance(domain, OnEdge)
+        axis, end = problem.side(domain)
+        line = problem.frame.ends[axis][end]
+    return [line.start, line.end]

@@ -1,7 +1,7 @@
 """A coarser solution on finer functions, from which their iteration starts.
 
-Each axis projects in the norm ∫ (f''² + f²) du. That all but interpolates values and slopes at the nodes, so the error
-made on a tiny cell stays there.
+Each axis projects in the norm ∫ (f''² + f²) du, or ∫ (f'² + f²) du if it is C0. That all but interpolates at the
+nodes, so the error made on a tiny cell stays there.
 """
 
 from collections.abc import Sequence
@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
+from platebench.analytic.numerics.axis import Axis
 from platebench.analytic.numerics.chebyshev_table import chebyshev_table
-from platebench.analytic.ritz.axis import Axis
 from platebench.analytic.ritz.space import Space
 from platebench.base.arrays import Array
 from platebench.base.quadrature import gauss_legendre
@@ -25,8 +25,10 @@ def transferred(amplitudes: Array, axes: Sequence[Axis], space: Space) -> Array:
 
 
 def _projection(old: Axis, new: Axis, grams: Array) -> Array:
-    cuts, count = np.union1d(old.nodes, new.nodes), max(old.highest_degree, new.highest_degree) + 1
-    (points, weights), halves = gauss_legendre(count), np.diff(cuts)[:, None] / 2
+    cuts = np.union1d(old.nodes, new.nodes)
+    halves = np.diff(cuts)[:, None] / 2
+    count = max(old.highest_degree, new.highest_degree) + 1
+    points, weights = gauss_legendre(count)
     cells = [np.searchsorted(axis.nodes[1:-1], cuts[:-1], "right") for axis in (new, old)]
     places = [  # differences of nodes keep their digits, which the points themselves would not
         ((cuts[:-1] - axis.nodes[cell])[:, None] + halves * (points + 1)) * (2 / axis.widths[cell, None]) - 1
@@ -36,5 +38,6 @@ def _projection(old: Axis, new: Axis, grams: Array) -> Array:
     shared = np.zeros((new.starts[-1], old.starts[-1]))
     for i, j, block in zip(*cells, left * (halves * weights)[:, None] @ right.swapaxes(1, 2), strict=True):
         shared[new.rows(i), old.rows(j)] = block[: new.degrees[i] + 1, : old.degrees[j] + 1]
-    products = sum(new.series[k].T @ shared @ old.series[k] for k in (0, 2))
-    return np.asarray(linalg.lapack.dposv(grams[0, 0] + grams[2, 2], products)[1])
+    order = new.smoothness + 1
+    products = sum(new.series[k].T @ shared @ old.series[k] for k in (0, order))
+    return np.asarray(linalg.lapack.dposv(grams[0, 0] + grams[order, order], products)[1])

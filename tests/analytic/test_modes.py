@@ -8,12 +8,11 @@ from modal_plates import assert_agree, modal, roots
 from scipy import special
 
 import platebench as pb
-from platebench.analytic.modes.ritz.pencil import Pencil
-from platebench.analytic.modes.ritz.thin import ThinLadder
-from platebench.analytic.numerics.eigenvalues import count_below, held_matrices
-from platebench.analytic.numerics.oblique import frame_of
+from platebench.analytic.numerics.eigenvalues import count_below
 from platebench.analytic.numerics.waves import Waves
-from platebench.analytic.ritz.forms import gauge_rows
+from platebench.analytic.ritz.modes import Modes
+from platebench.analytic.ritz.pencil import MOST_DENSE
+from platebench.analytic.ritz.schedules import ByTerms
 
 DECK = {"all": "simply-supported", "bottom": "free", "top": pb.Edge(2, 0.5)}
 
@@ -129,12 +128,13 @@ def test_ritz_and_argyris_agree_on_a_skew_guided_edge():
 def test_the_inertia_of_all_ritz_s_functions_counts_the_modes_found():
     """The solver itself counts on the lowest products of beam modes alone. Shear also has negative factors."""
     case = modal(pb.Rectangle(1.5, 1), "simply-supported", "buckling", 8, {"Nxy": 1}, supports=[(0.75, 0.5)])
-    waves, frame = Waves(case), frame_of(case.geometry)
-    ladder = ThinLadder(waves, frame, np.array([15.0, 10.0]), math.inf)
-    values, axes = ladder.level(2, 1e-8).values, ladder.layout.axes(ladder.layout.cells(2))
-    pencil, every = Pencil(waves, frame, axes), [np.eye(axis.size) for axis in axes]
-    held = gauge_rows(pencil.holds.gauges, every), pencil.holds.compliances
-    A, B, _ = held_matrices(pencil.A.matrix(every), pencil.B.matrix(every), *held)
+    analysis = Modes(Waves(case), as_membrane=False)
+    analysis.grading.follow_waves(np.array([15.0, 10.0]), math.inf)
+    space = analysis.grading.space(analysis.grading.cells(ByTerms(case, 3).resolution(3)))
+    pencil = analysis.pencil(space)
+    assert math.prod(space.shape) > max(math.prod(pencil.products), MOST_DENSE)
+    values = pencil.lowest(8, 1e-8, None, must_search=True).values[:8]
+    A, B, _ = pencil.matrices(None)
     assert [count_below(A, B, values[-1] * share) for share in (1 - 1e-6, 1 + 1e-6)] == [7, 8]
 
 

@@ -6,9 +6,10 @@ import pytest
 import platebench as pb
 from platebench.analytic import favre_oblique
 from platebench.analytic.numerics.accuracy import distance
-from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.outline import supported_polygon
-from platebench.analytic.ritz.layout import Layout
+from platebench.analytic.ritz.grading.plate import Grading
+from platebench.analytic.ritz.problem import Problem
+from platebench.analytic.ritz.schedules import ByError
 from plates import plate
 
 LOADS = [pb.LinearLoad(1, 2, -1), pb.PointLoad(1, (0.6, 0.3))]
@@ -76,8 +77,9 @@ def test_ritz_follows_a_patch_that_crosses_its_cells_and_an_edge(thickness):
 def test_ritz_admits_a_corner_too_strong_for_its_smallest_cell():
     """Between a guided and a supported edge at 110°, the exponent is 1.18. Cells of 1e-13 leave 3e-6 in w."""
     case = plate(pb.Parallelogram(1.7, 0.8, 110), {"right": "guided", "bottom": "clamped", "all": "simply-supported"})
-    layout = Layout(case, frame_of(case.geometry))
-    assert layout.floor(16) == 0 and 3e-6 < layout.floor(22) < 1e-4
+    grading, schedule = Grading(Problem(case)), ByError(case, 1e-4)
+    loose, tight = (max(each.error_floor for each in grading.cells(schedule.resolution(aim))) for aim in (1e-4, 1e-7))
+    assert loose == 0 and 3e-6 < tight < 1e-4
 
 
 def test_a_skew_plate_with_a_force_and_mixed_edges_reaches_six_digits():

@@ -5,7 +5,6 @@ import pytest
 
 import platebench as pb
 from platebench.analytic.numerics.accuracy import distance
-from platebench.analytic.ritz.method import LeanSolution
 from plates import plate
 
 EDGES = ["clamped", "simply-supported", "free", "guided", pb.Edge(2, 0.5), pb.Edge(np.inf, spring=3)]
@@ -130,6 +129,11 @@ def test_other_loads_are_not_taken_for_sine_waves(formula):
     assert pb.solve(plate(edges="simply-supported", loads=[pb.ExpressionLoad(formula)]), tol=1e-3).method == "ritz"
 
 
+def aims_at_an_error(solution):
+    """And not at a number of terms, whose cells also resolve the shears."""
+    return solution.graded_for_shears is not None
+
+
 def assert_within_estimate(solution, exact):
     spread = np.sin(np.linspace(0, np.pi / 2, 70)) ** 2
     x, y = np.meshgrid(*np.outer(exact.case.geometry.bounds[1], spread))
@@ -140,31 +144,32 @@ def assert_within_estimate(solution, exact):
 
 @pytest.mark.parametrize("tol", [1e-4, 1e-8])
 @pytest.mark.parametrize("a, bottom", [(1, "clamped"), (2.5, "guided"), (0.5, "clamped")])
-def test_ritz_on_lean_cells_states_its_error(a, bottom, tol):
+def test_ritz_to_a_tolerance_states_its_error(a, bottom, tol):
     case = levy_plate(bottom, "clamped", LOADS[:1], a)
     ritz, levy = pb.solve(case, "ritz", tol=tol), pb.solve(case, "levy")
-    assert isinstance(ritz, LeanSolution)
+    assert aims_at_an_error(ritz)
     assert_within_estimate(ritz, levy)
     assert ritz.reactions().edges == pytest.approx(levy.reactions().edges, rel=1e-5)
 
 
 @pytest.mark.parametrize("name", ["clamped-orthotropic-grid", "two-way-taper", "cantilever-square", "slab-on-springs"])
-def test_lean_cells_agree_with_graded_ones(name):
+def test_cells_for_a_tolerance_agree_with_the_usual_ones(name):
     ritz, graded = pb.solve(name, tol=1e-5), pb.solve(name)
-    assert isinstance(ritz, LeanSolution) and ritz.dofs < graded.dofs / 4
+    assert aims_at_an_error(ritz) and ritz.dofs < graded.dofs / 4
     assert_within_estimate(ritz, graded)
 
 
-def test_a_narrow_load_is_not_left_to_lean_cells():
+def test_a_narrow_load_is_not_left_to_the_model_of_the_cells():
     case = plate(loads=[pb.ExpressionLoad("1 + exp(-((x-0.41)^2 + (y-0.5)^2)*20000)")])
-    assert not isinstance(pb.solve(case, "ritz", tol=1e-2), LeanSolution)
+    assert not aims_at_an_error(pb.solve(case, "ritz", tol=1e-2))
 
 
 @pytest.mark.parametrize("a, taper, bottom", [(1, 0.2, "free"), (0.15, -0.7, "clamped"), (5, 0.6, pb.Edge(2, 0.5))])
 def test_tapered_harmonics_on_sparse_cells_state_their_error(a, taper, bottom):
     case = levy_plate(bottom, "clamped", LOADS[:1], a, thickness=pb.LinearThickness(0.01, taper_y=taper))
     quick, full = pb.solve(case, tol=1e-8), pb.solve(case)
-    assert len(quick.bands[-1].breaks) < len(full.bands[len(quick.bands) - 1].breaks)
+    last = len(quick.series.bands) - 1
+    assert quick.series.bands[last].space.size < full.series.bands[last].space.size
     assert_within_estimate(quick, full)
 
 

@@ -11,10 +11,10 @@ import platebench as pb
 from platebench.analytic.harmonic.modes.bounds import all_above
 from platebench.analytic.harmonic.modes.harmonics import Harmonics, Resolution
 from platebench.analytic.harmonic.sections import Radius, Strip
-from platebench.analytic.modes.ritz.thick import ThickLadder
-from platebench.analytic.modes.ritz.thick_pencil import ThickPencil
-from platebench.analytic.numerics.oblique import frame_of
+from platebench.analytic.numerics.eigenvalues import Pairs
 from platebench.analytic.numerics.waves import Waves
+from platebench.analytic.ritz.modes import Modes
+from platebench.analytic.ritz.schedules import ByTerms
 
 HARD = "simply-supported"
 DECK = {"all": HARD, "bottom": "free", "top": pb.Edge(math.inf, spring=3, soft=True)}
@@ -114,13 +114,14 @@ def test_a_skew_plate_on_hard_supports_has_the_modes_of_the_membrane():
 
 def test_the_count_brings_back_a_missed_twin():
     case = thick(10, modes=4)
-    waves, frame = Waves(case), frame_of(case.geometry)
-    pencil = ThickPencil(waves, frame, ThickLadder(waves, frame, np.full(2, 6.0), math.inf).layout.axes(2))
-    modes = pencil.lowest(5, 1e-6, None)
+    analysis = Modes(Waves(case), as_membrane=False)
+    analysis.grading.follow_waves(np.full(2, 6.0), math.inf)
+    pencil = analysis.pencil(analysis.grading.space(analysis.grading.cells(ByTerms(case, 3).resolution(3))))
+    modes = pencil.lowest(5, 1e-6, None, must_search=False)
     assert [pencil.count_below(1.01 * value) for value in modes.values[:4]] == [1, 3, 3, 4]
     kept = [0, 1, 3, 4]
-    lacking = modes._replace(values=modes.values[kept], amplitudes=modes.amplitudes[kept])
-    assert pencil.completed(lacking, 1e-6).values[:4] == pytest.approx(modes.values[:4], rel=1e-5)
+    lacking = Pairs(*(each[kept] for each in modes))
+    assert pencil.completed(lacking, 4, 1e-6).values[:4] == pytest.approx(modes.values[:4], rel=1e-5)
 
 
 @pytest.mark.parametrize("nu", [-0.8, 0.49])

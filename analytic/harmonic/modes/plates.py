@@ -16,9 +16,9 @@ from platebench.analytic.harmonic.separability import term_objection
 from platebench.analytic.numerics.accuracy import check_terms
 from platebench.analytic.numerics.features import line_objection
 from platebench.analytic.numerics.point_supports import point_compliances
+from platebench.analytic.numerics.thick_accuracy import too_slender
 from platebench.analytic.series import radial
 from platebench.analytic.series.levy.method import LONGEST_SPAN, supported_spans
-from platebench.analytic.thick.accuracy import too_slender
 from platebench.cases.analysis import BUCKLING
 from platebench.cases.case import Case
 from platebench.cases.geometry import Rectangle

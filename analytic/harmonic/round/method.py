@@ -13,7 +13,7 @@ from platebench.analytic.harmonic.sections import Radius
 from platebench.analytic.harmonic.separability import term_objection
 from platebench.analytic.numerics.axisymmetric import is_radial
 from platebench.analytic.numerics.features import line_objection
-from platebench.analytic.thick.accuracy import bound_by, too_slender
+from platebench.analytic.numerics.thick_accuracy import bound_by, too_slender
 from platebench.cases.case import Case
 from platebench.cases.geometry import Annulus, Disc
 from platebench.solutions.static import Solution

@@ -12,10 +12,10 @@ import numpy as np
 from platebench.analytic.hard_supported import HardSupported
 from platebench.analytic.numerics.accuracy import ROUND_OFF, check_terms
 from platebench.analytic.numerics.coverage import ENDS, length_ratio
+from platebench.analytic.numerics.thick_accuracy import bound_by
 from platebench.analytic.series.levy import method as thin_levy
 from platebench.analytic.series.levy.solution import LevySolution
 from platebench.analytic.series.thick.correction import EdgeCorrection
-from platebench.analytic.thick.accuracy import bound_by
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED

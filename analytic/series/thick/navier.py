@@ -6,9 +6,9 @@ number, and the error is then taken from another truncation. Without it one inde
 
 from platebench.analytic.hard_supported import HardSupported
 from platebench.analytic.numerics.accuracy import check_terms
+from platebench.analytic.numerics.thick_accuracy import bound_by
 from platebench.analytic.series import navier as thin_navier
 from platebench.analytic.series.thick import levy
-from platebench.analytic.thick.accuracy import bound_by
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
 from platebench.cases.geometry import Rectangle

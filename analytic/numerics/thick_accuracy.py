@@ -1,11 +1,13 @@
 """Measuring one thick solution against another, also inside the boundary layers and close to the corners."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from platebench.analytic.numerics.accuracy import probe_points, relative
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.cases.corners.singularities import singular_places
+from platebench.cases.corners.singularities import singular_places, singularities
 from platebench.cases.corners.thick import layer_width
 from platebench.solutions.resultants import true_moments
 from platebench.solutions.thick import CURVATURES, ThickSolution
@@ -22,19 +24,31 @@ def too_slender(case: Case) -> str | None:
     return None
 
 
+def probes(case: Case) -> tuple[Array, Array, Array]:
+    """x and y at which to compare w, and which of them are far enough from the forces to give its scale."""
+    return _probes(case, singularities(case))
+
+
+@lru_cache(maxsize=2)
+def _probes(case: Case, singular_points: object) -> tuple[Array, Array, Array]:
+    """They depend on the list of singular points, which may be hidden."""
+    x, y = np.hstack([probe_points(case)[0], _close_points(case)])
+    from_force = _distance_from(case.unbounded_deflections, x, y) / case.geometry.size
+    is_kept = from_force >= NEAREST_TO_FORCE
+    return x[is_kept], y[is_kept], from_force[is_kept] >= 1 / 50
+
+
 def distance(solution: ThickSolution, better: ThickSolution) -> tuple[float, float]:
     """The largest differences in deflection and in moments, relative to the better solution's largest values."""
     case, size = solution.case, solution.case.geometry.size
-    x, y = np.hstack([probe_points(case)[0], _close_points(case)])
-    from_force = _distance_from(case.unbounded_deflections, x, y) / size
-    x, y, from_force = (each[from_force >= NEAREST_TO_FORCE] for each in (x, y, from_force))
+    x, y, is_far = probes(case)
     clear = _distance_from(tuple(singular_places(case)), x, y) >= size / 20
     state, best = solution.state(x, y), better.state(x, y)
     M, best_M = (true_moments(case, x[clear], y[clear], each[CURVATURES, clear]) for each in (state, best))
     # A plate that heat bends freely has no moments; they are then measured against those of the heat held flat.
     held = true_moments(case, x, y, np.zeros((3, x.size)))
     scale = max(np.abs(best_M).max(initial=0), 1e-3 * np.abs(held).max())
-    return relative(state[0] - best[0], best[0, from_force >= 1 / 50]), relative(M - best_M, scale)
+    return relative(state[0] - best[0], best[0, is_far]), relative(M - best_M, scale)
 
 
 def bound_by(solution: ThickSolution, other: ThickSolution, margin: float) -> None:

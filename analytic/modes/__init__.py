@@ -1,1 +1,0 @@
-"""Vibration and buckling without elements, of thin and thick plates."""

@@ -1,1 +1,0 @@
-"""Rayleigh-Ritz for the modes of rectangles and parallelograms, thin and thick."""

@@ -1,0 +1,1 @@
+"""Where the cells of a Ritz space lie, and what degree each has."""

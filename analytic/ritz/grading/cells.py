@@ -1,0 +1,167 @@
+"""The cheapest chain of cells along an axis that the model allows, by dynamic programming over possible nodes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from platebench.analytic.ritz.grading.anchors import SMOOTH, Anchor
+from platebench.analytic.ritz.grading.model import AxisModel, Errors, Resolution
+from platebench.base.arrays import Array
+
+SMALLEST_CELL = 1e-13  # near u = 1, round-off would merge the nodes of a smaller one
+SPACING = 2.5  # between the distances of possible nodes from an anchor: less would save few functions, and cost time
+INNERMOST = 0.035  # the widest cell at a strong point: moments are poor all over it, and are judged from 0.05 on
+LEAST_GAIN = 8.0  # on coarser cells: a smaller one could leave the two errors alike, where the model is rough
+NEGLIGIBLE = 0.03  # of the error asked for: no anchor need do better
+LEAST_SHRINKING = 0.9  # of the resolved length at an anchor; with less change its rate could not be measured
+RADIANS_PER_DEGREE = 0.75  # of a wave, on the shortest cells that are offered for it
+_DISTANCES = np.linspace(math.log(SMALLEST_CELL), 0, 200)  # logarithms, in reaches
+
+
+class Cells(NamedTuple):
+    nodes: Array
+    degrees: list[int]
+    error_floor: float = 0.0  # left at an anchor whose cells can shrink no further
+    unsplit: "Cells | None" = None  # those from which these were split for rough data
+
+    def resolved_lengths(self, places: Array) -> Array:
+        """[before or after, place]: h / p², the least distance from these nodes that the cell there resolves."""
+        lengths = np.concatenate([[0], np.diff(self.nodes) / np.square(self.degrees), [0]])
+        nodes = np.abs(self.nodes[:, None] - places).argmin(axis=0)
+        return np.array([lengths[nodes], lengths[nodes + 1]])
+
+
+def cheapest_cells(
+    model: AxisModel, resolution: Resolution, easy_degree: float, coarser: Cells | None, is_even: bool
+) -> Cells:
+    """Beyond `easy_degree` a function costs more than twice as much. Cells that are to be even are symmetric.
+
+    At every anchor they also gain on the `coarser` ones, so that the distance of the two solutions misses no error.
+    """
+    targets, floor = _targets(model, resolution, coarser)
+    longest = np.full(len(model.anchors), np.inf)  # the resolved length that is allowed at each anchor
+    if coarser:
+        longest = LEAST_SHRINKING * coarser.resolved_lengths(model.places).max(axis=0)
+    nearest = _nearest_nodes(model, resolution, targets, longest)
+    count = len(model.anchors)
+    spans = [_possible_nodes(model, k, nearest, resolution) for k in range(count // 2 if is_even else count - 1)]
+    has_middle = is_even and count % 2 == 0
+    if has_middle:
+        half = spans[-1][spans[-1] < 0.5 - 1e-12]
+        spans[-1] = np.concatenate([half, [0.5], 1 - half[::-1]])
+
+    nodes, degrees, middle = [0.0], list[int](), list[int]()
+    for k, places in enumerate(spans):
+        needed, costs = _offers(model, k, places, resolution, targets, longest, easy_degree)
+        totals, before = _cheapest_chains(costs)
+        chain = [places.size - 1]
+        if has_middle and k == len(spans) - 1:  # up to the middle, or to a cell across it, which costs half
+            left = np.arange(places.size // 2)
+            chain = [int(np.append(totals[left] + costs[-1 - left, left] / 2, totals[left.size]).argmin())]
+            middle = [int(needed[-1 - chain[0], chain[0]])] if chain[0] < left.size else []
+        while chain[0]:
+            chain.insert(0, before[chain[0]])
+        nodes += places[chain[1:]].tolist()
+        degrees += needed[chain[1:], chain[:-1]].astype(int).tolist()
+    if is_even:
+        images = 1 - np.array(nodes if middle else [*nodes[:-1], 0.5])  # 1 less these mirrors them exactly
+        nodes = [*(1 - images), *images[::-1][0 if middle else 1 :]]
+        degrees = [*degrees, *middle, *degrees[::-1]]
+    if len(degrees) == 1:  # a cubic between two clamps is zero
+        degrees = [max(degrees[0], 4)]
+    cells = Cells(np.array(nodes), degrees, floor)
+    if coarser:
+        _add_both_parities(cells, coarser, model.places)
+    return cells._replace(degrees=list(map(max, degrees, degrees[::-1]))) if is_even else cells
+
+
+def _targets(model: AxisModel, resolution: Resolution, coarser: Cells | None) -> tuple[Errors, float]:
+    """With the floor of the error, if an anchor's cells would have to be too small for them."""
+    ones = np.ones(len(model.anchors))
+    targets = Errors(math.log(resolution.deflection) * ones, math.log(resolution.energy) * ones)
+    if coarser:
+        local, energy, rates = model.excess(coarser.nodes[:-1], coarser.nodes[1:], targets)
+        gained = rates * (np.array(coarser.degrees) - 1)
+        left = np.maximum(local - gained, energy - 2 * gained).max(axis=(0, 2))
+        lowering = np.clip(left - math.log(LEAST_GAIN), math.log(NEGLIGIBLE), 0)
+        targets = Errors(targets.deflection + lowering, targets.energy + lowering)
+    smallest = math.log(SMALLEST_CELL / model.reach)
+    if 2 * model.orders().min() * smallest + math.log(resolution.reserve) < targets.energy.min() - 10:
+        return targets, 0.0
+    # A cell resolves a hundredth of its width or so.
+    attainable = model.sizes(np.array([smallest + math.log(3e-3)])).energy[:, 0]
+    attainable = attainable + math.log(resolution.reserve)
+    floor = np.exp(model.sizes(np.array([smallest])).energy[attainable > targets.energy]).max(initial=0) / 2
+    return targets._replace(energy=np.maximum(targets.energy, attainable)), float(floor)
+
+
+def _nearest_nodes(model: AxisModel, resolution: Resolution, targets: Errors, longest: Array) -> list[float]:
+    """How close to each anchor a node can be of use: nearer, the singular term is below its targets."""
+    sizes = model.sizes(_DISTANCES)
+    is_stated = 3 * SPACING * model.reach * np.exp(_DISTANCES) > model.nearest_stated
+    is_felt = (sizes.deflection > targets.deflection[:, None]) & is_stated | (sizes.energy > targets.energy[:, None])
+    is_felt[:, -1] = True
+    found = []
+    for anchor, distance, length in zip(model.anchors, _DISTANCES[is_felt.argmax(axis=1)], longest, strict=True):
+        nearest = min(3 * model.reach * math.exp(distance), length * resolution.highest_degree**2 / SPACING)
+        nearest = min(nearest, _widest_beside(anchor, model, resolution) / SPACING)
+        if anchor.layer > resolution.layer:
+            nearest = min(nearest, 2 * model.layer_widths[0])
+        found.append(SMALLEST_CELL if distance == _DISTANCES[0] else max(nearest, SMALLEST_CELL))
+    return found
+
+
+def _widest_beside(anchor: Anchor, model: AxisModel, resolution: Resolution) -> float:
+    widest = resolution.innermost * model.reach if anchor.exponent < SMOOTH else math.inf
+    return min(widest, INNERMOST) if anchor.exponent < 3 else widest
+
+
+def _possible_nodes(model: AxisModel, k: int, nearest: list[float], resolution: Resolution) -> Array:
+    """Between anchor k and the next, ascending."""
+    low, high = model.places[k : k + 2].tolist()
+    third = (high - low) / 3
+    after, before = (third / SPACING ** np.arange(math.log(third / each, SPACING)) for each in nearest[k : k + 2])
+    widest = RADIANS_PER_DEGREE * resolution.highest_degree
+    parts = 2 * max(math.ceil((high - low) * model.radians / widest / 2), 1)
+    aside = 0.01 if parts > 2 else 0.0  # so that none falls on a third
+    regular = low + (high - low) * (np.arange(1, parts) + aside) / parts
+    return np.sort(np.concatenate([[low, high], low + after, regular, high - before]))
+
+
+def _offers(
+    model: AxisModel, k: int, places: Array, resolution: Resolution, targets: Errors, longest: Array, easy_degree: float
+) -> tuple[Array, Array]:
+    """[last node, first node]: the degree and the cost of each possible cell between anchor k and the next."""
+    first, last = np.nonzero(places[:, None] < places)
+    needed = model.degrees(places[first], places[last], resolution, targets)
+    widths = places[last] - places[first]
+    allowed = np.minimum(np.where(first == 0, longest[k], np.inf), np.where(last == last[-1], longest[k + 1], np.inf))
+    needed = np.maximum(needed, np.ceil(np.sqrt(widths / allowed)))
+    degrees = np.zeros((places.size, places.size))
+    costs = np.full(degrees.shape, np.inf)
+    degrees[last, first] = np.minimum(needed, resolution.highest_degree)
+    shortfall = np.maximum(needed - resolution.highest_degree, 0)
+    costs[last, first] = needed * (1 + (needed / easy_degree) ** 2) + 1e3 * shortfall
+    for anchor, beside in ((model.anchors[k], costs[:, 0]), (model.anchors[k + 1], costs[-1])):
+        beside[np.abs(places - anchor.at) > _widest_beside(anchor, model, resolution)] = np.inf
+    return degrees, costs
+
+
+def _cheapest_chains(costs: Array) -> tuple[Array, list[int]]:
+    """From the first node to each: the cost, and the node before it."""
+    totals, before = [0.0], [0]
+    for row in costs.tolist()[1:]:
+        ways = [total + cost for total, cost in zip(totals, row, strict=False)]
+        totals.append(min(ways))
+        before.append(ways.index(totals[-1]))
+    return np.array(totals), before
+
+
+def _add_both_parities(cells: Cells, coarser: Cells, anchors: Array) -> None:
+    """Midway between two anchors a field may be even or odd, and then gains nothing from one more degree."""
+    widths, old_widths = np.diff(cells.nodes), np.diff(coarser.nodes)
+    middles = (anchors[:-1] + anchors[1:]) / 2
+    for cell, old in zip(*(np.searchsorted(each.nodes, middles) - 1 for each in (cells, coarser)), strict=True):
+        if widths[cell] > 0.9 * old_widths[old]:
+            cells.degrees[cell] = max(cells.degrees[cell], coarser.degrees[old] + 2)

@@ -1,0 +1,150 @@
+"""A plate's energy, pulled back to the unit square 0 ≤ u, v ≤ 1 of its oblique coordinates.
+
+These are the coordinates of Favre (1942), equations (3') and (4'). A vector field becomes two scalar ones, its products
+with the two sides. Nothing here depends on the cells.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from platebench.analytic import energy
+from platebench.analytic.energy import AREA, Coefficient, Domain, OnEdge, Role, Strain, Term
+from platebench.analytic.numerics.oblique import frame_of
+from platebench.base.arrays import Array
+from platebench.cases.case import Case
+
+W = 0  # the deflection is the first field
+
+
+class Derivative(NamedTuple):
+    field: int
+    along_u: int
+    along_v: int
+
+
+class Operator(NamedTuple):
+    """A strain, as a matrix [row, derivative] on these derivatives."""
+
+    derivatives: list[Derivative]
+    matrix: Array
+
+    @property
+    def order(self) -> int:
+        return max(i + j for _, i, j in self.derivatives)
+
+
+@dataclass(frozen=True, eq=False)
+class Integral:
+    """Twice a term's energy, in the problem's `unit`. The law includes the area or the length of the domain."""
+
+    term: Term
+    strain: Operator
+    law: Array
+    coefficient: Coefficient | None
+
+    def times(self, factor: float) -> "Integral":
+        return replace(self, law=factor * self.law)
+
+    @cached_property
+    def on_derivatives(self) -> Array:
+        """The law between the strain's derivatives, without the round-off that a turned frame leaves in it."""
+        law = self.strain.matrix.T @ self.law @ self.strain.matrix
+        sizes = np.sqrt(np.abs(np.diag(law)))
+        return np.where(np.abs(law) > 1e-15 * np.outer(sizes, sizes), law, 0.0)
+
+    def modulus(self, derivative: Derivative, other: Derivative | None = None) -> float:
+        """One entry of that; by default on the diagonal."""
+        pair, known = (derivative, other or derivative), self.strain.derivatives
+        if not all(each in known for each in pair):
+            return 0.0
+        return float(self.on_derivatives[known.index(pair[0]), known.index(pair[1])])
+
+
+class Problem:
+    def __init__(self, case: Case, terms: Sequence[Term] | None = None) -> None:
+        """Other `terms` may stand in for the case's own, on the functions that those need."""
+        frame = frame_of(case.geometry)
+        assert frame is not None
+        self.case = case
+        self.frame = frame
+        self.unit = case.rigidities.D11 / frame.area  # of stiffness; it keeps the equations' entries near 1
+        own = energy.terms(case)
+        partials = [each for term in own if term.domain == AREA for row in term.strain for each in row]
+        self.smoothness = max(len(each.along) for each in partials) - 1
+        self._first_field: dict[str, int] = {"w": W}
+        self.fields = 1
+        for name in (each.field[0] for each in partials):
+            if name not in self._first_field:
+                self._first_field[name] = self.fields
+                self.fields += 2
+        self._operators: dict[tuple[Strain, Domain], Operator] = {}
+        self.terms = own if terms is None else list(terms)
+
+    def integrals(self, role: Role) -> list[Integral]:
+        return [each for each in self._integrals if each.term.role is role]
+
+    @cached_property
+    def area_stiffness(self) -> list[Integral]:
+        return [each for each in self.integrals(Role.STIFFNESS) if each.term.domain == AREA]
+
+    def side(self, edge: OnEdge) -> tuple[int, int]:
+        """The coordinate that is constant along an edge, and its value there."""
+        ends = self.frame.ends
+        return next((axis, end) for axis in (0, 1) for end in (0, 1) if ends[axis][end].name == edge.name)
+
+    def operator(self, strain: Strain, domain: Domain = AREA) -> Operator:
+        if (strain, domain) not in self._operators:
+            rates = self._rates(domain)
+            rows = [self._expanded(row, rates) for row in strain]
+            derivatives = sorted({derivative for row in rows for derivative in row})
+            matrix = np.array([[row.get(derivative, 0.0) for derivative in derivatives] for row in rows])
+            self._operators[strain, domain] = Operator(derivatives, matrix)
+        return self._operators[strain, domain]
+
+    @cached_property
+    def _integrals(self) -> list[Integral]:
+        return [self._pulled_back(term) for term in self.terms]
+
+    def _pulled_back(self, term: Term) -> Integral:
+        measure = self.frame.area if term.domain == AREA else 1.0
+        if isinstance(term.domain, OnEdge):
+            axis, end = self.side(term.domain)
+            measure = self.frame.ends[axis][end].length
+        return Integral(term, self.operator(term.strain, term.domain), measure / self.unit * term.law, term.coefficient)
+
+    def _rates(self, domain: Domain) -> dict[str, list[float]]:
+        """How fast u and v change in each direction."""
+        gradients = self.frame.gradients
+        rates = {"x": gradients[:, 0].tolist(), "y": gradients[:, 1].tolist()}
+        if isinstance(domain, OnEdge):
+            axis, end = self.side(domain)
+            segment = self.frame.ends[axis][end]
+            rates["n"] = (gradients @ segment.normal).tolist()
+            rates["s"] = (gradients @ segment.tangent).tolist()
+            rates["s"][axis] = 0.0
+            if not self.frame.is_skew:
+                rates["n"][1 - axis] = 0.0
+        return rates
+
+    def _expanded(self, row: energy.Row, rates: dict[str, list[float]]) -> dict[Derivative, float]:
+        """By the chain rule."""
+        total: dict[Derivative, float] = defaultdict(float)
+        for name, directions, factor in row:
+            first = self._first_field[name[0]]
+            shares = rates[name[1]] if name[1:] else [1.0]
+            parts = [(first + k, 0, 0, factor * share) for k, share in enumerate(shares)]
+            for direction in directions:
+                along_u, along_v = rates[direction]
+                parts = [
+                    *((field, i + 1, j, size * along_u) for field, i, j, size in parts),
+                    *((field, i, j + 1, size * along_v) for field, i, j, size in parts),
+                ]
+            for field, i, j, size in parts:
+                if size:
+                    total[Derivative(field, i, j)] += size
+        return total

@@ -1,0 +1,154 @@
+"""The one refinement sequence of Ritz's method, for statics and for modes: solve, measure, estimate, refine.
+
+Three solutions give the first estimate, and each further one gives another. With the last change d, it is
+
+    error = MARGIN · caution(ρ) · d + what no change shows,
+
+where ρ is the largest share that the last refinement has left, as `rates` measures it.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from platebench.analytic.numerics.axis import C0
+from platebench.analytic.ritz import rates
+from platebench.analytic.ritz.field import Fields
+from platebench.analytic.ritz.grading.cells import Cells
+from platebench.analytic.ritz.grading.model import Resolution
+from platebench.analytic.ritz.grading.plate import Grading
+from platebench.analytic.ritz.schedules import Schedule
+from platebench.analytic.ritz.space import Space
+from platebench.base.arrays import Array
+from platebench.solutions.static import Solution
+from platebench.solutions.tolerance import FORMULAS, ROUND_OFF_LIMIT, SINGULAR_POINT, Attempt, Limit
+
+S = TypeVar("S", bound=Solution)
+
+MARGIN = 1.2  # for a peak of the change between the points at which it is taken
+CROSSED, MISSED = 3.0, 6.0  # the least caution if a kink, or a narrow load, crosses the cells: errors then wave
+DISTRUST = 3.0  # the most by which one measurement lowers an order; the next one, over more layers, is far sharper
+NEAR_FLOOR = 3.0  # times a singular point's floor: smaller estimates could only be bought with the deepest cells of all
+BEYOND_FLOOR = 300.0  # how far below that floor the rest of the plate is resolved: its moments gain by it
+MOST_ATTEMPTS = 8  # one or two are usual, and four where the singular points were not foreseen
+NOISE = 1e-10  # below which an estimate that has stopped falling is round-off
+
+
+@dataclass
+class Level(Generic[S]):
+    resolution: Resolution
+    cells: list[Cells]
+    space: Space
+    solution: S
+    solver_error: Array | float  # relative, as the changes are
+
+
+class Analysis(ABC, Generic[S]):
+    """What is solved on each space, and how two answers are compared."""
+
+    most_cost: float  # for a tolerance or for terms; by default it is 1
+
+    def __init__(self, grading: Grading) -> None:
+        self.grading = grading
+        self.is_factorised = grading.problem.smoothness == C0
+
+    @abstractmethod
+    def cost(self, cells: Sequence[Cells]) -> float:
+        """Their size, over the most that is taken by default."""
+
+    @abstractmethod
+    def level(self, resolution: Resolution, cells: list[Cells], coarser: Level[S] | None) -> Level[S]: ...
+
+    @abstractmethod
+    def change(self, coarse: S, fine: S) -> Array:
+        """Relative; of w, or of each eigenvalue."""
+
+    @abstractmethod
+    def fields(self, levels: Sequence[Level[S]]) -> list[Fields]:
+        """One and the same state of the plate, as each of the levels has it."""
+
+    @abstractmethod
+    def state_error(self, level: Level[S], coarser: S, change: Array, caution: Array, unseen: Array) -> None:
+        """Gives the level's solution its estimates. `unseen` lacks the solver's own error."""
+
+
+def attempts(
+    analysis: Analysis[S], schedule: Schedule, most_cost: float, start: Level[S] | None = None
+) -> Iterator[Attempt[S]]:
+    """A level that is solved already gives the `start`, or even is the first of the sequence."""
+    grading, levels = analysis.grading, list[Level[S]]()
+    for resolution, cells in opening(analysis, schedule, most_cost, start):
+        is_solved = start is not None and cells is start.cells
+        start = start if start and is_solved else analysis.level(resolution, cells, start)
+        levels.append(start)
+    changes = [analysis.change(levels[0].solution, levels[1].solution)]
+    for _ in range(MOST_ATTEMPTS):
+        coarse, fine = levels[-2:]
+        changes = [changes[-1], analysis.change(coarse.solution, fine.solution)]
+        attempt, is_as_predicted = _estimated(analysis, levels[-3:], changes)
+        yield attempt
+
+        estimate = float(fine.solution.error_estimate or 0)
+        for resolution in schedule.after(coarse.resolution, fine.resolution, estimate if is_as_predicted else None):
+            cells = grading.cells(resolution, fine.cells)
+            if analysis.cost(cells) <= most_cost:
+                break
+        else:
+            raise Limit(FORMULAS if grading.has_rough_data else "it would take more functions than ritz allows")
+        levels = [coarse, fine, analysis.level(resolution, cells, fine)]
+
+
+def opening(
+    analysis: Analysis[S], schedule: Schedule, most_cost: float, start: Level[S] | None = None
+) -> list[tuple[Resolution, list[Cells]]]:
+    """The first three resolutions with their cells: the finest that are affordable, or else the coarsest of all."""
+    for resolutions in schedule.openings():
+        planned: list[tuple[Resolution, list[Cells]]] = []
+        for resolution in resolutions:
+            if start and not planned and resolution == start.resolution:
+                planned.append((resolution, start.cells))
+            else:
+                planned.append((resolution, analysis.grading.cells(resolution, planned[-1][1] if planned else None)))
+        resolution, finest = planned[-1]
+        is_of_use = max(cells.error_floor for cells in finest) <= BEYOND_FLOOR * resolution.energy
+        if analysis.cost(finest) <= most_cost and (is_of_use or math.isinf(most_cost)):
+            break
+    return planned
+
+
+def _estimated(analysis: Analysis[S], levels: Sequence[Level[S]], changes: Sequence[Array]) -> tuple[Attempt[S], bool]:
+    """Also grades the next cells by what was measured, and says whether that agreed with the prediction."""
+    grading = analysis.grading
+    coarse, fine = levels[1:]
+    noise = coarse.solver_error + fine.solver_error + 1e-13
+    beyond_noise = np.where(changes[1] > noise, changes[1], 0.0)
+    left = rates.share_left(changes[0], beyond_noise)
+
+    found: list[rates.SlowVertex] = []
+    if beyond_noise.any():
+        cells, fields = [level.cells for level in levels], analysis.fields(levels)
+        found = list(rates.slow_vertices(fine.space, grading.models, cells, fields, float(changes[1].max())))
+    for vertex in found:
+        left = np.maximum(left, vertex.left)
+        for axis, anchor in enumerate(vertex.anchors):
+            grading.believe(axis, anchor, max(vertex.order, vertex.predicted / DISTRUST), vertex.is_in_layer)
+
+    least = MISSED if grading.misses_loads else CROSSED if grading.is_crossed else 1.0
+    caution = MARGIN * np.maximum(rates.caution(left), least)
+    floor = max(cells.error_floor for cells in fine.cells)
+    # A complex exponent makes the error wave with the resolution, and the coarser solution may be in a trough.
+    from_first_change = changes[0] * fine.resolution.energy / levels[0].resolution.energy
+    unseen = from_first_change + grading.thickness_error(coarse.cells)
+    if coarse.resolution.reserve == 1:  # then both may have cells as small as can be
+        unseen = unseen + floor
+    analysis.state_error(fine, coarse.solution, changes[1], caution, unseen)
+    least_estimate = NEAR_FLOOR * floor + float(np.max(fine.solver_error if floor else 0))
+    return Attempt(fine.solution, least_estimate, SINGULAR_POINT if floor else ROUND_OFF_LIMIT), not found
+
+
+def unknowns(grading: Grading, cells: Sequence[Cells]) -> int:
+    return grading.problem.fields * math.prod(grading.functions(cells))

@@ -1,0 +1,181 @@
+"""Statics: the least of the energy less the loads' work, K a = f, for any list of terms."""
+
+import copy
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
+
+import numpy as np
+
+from platebench.analytic.numerics import thick_accuracy
+from platebench.analytic.numerics.accuracy import bound_by
+from platebench.analytic.ritz.field import Fields
+from platebench.analytic.ritz.forms import Form
+from platebench.analytic.ritz.grading.cells import Cells
+from platebench.analytic.ritz.grading.model import Resolution
+from platebench.analytic.ritz.grading.plate import Grading
+from platebench.analytic.ritz.loads import loading
+from platebench.analytic.ritz.problem import Problem, W
+from platebench.analytic.ritz.refinement import NOISE, Analysis, Level, attempts, unknowns
+from platebench.analytic.ritz.schedules import FIRST_STEP, STEP, ByError, ByTerms
+from platebench.analytic.ritz.solution import RitzSolution, ThickRitz, ThinRitz
+from platebench.analytic.ritz.solvers.choice import inverse_of
+from platebench.analytic.ritz.solvers.dissection import Dissection
+from platebench.analytic.ritz.solvers.iteration import LONGEST_WATCH, minimise
+from platebench.analytic.ritz.transfer import transferred
+from platebench.base.arrays import Array
+from platebench.base.errors import InputError
+from platebench.cases.case import Case
+from platebench.cases.corners.singularities import singularities
+from platebench.solutions.tolerance import Attempt, Limit, best_attempt
+
+USUAL_FUNCTIONS = 450  # along one axis of an iteration, whose time grows as their cube: a second or two
+USUAL_UNKNOWNS = 250_000  # of a factorisation: some five seconds and half a gigabyte
+THIN_TERMS, THICK_TERMS = 18, 12  # by default: twelve digits on a thin rectangle, and usually THICK_ERRORS
+THICK_ERRORS = 1e-7, 1e-5  # of w and of the moments, which are pursued when no tolerance is given
+STUDY_TERMS = 10  # of the solution that judges a study's truncations; two more if it is thin and skew
+FIRST_AIM = 0.6  # of the tolerance: a lower one costs functions, a higher one more often a further solution
+SLACK = 20.0  # an iteration's error in energy, over the aim: w is a hundred times closer, or more
+MOMENT_MARGIN = 2.5  # on the change of the moments, which gain less than w does
+
+
+class Statics(Analysis[RitzSolution]):
+    def __init__(self, case: Case) -> None:
+        super().__init__(Grading(Problem(case)))
+        self.most_cost = 1.6 if self.is_factorised else 2.0
+
+    def cost(self, cells: Sequence[Cells]) -> float:
+        if self.is_factorised:
+            return unknowns(self.grading, cells) / USUAL_UNKNOWNS
+        return max(self.grading.functions(cells)) / USUAL_FUNCTIONS
+
+    def level(
+        self, resolution: Resolution, cells: list[Cells], coarser: Level[RitzSolution] | None
+    ) -> Level[RitzSolution]:
+        grading, problem = self.grading, self.grading.problem
+        if self.is_factorised and self.cost(cells) > self.most_cost:
+            raise InputError("ritz would need too many cells for this plate's singular points; use mindlin", "method")
+        space = grading.space(cells)
+        loads = loading(space, [model.places for model in grading.models])
+        stiffness = Form(space, grading.supports.stiffness())
+        inverse = inverse_of(stiffness, grading.supports)
+        start = None
+        if coarser and not inverse.is_direct:
+            start = transferred(coarser.solution.fields.amplitudes, coarser.space.axes, space)
+
+        is_for_w_alone = resolution.terms is None and not inverse.is_direct
+        tolerance = min(SLACK * resolution.energy, 1e-4) if is_for_w_alone else max(resolution.energy / SLACK, 1e-14)
+        watch = 1 if is_for_w_alone else 2 if coarser else LONGEST_WATCH
+        minimum = minimise(inverse, loads.forces, tolerance, start, watch)
+        error = minimum.error if inverse.is_direct or minimum.error > tolerance else minimum.error / SLACK
+
+        fields = Fields(problem, space.axes, minimum.amplitudes, loads.creases, loads.logarithms)
+        solution: RitzSolution
+        if isinstance(inverse, Dissection):
+            carried = np.where(inverse.held, loads.forces - stiffness(minimum.amplitudes), 0.0)[W]
+            solution = ThickRitz(fields, problem.unit * carried, inverse.size)
+        else:
+            forces = (problem.unit * minimum.multipliers).tolist()
+            solution = ThinRitz(fields, dict(zip(grading.supports.points, forces, strict=False)))
+        solution.moment_floor = 10 * (minimum.error + loads.error)
+        solution.terms = resolution.terms
+        if resolution.terms is None:
+            solution.terms = max(axis.highest_degree for axis in space.axes) - 2
+            solution.graded_for_shears = partial(_usual, problem.case)
+        return Level(resolution, cells, space, solution, error + loads.error)
+
+    def change(self, coarse: RitzSolution, fine: RitzSolution) -> Array:
+        return np.array(fine.change(coarse))
+
+    def fields(self, levels: Sequence[Level[RitzSolution]]) -> list[Fields]:
+        return [level.solution.fields for level in levels]
+
+    def state_error(
+        self, level: Level[RitzSolution], coarser: RitzSolution, change: Array, caution: Array, unseen: Array
+    ) -> None:
+        solution = level.solution
+        round_off = 1e-12 if self.is_factorised else 1e-13
+        solution.companion = coarser
+        solution.error_estimate = float(caution * change + unseen + level.solver_error + round_off)
+        follows_layers = self.is_factorised and level.resolution.terms is not None  # their moments gain as w does
+        solution.moment_caution = float(caution) * (1 if follows_layers else MOMENT_MARGIN)
+        solution.moment_floor += 10 * float(unseen) + 100 * round_off
+
+
+def solve(case: Case, tol: float | None, terms: int | None) -> RitzSolution:
+    if terms is not None:
+        return _truncated(case, terms)
+    if tol is None:
+        return copy.copy(_usual(case))
+    analysis = Statics(case)
+    schedule = ByTerms.for_rough_data(case, tol) if analysis.grading.has_rough_data else ByError(case, FIRST_AIM * tol)
+    return best_attempt(attempts(analysis, schedule, analysis.most_cost), tol, NOISE)
+
+
+def _usual(case: Case) -> RitzSolution:
+    return _shared(case, singularities(case), None)
+
+
+@lru_cache(maxsize=4)
+def _shared(case: Case, singular_points: object, terms: int | None) -> RitzSolution:
+    """By default, or with as many of these terms as are affordable. A study measures many truncations against it.
+
+    It depends on the list of singular points, which may be hidden.
+    """
+    analysis = Statics(case)
+    sequence = attempts(analysis, ByTerms(case, terms or _usual_terms(analysis), analysis.grading.has_rough_data), 1.0)
+    if terms is None and case.is_thick:
+        solution = best_attempt(_with_good_moments(sequence), THICK_ERRORS[0], NOISE)
+    else:
+        solution = next(sequence).solution
+    if terms is None and (solution.error_estimate or 0) > 10 * THICK_ERRORS[0]:
+        grading = analysis.grading
+        is_crossed = grading.is_crossed or grading.misses_loads
+        cause = "an abrupt change of the data crosses its cells" if is_crossed else "of its singular points"
+        solution.notes = (f"Ritz converges slowly on this plate because {cause}; see the error estimate.",)
+    return solution
+
+
+def _usual_terms(analysis: Statics) -> int:
+    problem = analysis.grading.problem
+    if problem.case.is_thick:
+        return THICK_TERMS
+    return THIN_TERMS - 3 if problem.frame.is_skew else THIN_TERMS
+
+
+def _with_good_moments(sequence: Iterator[Attempt[RitzSolution]]) -> Iterator[Attempt[RitzSolution]]:
+    """Withholds a solution whose w would end the refinement before its moments do, unless no better one follows."""
+    withheld = []
+    try:
+        for attempt in sequence:
+            w, M = attempt.solution.error_estimate or 0, attempt.solution.moment_error_estimate or 0
+            withheld = [attempt] if NOISE < w <= THICK_ERRORS[0] and THICK_ERRORS[1] < M else []
+            if not withheld:
+                yield attempt
+    except Limit:
+        if not withheld:
+            raise
+    yield from withheld
+
+
+def _truncated(case: Case, terms: int) -> RitzSolution:
+    """Its error is its distance from a better solution if one is affordable, and else is measured on coarser ones."""
+    analysis = Statics(case)
+    schedule = ByTerms(case, terms, analysis.grading.has_rough_data)
+    resolution = schedule.resolution(terms)
+    cells = analysis.grading.cells(resolution)
+    if analysis.cost(cells) > analysis.most_cost:
+        needed = unknowns(analysis.grading, cells)
+        raise InputError(f"needs {needed:,} unknowns here, which is beyond the limit of ritz", "terms")
+    enough = terms + (STEP if case.is_thick else FIRST_STEP)
+    for_study = STUDY_TERMS + 2 if analysis.grading.problem.frame.is_skew and not case.is_thick else STUDY_TERMS
+    wanted = for_study if enough <= for_study or case.is_thick else _usual_terms(analysis)
+    better = _shared(case, singularities(case), wanted) if wanted >= enough else None
+    if better is None or (better.terms or 0) < enough:
+        return next(attempts(analysis, schedule, math.inf)).solution
+    solution = analysis.level(resolution, cells, None).solution
+    if isinstance(solution, ThickRitz) and isinstance(better, ThickRitz):
+        thick_accuracy.bound_by(solution, better, 1.5)
+    else:
+        bound_by(solution, better)
+    return solution

@@ -1,1 +1,0 @@
-"""References for thick (Reissner-Mindlin) plates."""

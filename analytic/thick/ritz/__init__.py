@@ -1,1 +1,0 @@
-"""The thick plate that minimises the energy on a rectangle or a parallelogram."""
