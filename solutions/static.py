@@ -94,7 +94,7 @@ class Solution(Drawable, ABC):
         return PrincipalMoments(*principal(*self.moments(x, y)))
 
     def rotations(self, x: ArrayLike, y: ArrayLike) -> Rotations:
-        """How the fibres lean, with the sign of the slopes, which they equal on a thin plate."""
+        """Those of the fibres, with the sign of the slopes, which they equal on a thin plate."""
         return Rotations(*self.slopes(x, y))
 
     def shears(self, x: ArrayLike, y: ArrayLike) -> Shears:

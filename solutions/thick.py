@@ -1,6 +1,6 @@
 """What a solution of a Reissner-Mindlin plate offers.
 
-The fibres lean by θ, which tends to ∇w as the plate gets thin. The curvature is the symmetric gradient of θ, the
+The fibres rotate by θ, which tends to ∇w as the plate gets thin. The curvature is the symmetric gradient of θ, the
 moments follow from it as on a thin plate, and the shear force is Q = κ G h (∇w - θ).
 """
 

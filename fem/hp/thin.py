@@ -23,8 +23,7 @@ from platebench.fem.hp.rates import Resolutions
 from platebench.fem.hp.shares import MARGIN
 from platebench.fem.hp.vertices import Rates, SingularVertex, least_size
 from platebench.fem.kirchhoff.loads import unresolved_error
-from platebench.fem.kirchhoff.sampling import on_lattice
-from platebench.fem.kirchhoff.solution import ElementSolution
+from platebench.fem.kirchhoff.sampling import bent_coefficients, on_lattice, with_planes
 from platebench.fem.kirchhoff.space import Space, Superelement
 from platebench.fem.kirchhoff.system import ThinSystem
 from platebench.fem.limits import HIGHEST_DEGREE
@@ -73,7 +72,9 @@ class ThinElement(Element):
 
     def space(self, case: Case, hp: HpMesh) -> Space:
         chosen = (vertex for vertex in hp.vertices if vertex.has_superelement)
-        superelements = tuple(Superelement(each.index, each.predicted.local, LEVELS[each.level].ratio) for each in chosen)
+        superelements = tuple(
+            Superelement(each.index, each.predicted.local, LEVELS[each.level].ratio) for each in chosen
+        )
         return Space(case, hp.layered.mesh, argyris(hp.degree), superelements)
 
     def unknowns(self, space: Space) -> int:
@@ -110,10 +111,10 @@ def _static(space: Space, hp: HpMesh, accuracy: float) -> Changes:
     change = fine.unknowns - solved.coarse.unknowns
 
     def deflections(shares: Array) -> Deflections:
-        others = change, solved.response(change, shares)
-        coefficients = [fine.coefficients, *(ElementSolution(space, each, 0.0).coefficients for each in others)]
-        w, changed, responded = on_lattice(space, np.array(coefficients))
-        bent = on_lattice(space, _without_planes(coefficients[1], changed))
+        columns = np.column_stack([fine.unknowns, change, solved.response(change, shares)])
+        less_planes = np.hstack([bent_coefficients(space, columns, cells) for cells in space.batches()])
+        whole = with_planes(space, columns, less_planes, slice(None))
+        w, changed, responded, bent = on_lattice(space, np.concatenate([whole, less_planes[1:2]]))
         largest = np.abs(w).max() or 1.0
         return Deflections(changed / largest, bent / largest, responded / largest, np.arange(len(w)))
 
@@ -155,14 +156,6 @@ def _changes(
     cause = FORMULAS if of_formulas > floors.max() / 2 else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
     resolutions = _degrees(hp.degree)
     return Changes(solution, resolutions, to_coarse, to_third, unseen, floors, cause, space.in_superelement)
-
-
-def _without_planes(coefficients: Array, samples: Array) -> Array:
-    """The first three samples of each cell are at its vertices."""
-    bent = coefficients.copy()
-    bent[:, 0] = 0
-    bent[:, 1:3] -= samples[:, 1:3] - samples[:, :1]
-    return bent
 
 
 def _penalty_noise(space: Space) -> float:

@@ -1,4 +1,4 @@
-"""Fields at points that are dense enough to show the peak of a polynomial in each cell."""
+"""Fields as polynomials in each cell, and at points that are dense enough to show their peaks."""
 
 from functools import cache
 
@@ -7,6 +7,21 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.fem.elements.polynomials import inverse_axes, monomials
 from platebench.fem.kirchhoff.space import Space
+
+
+def bent_coefficients(space: Space, columns: Array, cells: Array | slice) -> Array:
+    """Those (field, cell, monomial) of fields (unknown, field), less the plane through each cell's vertices."""
+    reference = space.transformation(cells) @ space.less_plane(columns, cells)
+    return np.ascontiguousarray(reference.transpose(2, 0, 1)) @ space.element.basis.T
+
+
+def with_planes(space: Space, columns: Array, bent: Array, cells: Array | slice) -> Array:
+    """The plane is added last, so that it spoils no curvature."""
+    values = columns.T[:, space.value_dofs(space.mesh.triangles[cells])]
+    coefficients = bent.copy()
+    coefficients[..., 0] += values[..., 0]
+    coefficients[..., 1:3] += values[..., 1:] - values[..., :1]
+    return coefficients
 
 
 def on_lattice(space: Space, coefficients: Array) -> Array:

@@ -10,7 +10,7 @@ from platebench.fem.elements.polynomials import VERTICES, chain_rule, monomials
 from platebench.fem.energy import DEFLECTION, GEOMETRIC, MASS, SLOPE, STIFFNESS, plate_moduli
 from platebench.fem.kirchhoff.reactions import reactions
 from platebench.fem.kirchhoff.recovery import recovered_third_derivatives
-from platebench.fem.kirchhoff.sampling import on_lattice
+from platebench.fem.kirchhoff.sampling import bent_coefficients, on_lattice, with_planes
 from platebench.fem.kirchhoff.space import Space
 from platebench.meshes.mesh import NEXT, PlateMesh
 from platebench.solutions.reactions import Reactions
@@ -51,14 +51,8 @@ class ElementSolution(Solution):
         return np.concatenate([self._coefficients(cells) for cells in self.space.batches()])
 
     def _coefficients(self, cells: Array | slice) -> Array:
-        """The plane through the vertices is added last, so it spoils no curvature."""
-        space = self.space
-        bent = (space.transformation(cells) @ space.less_plane(self.unknowns[:, None], cells))[..., 0]
-        coefficients = bent @ space.element.basis.T
-        values = self.vertex_deflections[self.mesh.triangles[cells]]
-        coefficients[:, 0] += values[:, 0]
-        coefficients[:, 1:3] += values[:, 1:] - values[:, :1]
-        return coefficients
+        columns = self.unknowns[:, None]
+        return with_planes(self.space, columns, bent_coefficients(self.space, columns, cells), cells)[0]
 
     def in_cells(self, cells: Array, X: Array, order: int) -> Array:
         """Derivatives (order + 1, cell, point) at reference points X, shared (q, 2) or by cell (c, q, 2)."""

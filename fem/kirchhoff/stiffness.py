@@ -81,7 +81,8 @@ class Stiffness:
         whole, *others = self._blocks(NullSpace.PLANES)
         forces = whole.matrices @ local
         for block in others:
-            np.add.at(forces, block.cells, block.matrices @ local[block.cells])
+            own = block.matrices @ local[block.cells]
+            forces += summed(block.cells, own.reshape(len(own), -1), len(forces)).reshape(forces.shape)
         return forces
 
 
