@@ -51,6 +51,12 @@ class Changes:
     deflections: Callable[[Array], Deflections] | None = None  # in statics, from a share for each cell
     value_changes: Array | None = None  # of modes: how far each value moves, relative to it
 
+    @property
+    def asked(self) -> int:
+        """How many of the states the case asks for; a few more modes may follow."""
+        case = self.solution.case
+        return 1 if case.is_static else case.analysis.mode_count
+
 
 class Element(ABC):
     lowest_degree: int

@@ -32,13 +32,12 @@ class Estimate:
 
 
 def estimate(element: Element, hp: HpMesh, changes: Changes) -> Estimate:
-    case = changes.solution.case
     found = shares(element, hp, changes)
-    if case.is_static:
+    if changes.solution.case.is_static:
         solution, local, pollution = _of_deflection(element, changes, found)
     else:
         solution, local, pollution = _of_modes(changes, found)
-    floor = float(changes.floors[: 1 if case.is_static else case.analysis.mode_count].max())
+    floor = float(changes.floors[: changes.asked].max())
     return Estimate(solution, local, pollution, floor, changes.cause, found.slow_rates)
 
 
@@ -61,7 +60,7 @@ def _of_deflection(element: Element, changes: Changes, found: Shares) -> tuple[A
 
 def _of_modes(changes: Changes, found: Shares) -> tuple[Any, Array, Array]:
     """A value errs by its mode's squared error in energy."""
-    modes, count = changes.solution, len(changes.solution.values)
+    modes, count = changes.solution, changes.asked
     assert changes.value_changes is not None
     slow = found.extra * changes.to_coarse * ~changes.is_exempt + changes.unseen
     errors = (found.least + found.of_far_field) * changes.value_changes + slow.sum(axis=1)

@@ -17,7 +17,7 @@ from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.fem.hp.estimate import Estimate
 from platebench.fem.hp.mesh import LEVELS, HpMesh, bisected
-from platebench.fem.hp.vertices import Rates, SingularVertex
+from platebench.fem.hp.vertices import SMOOTH, Rates, SingularVertex
 from platebench.meshes.resolving import SMALLEST_CELL
 
 # What one more degree, and one more level or halving, is expected to gain near a singular point. Lower values cost
@@ -28,7 +28,7 @@ _MOST_HALVINGS = 2  # of a coarse cell at one step: more would trust a coarse me
 _OVERSHOOT = 1.5  # a vertex's cells aim that much lower: one more layer is cheaper than one more solve
 _LOCAL_PARTS = (0.3, 0.85)  # of the target, that the local error may take: the pollution needs room too
 _SINGULAR_RATE = 6.0  # a vertex with a lower measured β gets layers; above it a higher degree gains as much
-_LEAST_RATE = 0.5  # of β, in planning: a lower one would go down to the least size on one rough measurement
+_DEEPENING = 200  # the most that cells shrink on one measurement: the next is sharper, and this one may be noise
 
 _NONE = -1  # in place of a singular vertex's number, which is the last entry of an array that has one more
 
@@ -74,11 +74,14 @@ def _with_measured_vertices(case: Case, hp: HpMesh, found: Estimate, target: flo
     errors = np.zeros(len(mesh.points))
     np.maximum.at(errors, mesh.triangles, (found.local + found.pollution)[:, None])
     vertices = {vertex.index: vertex for vertex in hp.vertices}
+    for index, vertex in vertices.items():
+        if vertex.predicted != SMOOTH:
+            vertices[index] = replace(vertex, measured=None)
     for index, rate in found.slow_rates.items():
         if rate > _SINGULAR_RATE or errors[index] < target * _LOCAL_PARTS[0]:
             continue
         vertex = vertices.get(index) or SingularVertex.unforeseen(case, hp.coarse, index)
-        vertices[index] = replace(vertex, measured=Rates.of_exponent(1 + max(rate, _LEAST_RATE) / 4))
+        vertices[index] = replace(vertex, measured=Rates.of_exponent(1 + rate / 4))
     return replace(hp, vertices=tuple(vertices.values()))
 
 
@@ -127,7 +130,10 @@ def _graded(vertex: SingularVertex, size: float, gain: float, of_local: float, o
     """With cells that remove both excesses. A higher degree acts as cells that are `gain` times smaller."""
 
     def size_for(excess: float, rate: float) -> float:
-        return size * gain * (_OVERSHOOT * excess) ** (-1 / rate) if excess > 1 else math.inf
+        if excess <= 1:
+            return math.inf
+        wanted = size * gain * (_OVERSHOOT * excess) ** (-1 / rate)
+        return max(wanted, size / _DEEPENING) if vertex.measured else wanted
 
     rates = vertex.measured or vertex.predicted_at(size)
     for_local = size_for(of_local, rates.local)

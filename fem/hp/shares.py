@@ -1,7 +1,7 @@
-"""The share θ of each cell's change that is left as error: margin / ((n / m)^rate - 1), and at least θ₀.
+"""The share θ of each cell's change that is left as error, from the remainder 1 / ((n / m)^rate - 1) of a power law.
 
-At a singular vertex of the case's list the rate is the predicted one, unless the measured one contradicts it.
-Everywhere else it is measured. docs/theory/estimate.md gives the reasons.
+At a junction of the mesh θ = θ₀ + margin · remainder, and elsewhere the larger of the two. A singular point of the case's
+list has its predicted rate, unless the measured one contradicts it. docs/theory/estimate.md gives the reasons.
 """
 
 from typing import NamedTuple
@@ -29,10 +29,11 @@ _SOFT, _SOFT_MARGIN = 0.5, 8.0
 
 # By how much a measured β may exceed the vertex's own. In a coarse cell the smooth error falls fast, and masks it.
 _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS = 0.5, 3.0
-_SCATTER = 1.5  # by how much it may fall short. Less takes noise for a contradiction, and costs solves
 _DEEP = 30  # cells that are this much smaller than the coarse ones have too little smooth error for that
+_MASKED = 6.0  # the rate of w at a weak singular point, r³, which a coarse cell can mask altogether
+_SCATTER = 1.5  # by how much a measured β may fall short. Less takes noise for a contradiction, and costs solves
 _SLOWEST = 0.05  # the β of an error that falls as 1 / log of the least cell size; no measurement tells a lower one
-_SLOWEST_IN_A_CELL = 4.0  # away from junctions the solution is no rougher than across a line, and a lower rate is noise
+_SLOWEST_IN_A_CELL = 4.0  # away from junctions w is no rougher than across a line, and a lower rate is noise
 _AUDIBLE = 1e-6  # of the largest mode's change at a junction: a smaller one may be round-off
 
 
@@ -45,30 +46,19 @@ class Shares(NamedTuple):
 
 def shares(element: Element, hp: HpMesh, changes: Changes) -> Shares:
     case, mesh = changes.solution.case, hp.layered.mesh
-
-    def of_error(rates: Array) -> Array:
-        """The rates of what is stated, from those in energy. w itself converges more slowly in a cell."""
-        return np.minimum(rates, rates / 2 + element.local_gain) if case.is_static else rates
-
-    # A degree n acts at a vertex as cells of the size h / n² do.
-    local, in_energy = np.full((2, len(mesh.points)), np.inf)
-    for vertex in hp.vertices:
-        rates = vertex.predicted_at(mesh.longest_spokes[vertex.index])
-        local[vertex.index], in_energy[vertex.index] = 2 * rates.local, 2 * rates.pollution
-    predicted = (np.minimum(local, in_energy) if case.is_static else in_energy)[mesh.triangles].min(axis=1)
-
-    in_cells = of_error(changes.resolutions.rates(changes.to_coarse, changes.to_third))
-    slow_rates, at_junctions = _at_junctions(element, hp, changes, in_energy)
-    believed = np.where(np.isfinite(predicted), predicted, np.maximum(in_cells, _SLOWEST_IN_A_CELL))
-    believed = np.minimum(believed, of_error(at_junctions))
-
-    margins = np.where(case.is_static & (believed < _POLLUTING), _POLLUTION_MARGIN, MARGIN)
+    remainder = changes.resolutions.remainder
     least = _least_share(element, case, hp.coarse)
-    extra = np.maximum(margins * changes.resolutions.remainder(believed) - least, 0)
-    slowest = believed[:, ~changes.is_exempt].min()
+
+    at_junctions, slow_rates = _rates_at_junctions(element, hp, changes)
+    margins = np.where(case.is_static & (at_junctions < _POLLUTING), _POLLUTION_MARGIN, MARGIN)
+    in_cells = _rates_of_error(element, case, changes.resolutions.rates(changes.to_coarse, changes.to_third))
+    of_cells = MARGIN * remainder(np.maximum(in_cells, _SLOWEST_IN_A_CELL)) - least
+    extra = np.where(np.isfinite(at_junctions), margins * remainder(at_junctions), np.maximum(of_cells, 0))
+    extra += _KINK_SHARE * mesh.on_curved_kinks
+
+    slowest = at_junctions[~changes.is_exempt].min()
     is_soft = slowest < _SOFT and not element.is_conforming
-    of_far_field = float(_SOFT_MARGIN * changes.resolutions.remainder(slowest)) if is_soft else 0.0
-    return Shares(least, extra + _KINK_SHARE * mesh.on_curved_kinks, of_far_field, slow_rates)
+    return Shares(least, extra, float(_SOFT_MARGIN * remainder(slowest)) if is_soft else 0.0, slow_rates)
 
 
 def _least_share(element: Element, case: Case, mesh: PlateMesh) -> float:
@@ -79,30 +69,55 @@ def _least_share(element: Element, case: Case, mesh: PlateMesh) -> float:
     return _FORMULA_SHARE if case.has_formula else element.smooth_share
 
 
-def _at_junctions(element: Element, hp: HpMesh, changes: Changes, predicted: Array) -> tuple[dict[int, float], Array]:
-    """The measured β that contradict the `predicted` ones of the vertices: by junction, and the least by cell."""
+def _rates_of_error(element: Element, case: Case, in_energy: Array) -> Array:
+    """A mode's value has the rate in energy. w converges more slowly in a singular vertex's own cells."""
+    return np.minimum(in_energy, in_energy / 2 + element.local_gain) if case.is_static else in_energy
+
+
+def _rates_at_junctions(element: Element, hp: HpMesh, changes: Changes) -> tuple[Array, dict[int, float]]:
+    """By cell the least believed rate of its junctions, or else infinity; and the contradicting β by junction."""
+    case, mesh = changes.solution.case, hp.layered.mesh
+    local, in_energy = np.full((2, len(mesh.points)), np.inf)
+    for vertex in hp.vertices:  # a degree n acts there as cells of the size h / n² do
+        rates = vertex.predicted_at(mesh.longest_spokes[vertex.index])
+        local[vertex.index], in_energy[vertex.index] = 2 * rates.local, 2 * rates.pollution
+    predicted = np.minimum(local, in_energy) if case.is_static else in_energy
+    by_cell = predicted[mesh.triangles].min(axis=1)
+
+    cells, junctions, owners = _patches(hp, np.isfinite(predicted), changes.is_exempt)
+    slowest, fastest = _measured(element, changes, cells, owners)
+    contradicts = fastest + _SCATTER < in_energy[junctions]
+    has_layers = _DEEP * mesh.longest_spokes[junctions] < hp.coarse.longest_spokes[junctions]
+    believed = np.maximum(slowest - np.where(has_layers, _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS), _SLOWEST)
+    of_error = _rates_of_error(element, case, believed)
+    if case.is_static:
+        of_error = np.where(has_layers, of_error, np.minimum(of_error, _MASKED))
+    np.minimum.at(by_cell, cells, np.where(contradicts, of_error, np.inf)[owners])
+    return by_cell, dict(zip(junctions[contradicts].tolist(), believed[contradicts].tolist(), strict=True))
+
+
+def _patches(hp: HpMesh, is_listed: Array, is_exempt: Array) -> tuple[Array, Array, Array]:
+    """The cells in which junctions are measured, those junctions, and each cell's place among them.
+
+    One that the case's list lacks leaves out the cells that a listed one explains.
+    """
     triangles = hp.layered.mesh.triangles
-    is_junction = np.zeros(len(predicted), bool)
+    is_junction = np.zeros(len(is_listed), bool)
     is_junction[hp.coarse.junctions] = is_junction[hp.indices] = True
+    is_explained = is_listed[triangles].any(axis=1, keepdims=True)
+    counts = is_junction[triangles] & (is_listed[triangles] | ~is_explained) & ~is_exempt[:, None]
+    cells, corners = np.nonzero(counts)
+    return cells, *np.unique(triangles[cells, corners], return_inverse=True)
 
-    # A junction is measured in its own cells. An unlisted one leaves out those that a listed one explains.
-    is_listed = np.isfinite(predicted[triangles])
-    counts = is_junction[triangles] & (is_listed | ~is_listed.any(axis=1, keepdims=True))
-    cells, corners = np.nonzero(counts & ~changes.is_exempt[:, None])
-    junctions, owners = np.unique(triangles[cells, corners], return_inverse=True)
-    asked = slice(1 if changes.solution.case.is_static else changes.solution.case.analysis.mode_count)
-    to_coarse = summed(owners, changes.to_coarse[asked, cells].T, len(junctions))
-    to_third = summed(owners, changes.to_third[asked, cells].T, len(junctions))
 
-    # The exponent is the plate's, so the mode that shows it best speaks for all. A prediction yields only to their sum.
+def _measured(element: Element, changes: Changes, cells: Array, owners: Array) -> tuple[Array, Array]:
+    """The slowest and the fastest β that each junction's cells allow.
+
+    The exponent is the plate's, so the mode that shows it best speaks for all. A prediction yields only to their sum.
+    """
+    asked, count = slice(changes.asked), owners.max(initial=-1) + 1
+    to_coarse = summed(owners, changes.to_coarse[asked, cells].T, count)
+    to_third = summed(owners, changes.to_third[asked, cells].T, count)
     is_audible = to_coarse >= _AUDIBLE * to_coarse.max(axis=1, keepdims=True)
-    measured = np.where(is_audible, changes.resolutions.rates(to_coarse, to_third), np.inf).min(axis=1)
-    fastest = changes.resolutions.rates(to_coarse.sum(axis=1), to_third.sum(axis=1) / element.orthogonality)
-    contradicts = fastest + _SCATTER < predicted[junctions]
-    has_layers = _DEEP * hp.layered.mesh.longest_spokes[junctions] < hp.coarse.longest_spokes[junctions]
-    bias = np.where(has_layers, _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS)
-    rates = np.where(contradicts, np.maximum(measured - bias, _SLOWEST), np.inf)
-
-    by_cell = np.full(len(triangles), np.inf)
-    np.minimum.at(by_cell, cells, rates[owners])
-    return dict(zip(junctions[contradicts].tolist(), rates[contradicts].tolist(), strict=True)), by_cell
+    slowest = np.where(is_audible, changes.resolutions.rates(to_coarse, to_third), np.inf).min(axis=1)
+    return slowest, changes.resolutions.rates(to_coarse.sum(axis=1), to_third.sum(axis=1) / element.orthogonality)

@@ -51,6 +51,14 @@ def test_strong_corners_need_no_foresight(name, theory):
     assert claim.true_over_stated + claim.resolution < 1
 
 
+@pytest.mark.parametrize("name", ["panel-on-stiff-beams", "clamped-rhombus-60"])
+def test_nor_do_weak_corners_that_a_coarse_cell_masks(name, monkeypatch):
+    assert not check_hidden(pb.load_case(name), [1e-3], ELEMENTS).faults
+    monkeypatch.setattr(shares, "_MASKED", np.inf)
+    monkeypatch.setattr(shares, "_BIAS_IN_COARSE_CELLS", -10)
+    assert check_hidden(pb.load_case(name), [1e-3], ELEMENTS).faults
+
+
 @pytest.mark.parametrize(("name", "theory"), STRONG)
 def test_without_the_measurement_they_are_misjudged(name, theory, monkeypatch):
     def hidden_error():
