@@ -1,7 +1,7 @@
 """The share θ of each cell's change that is left as error, from the remainder 1 / ((n / m)^rate - 1) of a power law.
 
-At a junction of the mesh θ = θ₀ + margin · remainder, and elsewhere the larger of the two. A singular point of the case's
-list has its predicted rate, unless the measured one contradicts it. docs/theory/estimate.md gives the reasons.
+At a junction of the mesh θ = θ₀ + margin · remainder, and elsewhere the larger of the two. A listed singular point has
+its predicted rate, unless the measured one contradicts it. docs/theory/estimate.md gives the reasons.
 """
 
 from typing import NamedTuple

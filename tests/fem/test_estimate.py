@@ -51,12 +51,15 @@ def test_strong_corners_need_no_foresight(name, theory):
     assert claim.true_over_stated + claim.resolution < 1
 
 
-@pytest.mark.parametrize("name", ["panel-on-stiff-beams", "clamped-rhombus-60"])
-def test_nor_do_weak_corners_that_a_coarse_cell_masks(name, monkeypatch):
-    assert not check_hidden(pb.load_case(name), [1e-3], ELEMENTS).faults
+@pytest.mark.parametrize("name", ["panel-on-stiff-beams", "clamped-rhombus-60", "mixed-edges-square"])
+def test_nor_do_weak_corners_that_a_coarse_cell_masks(name):
+    assert not check_hidden(pb.load_case(name), [1e-3, 1e-4], ELEMENTS).faults
+
+
+def test_a_coarse_cell_s_own_rate_would_misjudge_them(monkeypatch):
     monkeypatch.setattr(shares, "_MASKED", np.inf)
     monkeypatch.setattr(shares, "_BIAS_IN_COARSE_CELLS", -10)
-    assert check_hidden(pb.load_case(name), [1e-3], ELEMENTS).faults
+    assert check_hidden(pb.load_case("clamped-rhombus-60"), [1e-3], ELEMENTS).faults
 
 
 @pytest.mark.parametrize(("name", "theory"), STRONG)
