@@ -9,7 +9,7 @@ from platebench.analytic.numerics.axis import Axis
 from platebench.analytic.numerics.chebyshev_table import chebyshev_table
 from platebench.analytic.ritz.creases import Piece
 from platebench.analytic.ritz.logarithms import Logarithm
-from platebench.analytic.ritz.problem import Problem, W
+from platebench.analytic.ritz.problem import Operator, Problem, W
 from platebench.analytic.ritz.space import strains_on_grid
 from platebench.base.arrays import Array
 
@@ -59,13 +59,14 @@ class Fields:
             result += logarithm.strains(self.problem.operator(strain), u, v)
         return result
 
-    def on_grid(self, strain: Strain, u: Array, v: Array, tables: Sequence[Array] | None = None) -> Array:
-        """[row, u, v]. The caller may have the axes' `tables` there."""
-        operator = self.problem.operator(strain)
-        if tables is None:
-            U = self.axes[0].values(u, slice(operator.order + 1))
-            V = U if self.axes[0] is self.axes[1] and u is v else self.axes[1].values(v, slice(operator.order + 1))
-            tables = U, V
+    def tables(self, u: Array, v: Array, order: int) -> tuple[Array, Array]:
+        """Of each axis's functions at its points, with their derivatives up to that order."""
+        U = self.axes[0].values(u, slice(order + 1))
+        return U, U if self.axes[0] is self.axes[1] and u is v else self.axes[1].values(v, slice(order + 1))
+
+    def on_grid(self, operator: Operator, u: Array, v: Array, tables: Sequence[Array] | None = None) -> Array:
+        """[row, u, v]."""
+        tables = tables or self.tables(u, v, operator.order)
         result = strains_on_grid(operator, tables, self.amplitudes)
         if self.creases:
             columns, s = self.axes[0].locate(u)

@@ -146,20 +146,25 @@ class Modes(Analysis[RitzModes]):
         return fine.relative(np.abs(coarse.eigenvalues - fine.eigenvalues))
 
     def fields(self, levels: Sequence[Level[RitzModes]]) -> list[Fields]:
-        """The sum of the finest modes, and its best fits by the others: modes of one value may mix in any way."""
+        """A sum of the finest modes, and its best fits by the others: modes of one value may mix in any way.
+
+        The signs in the sum are such that the modes' last changes add up, and do not cancel at a singular point.
+        """
         samples = [axis.samples() for axis in levels[0].space.axes]
-
-        def sampled(level: Level[RitzModes], amplitudes: Array) -> Array:
+        modes = [level.solution.pairs.vectors for level in levels]
+        modes[-1] = modes[-1][: self.waves.count]
+        sampled = []
+        for level, amplitudes in zip(levels, modes, strict=True):
             U, V = (axis.values(u) for axis, u in zip(level.space.axes, samples, strict=True))
-            return (U @ amplitudes @ V.T).reshape(len(amplitudes), -1)
-
-        sums = [levels[-1].solution.pairs.vectors[: self.waves.count].sum(axis=0)]
-        target = sampled(levels[-1], sums[0][None])[0]
-        for level in levels[-2::-1]:
-            vectors = level.solution.pairs.vectors
-            shapes = sampled(level, vectors)
-            sums.insert(0, np.tensordot(np.linalg.solve(shapes @ shapes.T, shapes @ target), vectors, 1))
-        return [Fields(self.grading.problem, level.space.axes, each) for level, each in zip(levels, sums, strict=True)]
+            sampled.append((U @ amplitudes @ V.T).reshape(len(amplitudes), -1))
+        fits = [np.linalg.solve(each @ each.T, each @ sampled[-1].T).T for each in sampled]  # [finest mode, own mode]
+        changes = sampled[-1] - fits[-2] @ sampled[-2]
+        overlaps = changes @ changes.T
+        signs = np.where(overlaps[np.diag(overlaps).argmax()] < 0, -1.0, 1.0)
+        return [
+            Fields(self.grading.problem, level.space.axes, np.tensordot(signs @ fit, amplitudes, 1))
+            for level, fit, amplitudes in zip(levels, fits, modes, strict=True)
+        ]
 
     def state_error(
         self, level: Level[RitzModes], coarser: RitzModes, change: Array, caution: Array, unseen: Array
@@ -169,6 +174,11 @@ class Modes(Analysis[RitzModes]):
         if below < self.waves.count:
             raise self.waves.crimped(below)
         solution.state((caution * change + unseen) * np.abs(solution.eigenvalues))
+
+    def correct(self, earlier: RitzModes, finer: RitzModes) -> None:
+        distances = np.abs(earlier.eigenvalues - finer.eigenvalues)
+        stated = earlier.uncertainties
+        earlier.state(np.where(distances > stated, distances + finer.uncertainties, stated) - earlier.solver_errors)
 
     def survey(self, schedule: Schedule) -> Level[RitzModes]:
         """Fits the grading to the waves of the highest mode, whose value is first bounded on coarser cells."""

@@ -18,17 +18,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from platebench.analytic.energy import AREA, STIFFNESS, OnEdge
 from platebench.analytic.ritz.field import Fields
 from platebench.analytic.ritz.grading.cells import Cells
 from platebench.analytic.ritz.grading.model import AxisModel
+from platebench.analytic.ritz.problem import Integral
 from platebench.analytic.ritz.space import Space
 from platebench.base.arrays import Array
 
-SAFETY = 2.0  # on the extrapolated error, and on a measured ratio: neither is better known, as the cells change
+SAFETY = 2.0  # on the extrapolated error, and on an unforeseen s: the cells of the three solutions are not nested
 SLOWEST = 0.98  # ρ of changes that do not fall at all: nearer 1 would state more, and tell no more
 BOX = 9.0  # resolved lengths, which make one cubic cell: a wider box would hold more of the smooth error
-SIGNIFICANT = 1e-3  # a box's energy over the change of the solution: a faint singularity pollutes more than it stores
-_ORDERS = np.geomspace(0.1, 6, 60)  # from that of a supported plate's obtuse corner at 15°, to no singularity at all
+FAINTEST = 0.03  # a box's energy over the change of w that it causes: a faint singularity pollutes more than it stores
+SHORT_STEP = 0.5  # l2 / l1, above which s is poorly measured
+SHORT_SAFETY = 3.0  # on E1 / E2 after such a step: the first change also holds smooth error, which flatters s
+DOMINANT = 0.1  # a box's share of the whole last change, from which an eigenvalue's d1 / d2 then measures s too
+_ORDERS = np.geomspace(0.03, 6, 60)  # from a guided and a supported edge that meet at 93°, to no singularity at all
 
 
 class SlowVertex(NamedTuple):
@@ -37,8 +42,7 @@ class SlowVertex(NamedTuple):
     anchors: tuple[int, int]  # their numbers along u and along v
     order: float  # s
     predicted: float  # the order for which its cells were made
-    left: float  # ρ
-    is_in_layer: bool
+    caution: Array
 
 
 def share_left(first: Array, second: Array) -> Array:
@@ -53,29 +57,40 @@ def caution(left: Array) -> Array:
 
 
 def slow_vertices(
-    space: Space, models: Sequence[AxisModel], cells: Sequence[Sequence[Cells]], fields: Sequence[Fields], change: float
+    space: Space,
+    models: Sequence[AxisModel],
+    cells: Sequence[Sequence[Cells]],
+    fields: Sequence[Fields],
+    changes: Sequence[Array],
 ) -> Iterator[SlowVertex]:
-    """From the cells and the fields of three solutions, the finest space, and the last relative change."""
+    """From the finest space, the cells and the fields of the three solutions, and the two relative changes."""
     sides = space.problem.frame.lengths
     along_u, along_v = (
-        sides[k] * np.array([each[k].resolved_lengths(models[k].places).max(axis=0) for each in cells]) for k in (0, 1)
+        sides[k] * np.array([each[k].resolved_lengths(models[k].places) for each in cells]) for k in (0, 1)
     )
     lengths = np.maximum(along_u[:, :, None], along_v[:, None])  # [solution, anchor of u, anchor of v]
     energies = _Energies(space, fields)
     second = _in_boxes(space, models, energies.of_second_change, BOX * lengths[1])
-    is_suspect = (second > SIGNIFICANT * change * energies.total) & (np.diff(lengths, axis=0) < 0).all(axis=0)
+    is_refined = (np.diff(lengths, axis=0) < 0).all(axis=0)
+    is_suspect = is_refined & (caution(np.array(SLOWEST)) * second > FAINTEST * changes[1].max() * energies.total)
     if not is_suspect.any():
         return
     first = _in_boxes(space, models, energies.of_first_change(), BOX * lengths[0])
+    changes_are_energies = not space.problem.case.is_static
+    of_plate = 1 / np.maximum(share_left(*changes), 1e-300)
     for i, j in np.argwhere(is_suspect).tolist():
         own = lengths[:, i, j].tolist()
-        order = float(np.interp(first[i, j] / second[i, j] / SAFETY, _ratio(_ORDERS, own), _ORDERS))
-        is_in_layer = bool(models[0].layer_widths) and BOX * own[2] < sides[0] * models[0].layer_widths[1]
+        ratio = first[i, j] / second[i, j]
+        is_short = own[2] > SHORT_STEP * own[1]
+        if is_short and changes_are_energies and second[i, j] > DOMINANT * energies.of_second_change.sum():
+            ratio = np.minimum(ratio, of_plate)
+        order = np.interp(ratio / SHORT_SAFETY if is_short else ratio, _ratio(_ORDERS, own), _ORDERS)
         predicted = max(models[0].orders()[i], models[1].orders()[j])
-        is_unforeseen = SAFETY * order < predicted  # then the cells have hardly begun to resolve it, and s is doubtful
-        left = (own[2] / own[1]) ** (2 * order / SAFETY if is_unforeseen else 2 * order)
-        if caution(np.array(left)) > 1:
-            yield SlowVertex((i, j), order, predicted, left, is_in_layer)
+        is_unforeseen = is_short & (SAFETY * order < predicted)  # the cells have hardly begun to resolve it
+        left = (own[2] / own[1]) ** (2 * np.where(is_unforeseen, order / SAFETY, order))
+        share = min(second[i, j] / (FAINTEST * changes[1].max() * energies.total), 1)  # of d2, that it may have caused
+        if np.max(share * caution(left)) > 1:
+            yield SlowVertex((i, j), float(np.min(order)), predicted, share * caution(left))
 
 
 def _in_boxes(space: Space, models: Sequence[AxisModel], energies: Array, radii: Array) -> Array:
@@ -98,20 +113,41 @@ class _Energies:
     def __init__(self, space: Space, fields: Sequence[Fields]) -> None:
         self.space = space
         self.coarsest = fields[0]
-        self.all_rows = sum((integral.term.strain for integral in space.problem.area_stiffness), ())
-        self.middle = fields[1].on_grid(self.all_rows, *space.points)
-        finest = fields[2].on_grid(self.all_rows, *space.points, tables=space.tables)
+        self.on_edges = [each for each in space.problem.integrals(STIFFNESS) if isinstance(each.term.domain, OnEdge)]
+        self.middle = self._strains(fields[1])
+        finest = self._strains(fields[2], space.tables)
         self.total = self._of(finest).sum()
-        self.of_second_change = self._of(finest - self.middle)
+        self.of_second_change = self._of(list(map(np.subtract, finest, self.middle)))
 
     def of_first_change(self) -> Array:
-        return self._of(self.middle - self.coarsest.on_grid(self.all_rows, *self.space.points))
+        return self._of(list(map(np.subtract, self.middle, self._strains(self.coarsest))))
 
-    def _of(self, strains: Array) -> Array:
-        energy, start = np.zeros(strains.shape[1:]), 0
-        for integral in self.space.problem.area_stiffness:
-            rows = strains[start : start + len(integral.law)].reshape(len(integral.law), -1)
+    def _strains(self, fields: Fields, tables: Sequence[Array] | None = None) -> list[Array]:
+        """Of each term on the area, and then of each on an edge."""
+        problem, points = self.space.problem, self.space.points
+        tables = tables or fields.tables(*points, problem.smoothness + 1)
+        found = [fields.on_grid(each.strain, *points, tables) for each in problem.area_stiffness]
+        for integral in self.on_edges:
+            axis, end = self._side(integral)
+            line, on_line = list(points), list(tables)
+            line[axis] = np.array([float(end)])
+            on_line[axis] = fields.axes[axis].traces[-end][:, None]
+            found.append(fields.on_grid(integral.strain, line[0], line[1], on_line))
+        return found
+
+    def _of(self, strains: Sequence[Array]) -> Array:
+        """An edge's energy goes to the points beside it."""
+        space, energy = self.space, np.zeros(self.space.grid_weights.shape)
+        for integral, strain in zip([*space.problem.area_stiffness, *self.on_edges], strains, strict=True):
+            rows = strain.reshape(len(strain), -1)
             density = np.einsum("rp,rp->p", rows, integral.law @ rows)
-            energy += density.reshape(energy.shape) * self.space.measure(integral.coefficient)
-            start += len(rows)
+            if integral.term.domain == AREA:
+                energy += density.reshape(energy.shape) * space.measure(integral.coefficient)
+            else:
+                axis, end = self._side(integral)
+                np.moveaxis(energy, axis, 0)[-end] += density * space.weights[1 - axis]
         return energy
+
+    def _side(self, integral: Integral) -> tuple[int, int]:
+        assert isinstance(integral.term.domain, OnEdge)
+        return self.space.problem.side(integral.term.domain)

@@ -18,7 +18,7 @@ import numpy as np
 from platebench.analytic.numerics.axis import C0
 from platebench.analytic.ritz import rates
 from platebench.analytic.ritz.field import Fields
-from platebench.analytic.ritz.grading.cells import Cells
+from platebench.analytic.ritz.grading.cells import SMALLEST_CELL, SPACING, Cells
 from platebench.analytic.ritz.grading.model import Resolution
 from platebench.analytic.ritz.grading.plate import Grading
 from platebench.analytic.ritz.schedules import Schedule
@@ -31,10 +31,11 @@ S = TypeVar("S", bound=Solution)
 
 MARGIN = 1.2  # for a peak of the change between the points at which it is taken
 CROSSED, MISSED = 3.0, 6.0  # the least caution if a kink, or a narrow load, crosses the cells: errors then wave
-DISTRUST = 3.0  # the most by which one measurement lowers an order; the next one, over more layers, is far sharper
+DEEPENING = 0.6  # the most that one measurement adds to 1 / order, and so to the layers; the next one is far sharper
 NEAR_FLOOR = 3.0  # times a singular point's floor: smaller estimates could only be bought with the deepest cells of all
 BEYOND_FLOOR = 300.0  # how far below that floor the rest of the plate is resolved: its moments gain by it
 MOST_ATTEMPTS = 8  # one or two are usual, and four where the singular points were not foreseen
+ROUND_OFF = 1e-13  # a smaller change tells nothing of the rate
 NOISE = 1e-10  # below which an estimate that has stopped falling is round-off
 
 
@@ -75,31 +76,47 @@ class Analysis(ABC, Generic[S]):
     def state_error(self, level: Level[S], coarser: S, change: Array, caution: Array, unseen: Array) -> None:
         """Gives the level's solution its estimates. `unseen` lacks the solver's own error."""
 
+    @abstractmethod
+    def correct(self, earlier: S, finer: S) -> None:
+        """Raises an estimate that the distance from a finer solution shows to be too low."""
+
 
 def attempts(
     analysis: Analysis[S], schedule: Schedule, most_cost: float, start: Level[S] | None = None
 ) -> Iterator[Attempt[S]]:
     """A level that is solved already gives the `start`, or even is the first of the sequence."""
-    grading, levels = analysis.grading, list[Level[S]]()
+    levels: list[Level[S]] = []
     for resolution, cells in opening(analysis, schedule, most_cost, start):
         is_solved = start is not None and cells is start.cells
         start = start if start and is_solved else analysis.level(resolution, cells, start)
         levels.append(start)
-    changes = [analysis.change(levels[0].solution, levels[1].solution)]
-    for _ in range(MOST_ATTEMPTS):
+    change = analysis.change(levels[0].solution, levels[1].solution)
+    best = levels[-1].solution
+    for count in range(1, MOST_ATTEMPTS + 1):
         coarse, fine = levels[-2:]
-        changes = [changes[-1], analysis.change(coarse.solution, fine.solution)]
-        attempt, is_as_predicted = _estimated(analysis, levels[-3:], changes)
+        changes = [change, analysis.change(coarse.solution, fine.solution)]
+        attempt, is_as_predicted = _estimated(analysis, levels, changes)
+        if best is not fine.solution:  # it may yet be handed out, so the finer one checks its estimate
+            analysis.correct(best, fine.solution)
+            best = min(best, fine.solution, key=lambda solution: solution.error_estimate or 0)
         yield attempt
 
-        estimate = float(fine.solution.error_estimate or 0)
-        for resolution in schedule.after(coarse.resolution, fine.resolution, estimate if is_as_predicted else None):
-            cells = grading.cells(resolution, fine.cells)
-            if analysis.cost(cells) <= most_cost:
-                break
-        else:
-            raise Limit(FORMULAS if grading.has_rough_data else "it would take more functions than ritz allows")
-        levels = [coarse, fine, analysis.level(resolution, cells, fine)]
+        if count < MOST_ATTEMPTS:
+            estimate = fine.solution.error_estimate if is_as_predicted else None
+            finer = _next_level(analysis, fine, schedule.after(coarse.resolution, fine.resolution, estimate), most_cost)
+            levels, change = [coarse, fine, finer], changes[1]
+
+
+def _next_level(analysis: Analysis[S], last: Level[S], choices: Sequence[Resolution], most_cost: float) -> Level[S]:
+    """At the first resolution that is affordable."""
+    grading = analysis.grading
+    if grading.is_revised and min(np.diff(each.nodes).min() for each in last.cells) < SPACING**3 * SMALLEST_CELL:
+        raise Limit(SINGULAR_POINT)  # another solution would share its error there, whose floor nothing predicts
+    for resolution in choices:
+        cells = grading.cells(resolution, last.cells)
+        if analysis.cost(cells) <= most_cost:
+            return analysis.level(resolution, cells, last)
+    raise Limit(FORMULAS if grading.has_rough_data else "it would take more functions than ritz allows")
 
 
 def opening(
@@ -124,25 +141,27 @@ def _estimated(analysis: Analysis[S], levels: Sequence[Level[S]], changes: Seque
     """Also grades the next cells by what was measured, and says whether that agreed with the prediction."""
     grading = analysis.grading
     coarse, fine = levels[1:]
-    noise = coarse.solver_error + fine.solver_error + 1e-13
+    noise = coarse.solver_error + fine.solver_error + ROUND_OFF
     beyond_noise = np.where(changes[1] > noise, changes[1], 0.0)
-    left = rates.share_left(changes[0], beyond_noise)
+    caution = rates.caution(rates.share_left(changes[0], beyond_noise))
 
     found: list[rates.SlowVertex] = []
     if beyond_noise.any():
         cells, fields = [level.cells for level in levels], analysis.fields(levels)
-        found = list(rates.slow_vertices(fine.space, grading.models, cells, fields, float(changes[1].max())))
+        found = list(rates.slow_vertices(fine.space, grading.models, cells, fields, [changes[0], beyond_noise]))
     for vertex in found:
-        left = np.maximum(left, vertex.left)
+        caution = np.maximum(caution, vertex.caution)
         for axis, anchor in enumerate(vertex.anchors):
-            grading.believe(axis, anchor, max(vertex.order, vertex.predicted / DISTRUST), vertex.is_in_layer)
+            grading.believe(axis, anchor, max(vertex.order, 1 / (1 / vertex.predicted + DEEPENING)))
 
     least = MISSED if grading.misses_loads else CROSSED if grading.is_crossed else 1.0
-    caution = MARGIN * np.maximum(rates.caution(left), least)
+    caution = MARGIN * np.maximum(caution, least)
     floor = max(cells.error_floor for cells in fine.cells)
-    # A complex exponent makes the error wave with the resolution, and the coarser solution may be in a trough.
-    from_first_change = changes[0] * fine.resolution.energy / levels[0].resolution.energy
-    unseen = from_first_change + grading.thickness_error(coarse.cells)
+    # Two solutions may agree by chance: a complex exponent makes the error wave, or neither resolves a faint layer.
+    expected = changes[0] * fine.resolution.energy / levels[0].resolution.energy
+    if not math.isfinite(fine.resolution.innermost):  # cells that also resolve the shears leave far less than their aim
+        expected = np.maximum(expected, fine.resolution.energy)
+    unseen = expected + grading.thickness_error(coarse.cells)
     if coarse.resolution.reserve == 1:  # then both may have cells as small as can be
         unseen = unseen + floor
     analysis.state_error(fine, coarse.solution, changes[1], caution, unseen)

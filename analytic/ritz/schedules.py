@@ -14,7 +14,7 @@ STEP, FIRST_STEP = 2, 4  # in terms, which gain about as much
 FINEST_AIM, COARSEST_AIM = 1e-13, 1e-2  # of the second solution: round-off, and the fewest cells that there are
 HIGHEST_DEGREES = {False: 40, True: 16}  # for an aim, on thin and on thick plates; cells that need more are too slow
 FOR_SHEARS = 0.72  # by which each term shrinks a thin plate's cells at any corner: 18 give reactions to seven digits
-_RESERVES = (100.0, 10.0, 1.0)  # so that three solutions differ even at a corner that is too strong for the finest
+_RESERVES = (40.0, 4.0, 1.0)  # so that three solutions differ even at a corner that is too strong for the finest
 
 
 class Schedule(ABC):

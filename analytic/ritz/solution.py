@@ -81,10 +81,11 @@ class ThinRitz(RitzSolution):
         case, (first, second) = self.case, self.fields.axes
         u = first.samples()
         v = u if first is second else second.samples()
-        w = self.fields.on_grid(DEFLECTION, u, v)
+        deflection = self.fields.problem.operator(DEFLECTION)
+        w = self.fields.on_grid(deflection, u, v)
         size = np.abs(w).max()
         of_heat = abs(case.thermal_strain) / case.nominal_thickness * case.geometry.size**2
-        return relative(w - coarse.fields.on_grid(DEFLECTION, u, v), of_heat if size < VANISHING * of_heat else size)
+        return relative(w - coarse.fields.on_grid(deflection, u, v), of_heat if size < VANISHING * of_heat else size)
 
     def moment_change(self, coarse: RitzSolution) -> float:
         return distance(coarse, self, climb=True)[1]

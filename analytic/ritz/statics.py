@@ -101,6 +101,11 @@ class Statics(Analysis[RitzSolution]):
         solution.moment_caution = float(caution) * (1 if follows_layers else MOMENT_MARGIN)
         solution.moment_floor += 10 * float(unseen) + 100 * round_off
 
+    def correct(self, earlier: RitzSolution, finer: RitzSolution) -> None:
+        distance = finer.change(earlier)
+        if distance > (earlier.error_estimate or 0):
+            earlier.error_estimate = distance + (finer.error_estimate or 0)
+
 
 def solve(case: Case, tol: float | None, terms: int | None) -> RitzSolution:
     if terms is not None:

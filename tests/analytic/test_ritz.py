@@ -97,10 +97,10 @@ def test_kronecker_products_and_sums_at_points_are_one_operator(is_thick):
 
 
 HIDDEN = [
-    ("simply-supported-rhombus-30", 1e-2),
     ("abaqus-skew-60", 1e-3),
-    ("vibration-skew-cantilever", 1e-2),
-    ("nafems-fv16", 1e-3),
+    ("vibration-skew-cantilever", 1e-4),
+    ("code-aster-sdls02", 1e-3),
+    ("nafems-fv16", 1e-4),
 ]
 
 
@@ -116,9 +116,15 @@ def test_it_would_not_hold_if_the_last_change_were_taken_for_the_error(monkeypat
     assert check_hidden(pb.load_case(name), [tol], ["ritz"]).faults
 
 
+@pytest.mark.parametrize("name, tol", [("abaqus-skew-40", 1e-2), ("vibration-skew-cantilever", 1e-4)])
+def test_a_thick_plate_s_stated_error_holds_with_the_singular_points_hidden(name, tol):
+    [claim] = check_hidden(thick(name, 10), [tol], ["ritz"]).claims
+    assert claim.true_over_stated + claim.resolution < 1
+
+
 def test_cells_shrink_towards_the_corner_that_the_measurement_finds():
     with hidden_singularities():
-        solution = pb.solve("skew-deck-60", "ritz", tol=1e-4)
+        solution = pb.solve("skew-deck-60", "ritz", tol=1e-5)
     assert solution.converged and all(axis.widths.min() < 1e-3 for axis in solution.fields.axes)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platebench.analytic.ritz.grading.anchors import SMOOTH, Anchor
+from platebench.analytic.ritz.grading.anchors import SMOOTH
 from platebench.analytic.ritz.grading.model import AxisModel, Errors, Resolution
 from platebench.base.arrays import Array
 
@@ -26,10 +26,20 @@ class Cells(NamedTuple):
     unsplit: "Cells | None" = None  # those from which these were split for rough data
 
     def resolved_lengths(self, places: Array) -> Array:
-        """[before or after, place]: h / p², the least distance from these nodes that the cell there resolves."""
-        lengths = np.concatenate([[0], np.diff(self.nodes) / np.square(self.degrees), [0]])
+        """h / p², the least distance from each of these nodes that the cells on both sides of it resolve."""
+        return self.larger_beside(places, np.diff(self.nodes) / np.square(self.degrees))
+
+    def larger_beside(self, places: Array, of_cells: Array) -> Array:
+        padded = np.concatenate([[0], of_cells, [0]])
         nodes = np.abs(self.nodes[:, None] - places).argmin(axis=0)
-        return np.array([lengths[nodes], lengths[nodes + 1]])
+        return np.maximum(padded[nodes], padded[nodes + 1])
+
+
+class Innermost(NamedTuple):
+    """For each anchor, the most that a cell beside it may have."""
+
+    widths: Array
+    resolved_lengths: Array
 
 
 def cheapest_cells(
@@ -40,10 +50,8 @@ def cheapest_cells(
     At every anchor they also gain on the `coarser` ones, so that the distance of the two solutions misses no error.
     """
     targets, floor = _targets(model, resolution, coarser)
-    longest = np.full(len(model.anchors), np.inf)  # the resolved length that is allowed at each anchor
-    if coarser:
-        longest = LEAST_SHRINKING * coarser.resolved_lengths(model.places).max(axis=0)
-    nearest = _nearest_nodes(model, resolution, targets, longest)
+    innermost = _innermost(model, resolution, coarser)
+    nearest = _nearest_nodes(model, resolution, targets, innermost)
     count = len(model.anchors)
     spans = [_possible_nodes(model, k, nearest, resolution) for k in range(count // 2 if is_even else count - 1)]
     has_middle = is_even and count % 2 == 0
@@ -53,7 +61,7 @@ def cheapest_cells(
 
     nodes, degrees, middle = [0.0], list[int](), list[int]()
     for k, places in enumerate(spans):
-        needed, costs = _offers(model, k, places, resolution, targets, longest, easy_degree)
+        needed, costs = _offers(model, k, places, resolution, targets, innermost, easy_degree)
         totals, before = _cheapest_chains(costs)
         chain = [places.size - 1]
         if has_middle and k == len(spans) - 1:  # up to the middle, or to a cell across it, which costs half
@@ -96,25 +104,31 @@ def _targets(model: AxisModel, resolution: Resolution, coarser: Cells | None) ->
     return targets._replace(energy=np.maximum(targets.energy, attainable)), float(floor)
 
 
-def _nearest_nodes(model: AxisModel, resolution: Resolution, targets: Errors, longest: Array) -> list[float]:
+def _nearest_nodes(model: AxisModel, resolution: Resolution, targets: Errors, innermost: Innermost) -> list[float]:
     """How close to each anchor a node can be of use: nearer, the singular term is below its targets."""
     sizes = model.sizes(_DISTANCES)
     is_stated = 3 * SPACING * model.reach * np.exp(_DISTANCES) > model.nearest_stated
     is_felt = (sizes.deflection > targets.deflection[:, None]) & is_stated | (sizes.energy > targets.energy[:, None])
     is_felt[:, -1] = True
-    found = []
-    for anchor, distance, length in zip(model.anchors, _DISTANCES[is_felt.argmax(axis=1)], longest, strict=True):
-        nearest = min(3 * model.reach * math.exp(distance), length * resolution.highest_degree**2 / SPACING)
-        nearest = min(nearest, _widest_beside(anchor, model, resolution) / SPACING)
+    distances = _DISTANCES[is_felt.argmax(axis=1)]
+    nearest = np.where(distances > _DISTANCES[0], 3 * model.reach * np.exp(distances), 0)
+    allowed = np.minimum(innermost.widths, innermost.resolved_lengths * resolution.highest_degree**2)
+    nearest = np.minimum(nearest, allowed / SPACING)
+    for k, anchor in enumerate(model.anchors):
         if anchor.layer > resolution.layer:
-            nearest = min(nearest, 2 * model.layer_widths[0])
-        found.append(SMALLEST_CELL if distance == _DISTANCES[0] else max(nearest, SMALLEST_CELL))
-    return found
+            nearest[k] = min(nearest[k], 2 * model.layer_widths[0])
+    return np.maximum(nearest, SMALLEST_CELL).tolist()
 
 
-def _widest_beside(anchor: Anchor, model: AxisModel, resolution: Resolution) -> float:
-    widest = resolution.innermost * model.reach if anchor.exponent < SMOOTH else math.inf
-    return min(widest, INNERMOST) if anchor.exponent < 3 else widest
+def _innermost(model: AxisModel, resolution: Resolution, coarser: Cells | None) -> Innermost:
+    """A wider cell than the coarser one's could undo what its higher degree gains, and leave the two errors alike."""
+    exponents = model.columns[1, :, 0]
+    widths = np.where(exponents < SMOOTH, resolution.innermost * model.reach, np.inf)
+    widths = np.where(exponents < 3, np.minimum(widths, INNERMOST), widths)
+    if coarser is None:
+        return Innermost(widths, np.full(widths.shape, np.inf))
+    before = coarser.larger_beside(model.places, np.diff(coarser.nodes))
+    return Innermost(np.minimum(widths, 1.01 * before), LEAST_SHRINKING * coarser.resolved_lengths(model.places))
 
 
 def _possible_nodes(model: AxisModel, k: int, nearest: list[float], resolution: Resolution) -> Array:
@@ -130,21 +144,28 @@ def _possible_nodes(model: AxisModel, k: int, nearest: list[float], resolution: 
 
 
 def _offers(
-    model: AxisModel, k: int, places: Array, resolution: Resolution, targets: Errors, longest: Array, easy_degree: float
+    model: AxisModel,
+    k: int,
+    places: Array,
+    resolution: Resolution,
+    targets: Errors,
+    innermost: Innermost,
+    easy_degree: float,
 ) -> tuple[Array, Array]:
     """[last node, first node]: the degree and the cost of each possible cell between anchor k and the next."""
     first, last = np.nonzero(places[:, None] < places)
     needed = model.degrees(places[first], places[last], resolution, targets)
     widths = places[last] - places[first]
-    allowed = np.minimum(np.where(first == 0, longest[k], np.inf), np.where(last == last[-1], longest[k + 1], np.inf))
+    before, after = innermost.resolved_lengths[k : k + 2]
+    allowed = np.minimum(np.where(first == 0, before, np.inf), np.where(last == last[-1], after, np.inf))
     needed = np.maximum(needed, np.ceil(np.sqrt(widths / allowed)))
     degrees = np.zeros((places.size, places.size))
     costs = np.full(degrees.shape, np.inf)
     degrees[last, first] = np.minimum(needed, resolution.highest_degree)
     shortfall = np.maximum(needed - resolution.highest_degree, 0)
     costs[last, first] = needed * (1 + (needed / easy_degree) ** 2) + 1e3 * shortfall
-    for anchor, beside in ((model.anchors[k], costs[:, 0]), (model.anchors[k + 1], costs[-1])):
-        beside[np.abs(places - anchor.at) > _widest_beside(anchor, model, resolution)] = np.inf
+    costs[places - places[0] > innermost.widths[k], 0] = np.inf
+    costs[-1, places[-1] - places > innermost.widths[k + 1]] = np.inf
     return degrees, costs
 
 

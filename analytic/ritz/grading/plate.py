@@ -26,6 +26,7 @@ MOST_FEATURE_CELLS = (24, 30)  # likewise, added along a side for narrow loads: 
 WEAK_LAYER = 30.0  # times its width, the share of a layer that fades as the plate gets thin
 WAVE_REACH = 8.0  # radians, over which a mode meets a corner: fewer would grade deeper, and more might cost a solve
 BAND_REACH = 10.0  # widths of a band of tension or soil, likewise
+ROUGHEST_DEFLECTION = 1.0  # the power of w that is believed inside a layer; at worst it is ½, and then gains threefold
 _FIRST_NODES = [0, 0.04, 0.27, 0.5, 0.73, 0.96, 1]  # data that these resolve are smooth
 
 
@@ -56,6 +57,7 @@ class Grading:
             for axis, length in enumerate(frame.lengths.tolist())
         ]
         self.models = list(self._models)
+        self.is_revised = False  # by a measurement
 
     def follow_waves(self, radians: Array, band: float) -> None:
         """`radians` is how far a mode's phase turns along each axis, and `band` is `Waves.layer`."""
@@ -64,16 +66,16 @@ class Grading:
             reach = min(model.reach, BAND_REACH * band / length, WAVE_REACH / max(turning, 1e-300))
             self.models[axis] = replace(model, reach=reach, radians=turning)
 
-    def believe(self, axis: int, number: int, order: float, is_in_layer: bool) -> None:
+    def believe(self, axis: int, number: int, order: float) -> None:
         """Grades towards an anchor as if the root of its energy had this power, unless it has a lower one already."""
+        self.is_revised = True
         anchors = list(self.models[axis].anchors)
         anchor = anchors[number]
-        if is_in_layer:
-            anchors[number] = anchor._replace(
-                inner_rotation=min(anchor.inner_rotation, order), inner_deflection=min(anchor.inner_deflection, order)
-            )
-        else:
-            anchors[number] = anchor._replace(exponent=min(anchor.exponent, order + 1))
+        anchors[number] = anchor._replace(
+            exponent=min(anchor.exponent, order + 1),
+            inner_rotation=min(anchor.inner_rotation, order),
+            inner_deflection=min(anchor.inner_deflection, max(order, ROUGHEST_DEFLECTION)),
+        )
         self.models[axis] = replace(self.models[axis], anchors=tuple(anchors))
 
     def cells(self, resolution: Resolution, coarser: Sequence[Cells] | None = None) -> list[Cells]:
