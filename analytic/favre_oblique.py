@@ -27,7 +27,6 @@ from platebench.cases.case import Case
 from platebench.cases.edges import CLAMPED
 from platebench.cases.features import THIN
 from platebench.cases.geometry import Parallelogram, Rectangle
-from platebench.cases.loads import UniformLoad
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
 
@@ -136,7 +135,8 @@ def solve(case: Case, *, tol: float | None = None, terms: int | None = None, var
 
 def _is_his_plate(case: Case) -> bool:
     plain = case.has_constant_thickness and case.rigidities.is_isotropic and not case.supports
-    return plain and set(case.edges.values()) == {CLAMPED} and all(isinstance(q, UniformLoad) for q in case.loads)
+    uniform = [load for load in case.linear_loads if load.is_uniform]
+    return plain and set(case.edges.values()) == {CLAMPED} and len(uniform) == len(case.primitives)
 
 
 def _resolution(angle: float) -> Array:

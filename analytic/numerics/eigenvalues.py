@@ -46,15 +46,18 @@ def count_below(A: Array, B: Array, value: float) -> int:
     return int(np.count_nonzero(linalg.eigvalsh_tridiagonal(np.diag(pivots), np.diag(pivots, 1)) < 0))
 
 
-def held_matrices(A: Array, B: Array, gauges: Array, compliances: Array) -> tuple[Array, Array, Array]:
-    """The matrices with a spring on each gauge, rigid at zero compliance; and the rows that are their new basis.
+def held_matrices(A: Array, B: Array, functionals: Array, compliances: Array) -> tuple[Array, Array, Array]:
+    """The matrices with a spring on each functional, rigid at zero compliance; and the rows that are their new basis.
 
     Each spring's stretch is an unknown of its own, so that no stiffness is too large.
     """
-    if not len(gauges):
+    if not len(functionals):
         return A, B, np.eye(len(A))
-    scale, give = np.abs(np.diag(A)) ** -0.5, np.diag(np.sqrt(compliances))[:, compliances > 0]
-    rows = np.hstack([gauges * scale, -give])
+    diagonal = np.abs(np.diag(A))
+    is_rigid = diagonal < 1e-20 * diagonal.max()  # a motion that only the conditions resist
+    scale = np.where(is_rigid, diagonal[~is_rigid].min(), diagonal) ** -0.5
+    give = np.diag(np.sqrt(compliances))[:, compliances > 0]
+    rows = np.hstack([functionals * scale, -give])
     sizes = np.linalg.norm(rows, axis=1, keepdims=True)
     basis, stretches = np.split(linalg.null_space(rows / np.where(sizes, sizes, 1), 1e-11).T, [len(A)], axis=1)
     basis = basis * scale
@@ -70,23 +73,31 @@ def block_pairs(
     neither such a projection nor an indefinite B. What a value gained lately stands for what it has still to gain.
     A start that `is_close` gets at least two steps to show that, and its spare vectors are good enough as they are.
     """
-    known, fresh, history, width = np.zeros((3, 0, start.shape[1])), start, list[Array](), 0
+    known = np.zeros((3, 0, start.shape[1]))
+    fresh = start
+    history: list[Array] = []
+    width = 0
     for step in range(steps):
         space = np.concatenate([known, _orthonormal(A, B, fresh, known)], axis=1)  # [x, A x or B x, vector, unknown]
         gram = space[0] @ space[1].T
         inverses, mixes = (each[..., ::-1] for each in linalg.eigh(space[0] @ space[2].T, gram))
-        previous, width = width, min(len(start), len(inverses))
+        previous = width
+        width = min(len(start), len(inverses))
         best, rest = mixes[:, :width], mixes[:, width:]
         onward = rest @ np.linalg.qr(rest.T @ gram[:, previous:] @ best[previous:])[0]
         known = np.hstack([best, onward]).T @ space
         history.append(np.pad(inverses[:width], (0, len(start) - width)))
         residuals = known[2, :width] - inverses[:width, None] * known[1, :width]
-        active, sizes = count if is_close else width, np.maximum(np.abs(inverses[:width]), 1e-100)
-        fresh, misfits = invert(residuals[:active]), np.zeros(width)
+        active = count if is_close else width
+        sizes = np.maximum(np.abs(inverses[:width]), 1e-100)
+        fresh = invert(residuals[:active])
+        misfits = np.zeros(width)
         misfits[:active] = np.abs(_dots(residuals[:active], fresh)) / sizes[:active] ** 2
         gains = np.abs(history[-1] - history[max(step - max(2, step // 5), 0)])[:width] / sizes
         errors = np.maximum(10 * misfits, gains)
-        if step >= 2 * is_close and errors[:count].max() <= tol and inverses[:count].min() > 0 or misfits.max() < 1e-24:
+        has_watched = step >= 2 or not is_close
+        has_converged = errors[:count].max() <= tol and inverses[:count].min() > 0
+        if (has_watched and has_converged) or misfits.max() < 1e-24:
             break
         fresh = fresh[misfits[:active] > 1e-4 * tol]
     found = np.count_nonzero(inverses[:width] > FAINTEST * np.abs(inverses).max())

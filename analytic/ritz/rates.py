@@ -32,6 +32,7 @@ BOX = 9.0  # resolved lengths, which make one cubic cell: a wider box would hold
 FAINTEST = 0.03  # a box's energy over the change of w that it causes: a faint singularity pollutes more than it stores
 SHORT_STEP = 0.5  # l2 / l1, above which s is poorly measured
 SHORT_SAFETY = 3.0  # on E1 / E2 after such a step: the first change also holds smooth error, which flatters s
+UNFORESEEN, UNFORESEEN_IF_SHORT = 0.25, 0.5  # of the predicted s: below it, the cells have hardly begun to resolve it
 DOMINANT = 0.1  # a box's share of the whole last change, from which an eigenvalue's d1 / d2 then measures s too
 _ORDERS = np.geomspace(0.03, 6, 60)  # from a guided and a supported edge that meet at 93°, to no singularity at all
 
@@ -86,7 +87,7 @@ def slow_vertices(
             ratio = np.minimum(ratio, of_plate)
         order = np.interp(ratio / SHORT_SAFETY if is_short else ratio, _ratio(_ORDERS, own), _ORDERS)
         predicted = max(models[0].orders()[i], models[1].orders()[j])
-        is_unforeseen = is_short & (SAFETY * order < predicted)  # the cells have hardly begun to resolve it
+        is_unforeseen = order < predicted * (UNFORESEEN_IF_SHORT if is_short else UNFORESEEN)
         left = (own[2] / own[1]) ** (2 * np.where(is_unforeseen, order / SAFETY, order))
         share = min(second[i, j] / (FAINTEST * changes[1].max() * energies.total), 1)  # of d2, that it may have caused
         if np.max(share * caution(left)) > 1:

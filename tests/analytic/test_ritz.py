@@ -122,10 +122,19 @@ def test_a_thick_plate_s_stated_error_holds_with_the_singular_points_hidden(name
     assert claim.true_over_stated + claim.resolution < 1
 
 
-def test_cells_shrink_towards_the_corner_that_the_measurement_finds():
+def test_cells_shrink_where_the_measurement_points(monkeypatch):
     with hidden_singularities():
-        solution = pb.solve("skew-deck-60", "ritz", tol=1e-5)
-    assert solution.converged and all(axis.widths.min() < 1e-3 for axis in solution.fields.axes)
+        guided = pb.solve("vibration-skew-cantilever", "ritz", tol=1e-5)
+        monkeypatch.setattr(Grading, "believe", lambda *arguments: None)
+        blind = pb.solve("vibration-skew-cantilever", "ritz", tol=1e-5)
+    assert guided.converged and not blind.converged
+    assert guided.axes[0].widths.min() < blind.axes[0].widths.min() / 10
+
+
+def test_a_rigid_motion_that_only_a_partial_wall_resists():
+    edges = {"all": "free", "right": "guided", "top": "simply-supported"}
+    case = modal(None, edges, "buckling", 2, {"Ny": -1}, supports=[pb.Wall((1, 0.6), (0.4, 0.6))])
+    assert_agree(pb.solve(case, "ritz", tol=1e-2), pb.solve(case, "argyris", tol=1e-3), 1e-2)
 
 
 def test_a_solution_made_with_the_list_hidden_is_not_handed_out_later():
