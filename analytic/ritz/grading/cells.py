@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from platebench.analytic.ritz.grading.anchors import SMOOTH
-from platebench.analytic.ritz.grading.model import AxisModel, Errors, Resolution
+from platebench.analytic.ritz.grading.model import LOWEST_DEGREE, AxisModel, Errors, Resolution
 from platebench.base.arrays import Array
 
 SMALLEST_CELL = 1e-13  # near u = 1, round-off would merge the nodes of a smaller one
@@ -15,7 +15,8 @@ INNERMOST = 0.035  # the widest cell at a strong point: moments are poor all ove
 LEAST_GAIN = 8.0  # on coarser cells: a smaller one could leave the two errors alike, where the model is rough
 NEGLIGIBLE = 0.03  # of the error asked for: no anchor need do better
 LEAST_SHRINKING = 0.9  # of the resolved length at an anchor; with less change its rate could not be measured
-RADIANS_PER_DEGREE = 0.75  # of a wave, on the shortest cells that are offered for it
+SHORTFALL = 1e3  # the cost of each degree that a cell needs and may not have: it is taken only if no other will do
+RADIANS_PER_DEGREE = 0.8  # of a wave, beyond the lowest degree, on the shortest cells that are offered for it
 _DISTANCES = np.linspace(math.log(SMALLEST_CELL), 0, 200)  # logarithms, in reaches
 
 
@@ -136,7 +137,7 @@ def _possible_nodes(model: AxisModel, k: int, nearest: list[float], resolution: 
     low, high = model.places[k : k + 2].tolist()
     third = (high - low) / 3
     after, before = (third / SPACING ** np.arange(math.log(third / each, SPACING)) for each in nearest[k : k + 2])
-    widest = RADIANS_PER_DEGREE * resolution.highest_degree
+    widest = RADIANS_PER_DEGREE * max(resolution.highest_degree - LOWEST_DEGREE, 1)
     parts = 2 * max(math.ceil((high - low) * model.radians / widest / 2), 1)
     aside = 0.01 if parts > 2 else 0.0  # so that none falls on a third
     regular = low + (high - low) * (np.arange(1, parts) + aside) / parts
@@ -163,7 +164,7 @@ def _offers(
     costs = np.full(degrees.shape, np.inf)
     degrees[last, first] = np.minimum(needed, resolution.highest_degree)
     shortfall = np.maximum(needed - resolution.highest_degree, 0)
-    costs[last, first] = needed * (1 + (needed / easy_degree) ** 2) + 1e3 * shortfall
+    costs[last, first] = needed * (1 + (needed / easy_degree) ** 2) + SHORTFALL * shortfall
     costs[places - places[0] > innermost.widths[k], 0] = np.inf
     costs[-1, places[-1] - places > innermost.widths[k + 1]] = np.inf
     return degrees, costs
