@@ -3,7 +3,7 @@ import pytest
 import platebench as pb
 from platebench.benchmarks.crosscheck import __main__ as command
 from platebench.benchmarks.crosscheck import hidden
-from platebench.benchmarks.crosscheck.comparing import compare_methods, strains
+from platebench.benchmarks.crosscheck.comparing import compare_methods, discrepancies
 from platebench.benchmarks.crosscheck.plates import FAMILIES, random_plate
 from platebench.cases.corners.singularities import singularities
 from platebench.cases.file.tables import case_hash
@@ -23,8 +23,8 @@ def test_a_plate_a_thousandth_too_stiff_is_seen():
     stiff = pb.Case(
         case.geometry, pb.Isotropic(1.001 * case.material.E, case.material.nu), case.thickness, case.edges, case.loads
     )
-    assert strains(pb.solve(case), pb.solve(case, "argyris", tol=1e-5))["w"] < 1
-    assert strains(pb.solve(case), pb.solve(stiff, "argyris", tol=1e-5))["w"] > 50
+    assert discrepancies(pb.solve(case), pb.solve(case, "argyris", tol=1e-5))["w"] < 1
+    assert discrepancies(pb.solve(case), pb.solve(stiff, "argyris", tol=1e-5))["w"] > 50
 
 
 def test_the_command_keeps_the_case_of_a_disagreement(tmp_path, monkeypatch, capsys):
@@ -49,6 +49,7 @@ def test_an_error_that_is_understated_only_with_the_singular_points_hidden_is_se
                 solution.error_estimate /= 1e4
             else:
                 solution.errors /= 1e4
+                solution.values *= 1 + 1e-5  # an error that the best solution can see
         return solution
 
     monkeypatch.setattr(hidden, "solve_analytic", boast)
