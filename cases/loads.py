@@ -1,11 +1,7 @@
 """The named kinds of load, each with the primitives to which it reduces. Forces are positive in the direction of w."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
-import numpy as np
-
-from platebench.base.arrays import Array
 from platebench.base.errors import InputError, located, number, pair, settle
 from platebench.cases.expression import Expression, PlaneFunction
 from platebench.cases.geometry import Geometry
@@ -32,9 +28,6 @@ class UniformLoad(Load):
     def __post_init__(self) -> None:
         settle(self, p=number(self.p, "p"))
 
-    def pressure(self, x: Array, y: Array) -> Array:
-        return np.full(np.shape(x), self.p)
-
     def primitives(self, geometry: Geometry) -> list[Primitive]:
         return [LinearDensity(self.p)]
 
@@ -49,9 +42,6 @@ class LinearLoad(Load):
 
     def __post_init__(self) -> None:
         settle(self, **{key: number(getattr(self, key), key) for key in ("p", "dp_dx", "dp_dy")})
-
-    def pressure(self, x: Array, y: Array) -> Array:
-        return self.p + self.dp_dx * x + self.dp_dy * y
 
     def primitives(self, geometry: Geometry) -> list[Primitive]:
         return [LinearDensity(self.p, self.dp_dx, self.dp_dy)]
@@ -71,9 +61,6 @@ class PatchLoad(Load):
             if low >= high:
                 raise InputError(f"must be [from, to] with from below to, not [{low:g}, {high:g}]", key)
 
-    def pressure(self, x: Array, y: Array) -> Array:
-        return self.p * ((self.x[0] <= x) & (x <= self.x[1]) & (self.y[0] <= y) & (y <= self.y[1]))
-
     def primitives(self, geometry: Geometry) -> list[Primitive]:
         return [BoxDensity(self.p, self.x, self.y)]
 
@@ -90,19 +77,8 @@ class ExpressionLoad(Load):
         with located(table="p"):
             Expression(self.p)
 
-    @cached_property
-    def function(self) -> PlaneFunction:
-        return PlaneFunction(Expression(self.p).tree)
-
-    def pressure(self, x: Array, y: Array) -> Array:
-        values = self.function(x, y)
-        if not np.isfinite(values).all():
-            at = np.argmin(np.isfinite(values))
-            raise InputError(f"the formula is not finite at ({np.ravel(x)[at]:g}, {np.ravel(y)[at]:g})", "p")
-        return values
-
     def primitives(self, geometry: Geometry) -> list[Primitive]:
-        return [FormulaDensity(self.function, geometry)]
+        return [FormulaDensity(PlaneFunction(Expression(self.p).tree), geometry)]
 
 
 @dataclass(frozen=True)
@@ -148,6 +124,3 @@ class ThermalLoad(Load):
 
     def primitives(self, geometry: Geometry) -> list[Primitive]:
         return [InitialStrain(self.alpha * self.dT)]
-
-
-Pressure = UniformLoad | LinearLoad | PatchLoad | ExpressionLoad
