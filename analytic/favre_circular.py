@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 from scipy.special import exprel
 
 from platebench.analytic.numerics.axisymmetric import AxisymmetricSolution
-from platebench.analytic.numerics.coverage import has_props, has_uniform_pressure, plane_pressure
+from platebench.analytic.numerics.coverage import has_point_supports, has_uniform_pressure, plane_pressure
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
@@ -120,7 +120,7 @@ def objection(case: Case) -> str | None:
         return "it needs an isotropic disc"
     if not (case.has_constant_thickness or isinstance(case.thickness, RadialThickness)):
         return "it needs a constant thickness or the radial law"
-    if not case.edges["rim"].holds_deflection or has_props(case):
+    if not case.edges["rim"].holds_deflection or has_point_supports(case):
         return "it needs a rim that does not deflect, and no other support"
     forces_are_central = all(math.hypot(*load.at) <= case.geometry.nearness for load in case.point_loads)
     if not has_uniform_pressure(case) or not forces_are_central:

@@ -207,7 +207,7 @@ class Case(Drawable):
 
     @cached_property
     def rigidities(self) -> Rigidities:
-        """The rigidities at the nominal thickness; `stiffening` scales them elsewhere."""
+        """The rigidities at the nominal thickness; `relative_rigidity` scales them elsewhere."""
         with located(table="material"):
             return self.material.at_thickness(self.nominal_thickness)
 
@@ -217,11 +217,11 @@ class Case(Drawable):
             raise InputError("is not positive and finite everywhere on the plate", "thickness.h", self.label)
         return ratio
 
-    def stiffening(self, x: Array, y: Array) -> Array:
+    def relative_rigidity(self, x: Array, y: Array) -> Array:
         ratio = self.relative_thickness(x, y)
         return ratio * ratio * ratio
 
-    def stiffening_gradient(self, x: Array, y: Array) -> Array:
+    def relative_rigidity_gradient(self, x: Array, y: Array) -> Array:
         return 3 * self.h(x, y) ** 2 * self.h.gradient(x, y) / self.nominal_thickness**3
 
     @property

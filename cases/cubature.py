@@ -123,22 +123,22 @@ def _estimated(survey: Survey, place: Placing, panels: _Panels) -> _Estimates:
         moments.append(linear @ (pressure * area) @ linear.T)
     differences = (moments[1] - moments[0]).reshape(-1, 4).T
     areas = np.abs(weights @ area @ weights)
-    look = survey.look(_enclosing(panels, place), areas)
+    assessment = survey.assess(_enclosing(panels, place), areas)
 
     is_crossed, range_to_outline = np.zeros(len(areas), bool), np.zeros(len(areas))
-    broken = look.is_broken & ~look.is_unresolved
+    broken = assessment.is_broken & ~assessment.is_unresolved
     if broken.any():
         is_crossed[broken], range_to_outline[broken] = _up_to_outline(survey, place, panels.picked(broken))
     rules_disagree = np.abs(differences).max(axis=0) > NEGLIGIBLE * survey.total
-    is_rough = is_crossed | (rules_disagree & ~look.is_unresolved)
+    is_rough = is_crossed | (rules_disagree & ~assessment.is_unresolved)
 
     # The share of each panel on which the load may take any value of its enclosure, unseen by the rules.
-    width = look.high - look.low
+    width = assessment.high - assessment.low
     misses_break = is_crossed & np.isfinite(width) & (np.ptp(pressure, axis=(1, 2)) < _SEEN * width)
-    share = np.where(look.is_unresolved, 1.0, 0.0)
+    share = np.where(assessment.is_unresolved, 1.0, 0.0)
     share[misses_break] = np.where(range_to_outline < _SEEN * width, 1.0, _UNSAMPLED)[misses_break]
     unseen = share * areas * np.where(np.isfinite(width), width, 2 * np.abs(pressure).max(axis=(1, 2)))
-    return _Estimates(differences, unseen, look.is_unresolved, is_rough, look.is_steep)
+    return _Estimates(differences, unseen, assessment.is_unresolved, is_rough, assessment.is_steep)
 
 
 def _up_to_outline(survey: Survey, place: Placing, panels: _Panels) -> tuple[Array, Array]:

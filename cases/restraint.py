@@ -6,7 +6,7 @@ import numpy as np
 
 from platebench.base.arrays import Array, Point
 from platebench.cases.edges import Edge
-from platebench.cases.geometry import Bow, Geometry, Segment
+from platebench.cases.geometry import CircularArc, Geometry, Segment
 
 
 def free_motions(
@@ -32,7 +32,7 @@ def free_motions(
         edge = edges[piece.name]
         if isinstance(piece, Segment):
             stations = [(piece.start + s * piece.length * piece.tangent, piece.normal) for s in (0, 0.5, 1)]
-        elif isinstance(piece, Bow):
+        elif isinstance(piece, CircularArc):
             points = piece.at(np.linspace(0, 1, 5))
             stations = list(zip(points.T, piece.frame(*points)[0].T, strict=True))
         else:

@@ -25,7 +25,7 @@ _PROBES = 400  # more would find narrower peaks of an error, and cost time in pr
 _GRID = np.reshape(np.meshgrid(*[[-0.77, -0.07, 0.71]] * 2), (2, 1, -1))  # off the round numbers, where formulas fail
 
 
-class Look(NamedTuple):
+class Assessment(NamedTuple):
     """A formula on each of some cells."""
 
     is_unresolved: Array  # a feature may lie between the points of a rule
@@ -82,8 +82,8 @@ class Survey:
         """A few hundred of the `points`, at which to compare solutions."""
         return self.points[:, :: 1 + self.points.shape[1] // _PROBES]
 
-    def look(self, cells: Cells, areas: Array) -> Look:
-        found = self._look(cells, areas, self.total)
+    def assess(self, cells: Cells, areas: Array) -> Assessment:
+        found = self._assess(cells, areas, self.total)
         return found._replace(is_significant=found.is_significant & self.is_narrow)
 
     def is_parted(self, x: Array, y: Array) -> Array:
@@ -103,7 +103,7 @@ class Survey:
         allowed = 1e-13 * np.nanmax(np.abs(own)) * max(1, self.geometry.size / self.finest / 10)
         return bool((np.abs(own - other(x, y)) > allowed).any())
 
-    def _look(self, cells: Cells, areas: Array, total: float) -> Look:
+    def _assess(self, cells: Cells, areas: Array, total: float) -> Assessment:
         found = enclose(self.function.tree, cells)
         low, high = found.value.low, found.value.high
         with np.errstate(all="ignore"):
@@ -118,7 +118,9 @@ class Survey:
             is_steep = found.changes[:2] >= found.changes[:2].max(axis=0) / _STEEPER
             is_significant = found.radius * areas > _SIGNIFICANT * total
         is_unresolved = grows_fast | found.is_hidden
-        return Look(matters & is_unresolved, matters & found.is_broken, matters & is_significant, low, high, is_steep)
+        return Assessment(
+            matters & is_unresolved, matters & found.is_broken, matters & is_significant, low, high, is_steep
+        )
 
     @cached_property
     def _boxes(self) -> "_Boxes":
@@ -139,16 +141,16 @@ class Survey:
             areas = 4 * halves.prod(axis=0)
             inside = geometry.contains(*samples)
             parts = areas * (np.abs(self.values(*samples)) * inside).mean(axis=1)
-            look = self._look(Cells(centres, np.eye(2)[..., None] * halves), areas, total + parts.sum())
-            is_smooth &= not (look.is_unresolved | look.is_broken).any()
-            split = look.is_unresolved & (len(areas) <= _MOST_BOXES) & (level < _MOST_LEVELS - 1)
+            assessment = self._assess(Cells(centres, np.eye(2)[..., None] * halves), areas, total + parts.sum())
+            is_smooth &= not (assessment.is_unresolved | assessment.is_broken).any()
+            split = assessment.is_unresolved & (len(areas) <= _MOST_BOXES) & (level < _MOST_LEVELS - 1)
             total += parts[~split].sum()
             if level:
                 points.append(samples[:, ~split][:, inside[~split]])
                 finest = float(2 * halves.min(initial=finest / 2))
             if not split.any():
                 break
-            _, centres, halves = halved(centres[:, split], halves[:, split], look.is_steep[:, split])
+            _, centres, halves = halved(centres[:, split], halves[:, split], assessment.is_steep[:, split])
         return _Boxes(float(total), is_smooth, np.hstack(points), finest)
 
 

@@ -12,7 +12,7 @@ from scipy.spatial import Delaunay
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
-from platebench.cases.corners.layout import Span
+from platebench.cases.corners.planar_graph import Span
 from platebench.cases.corners.points import shown
 from platebench.cases.geometry import Geometry, cross
 from platebench.meshes.mesh import NEXT, PREVIOUS, PlateMesh
@@ -28,7 +28,7 @@ _FAR = np.array([[-9.0, -7.0], [9.5, -7.0], [0.3, 11.0]])  # keeps collinear poi
 def delaunay_mesh(geometry: Geometry, spans: Sequence[Span]) -> PlateMesh:
     """Triangulated in the frame of the first span, so that a moved or turned plate gets the same mesh."""
     subsegments = Subsegments.of(spans)
-    if len(spans) == 3 and not geometry.bows:
+    if len(spans) == 3 and not geometry.circular_arcs:
         inner, triangles = np.empty((0, 2)), np.array([[0, 1, 2]])
     else:
         subsegments, inner, triangles = _triangulate(geometry, subsegments)

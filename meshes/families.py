@@ -9,14 +9,14 @@ import numpy as np
 from platebench.base.arrays import Point
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
-from platebench.cases.corners.layout import Span, patch_sides, planar_graph
+from platebench.cases.corners.planar_graph import Span, patch_sides, planar_graph
 from platebench.cases.corners.points import corners
 from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Annulus, Disc, Geometry
 from platebench.cases.geometry.meshed import Meshed
 from platebench.cases.primitives import BoxDensity, FormulaDensity
 from platebench.meshes.delaunay import delaunay_mesh
-from platebench.meshes.fitting import follow, hold, keeps_arcs
+from platebench.meshes.fitting import follow, keeps_arcs, with_vertices_at
 from platebench.meshes.mesh import NEXT, PlateMesh
 from platebench.meshes.refinement import subdivide, without_kinks
 from platebench.meshes.resolving import resolving
@@ -52,7 +52,7 @@ def uniform_mesh(case: Case, divisions: int, most_cells: int = MOST_CELLS) -> Pl
         mesh = _coarse_mesh(geometry, spans)
         check_size(len(mesh.triangles) * divisions**2, most_cells)
         mesh = subdivide(mesh, divisions)
-    return hold(_following_kinks(case, mesh, kinks), _support_points(case), geometry.nearness)
+    return with_vertices_at(_following_kinks(case, mesh, kinks), _support_points(case), geometry.nearness)
 
 
 def study_mesh(case: Case, divisions: int | None = None) -> PlateMesh:
@@ -106,7 +106,7 @@ def _study_mesh(case: Case, divisions: int | None, spans: list[Span], kinks: tup
         check_size(len(mesh.triangles) * parts**2, MOST_CELLS)
         mesh = subdivide(mesh, parts)
     mesh = _following_kinks(case, resolving(mesh, case), kinks, retries=1)
-    return hold(mesh, vertex_points(case), geometry.nearness)
+    return with_vertices_at(mesh, vertex_points(case), geometry.nearness)
 
 
 def vertex_points(case: Case) -> list[Point]:

@@ -59,7 +59,7 @@ def _snapped_to(mesh: PlateMesh, kink: PlaneFunction, sign: Array) -> tuple[Plat
         moves = moves[~np.isin(vertices[moves], squeezed)]
 
 
-def hold(mesh: PlateMesh, points: Iterable[Point], nearness: float) -> PlateMesh:
+def with_vertices_at(mesh: PlateMesh, points: Iterable[Point], nearness: float) -> PlateMesh:
     """The mesh with a pinned vertex at each point."""
     for point in points:
         mesh, vertex = _with_vertex_at(mesh, point, nearness)

@@ -6,7 +6,7 @@ from platebench.cases.case import Case
 from platebench.cases.corners.points import Singularity
 from platebench.cases.corners.singularities import singularities
 from platebench.meshes.families import MOST_CELLS, check_size, vertex_points
-from platebench.meshes.fitting import hold
+from platebench.meshes.fitting import with_vertices_at
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
 from platebench.meshes.resolving import SMALLEST_CELL
@@ -43,7 +43,7 @@ def layered(mesh: PlateMesh, case: Case, layers: int) -> PlateMesh:
     """Halve the cells that touch a singular point, `layers` times over or as far as round-off allows."""
     points = [point for point in singularities(case) if point.exponent < 5]
     pinned = [*vertex_points(case), *(point.at for point in points if case.line_loads and point.exponent < 4)]
-    mesh = longest_side_first(hold(mesh, pinned, case.geometry.nearness))
+    mesh = longest_side_first(with_vertices_at(mesh, pinned, case.geometry.nearness))
     floors = np.full(len(mesh.points), np.inf)
     for point in points:
         floors[mesh.vertex_at(point.at)] = smallest_cell(case, point)

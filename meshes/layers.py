@@ -61,8 +61,8 @@ def _apart(mesh: PlateMesh, vertices: Array, scales: list[list[float]]) -> tuple
     _, owner, spoke = np.unique(fans[:, :1] * len(mesh.points) + fans[:, 1:], return_index=True, return_inverse=True)
     which, step = _counted(depth[owner // 2])
     fan, is_second = owner[which] // 2, owner[which] % 2
-    tip, part = mesh.points[fans[fan, 0]], np.concatenate(scales)[first_scale[fan] + step, None]
-    points = tip + part * (mesh.points[fans[fan, 1 + is_second]] - tip)
+    apex, part = mesh.points[fans[fan, 0]], np.concatenate(scales)[first_scale[fan] + step, None]
+    points = apex + part * (mesh.points[fans[fan, 1 + is_second]] - apex)
     if mesh.curves:
         points += mesh.bulge(cells[fan], turn[fan, 2 * is_second], np.where(is_second[:, None], 1 - part, part))[0][
             :, 0

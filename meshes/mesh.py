@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from skfem import MeshTri
 
 from platebench.base.arrays import Array
-from platebench.cases.corners.layout import Span
+from platebench.cases.corners.planar_graph import Span
 from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Geometry, Piece, Segment, cross
 
@@ -224,7 +224,7 @@ class PlateMesh:
         return parts
 
     @cached_property
-    def longest_spokes(self) -> Array:
+    def longest_facets(self) -> Array:
         """The longest facet at each vertex."""
         longest = np.zeros(len(self.points))
         longer_at_corner = np.maximum(self.side_lengths, self.side_lengths[:, PREVIOUS])
@@ -232,7 +232,7 @@ class PlateMesh:
         return longest
 
     @cached_property
-    def fronts(self) -> Array:
+    def cuthill_mckee_ranks(self) -> Array:
         """Each vertex's rank in the order of Cuthill and McKee."""
         vertices, count = self.triangles.ravel(), len(self.points)
         starts = np.concatenate([[0], np.cumsum(2 * np.bincount(vertices))]).astype(np.int32)

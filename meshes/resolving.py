@@ -7,7 +7,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.enclosure import Cells
-from platebench.cases.survey import CONCENTRATION, Look, Survey
+from platebench.cases.survey import CONCENTRATION, Assessment, Survey
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
 
@@ -24,16 +24,16 @@ def resolving(mesh: PlateMesh, case: Case) -> PlateMesh:
             continue
         if_thin, if_thick = _MOST_FOR_THICKNESS if survey.is_thickness else _MOST_FOR_LOADS
         most = len(mesh.triangles) + (if_thick if case.is_thick else if_thin)
-        mesh, look = _refined(mesh, survey, most)
+        mesh, assessment = _refined(mesh, survey, most)
         if survey.is_thickness:
-            mesh = replace(mesh, unresolved=_stiffness_at_stake(mesh, look))
-        elif look.is_unresolved.any():
+            mesh = replace(mesh, unresolved=_stiffness_at_stake(mesh, assessment))
+        elif assessment.is_unresolved.any():
             mesh = replace(mesh, misses_loads=True)
     return mesh
 
 
-def look_at(mesh: PlateMesh, survey: Survey) -> Look:
-    return survey.look(Cells.around(hulls(mesh)), mesh.areas)
+def assess_cells(mesh: PlateMesh, survey: Survey) -> Assessment:
+    return survey.assess(Cells.around(hulls(mesh)), mesh.areas)
 
 
 def hulls(mesh: PlateMesh) -> Array:
@@ -46,24 +46,24 @@ def hulls(mesh: PlateMesh) -> Array:
     return np.moveaxis(points + mesh.origin, -1, 0)
 
 
-def _refined(mesh: PlateMesh, survey: Survey, most: int) -> tuple[PlateMesh, Look]:
+def _refined(mesh: PlateMesh, survey: Survey, most: int) -> tuple[PlateMesh, Assessment]:
     least_area = (SMALLEST_CELL * survey.geometry.size) ** 2
     start = longest_side_first(mesh)  # a mesh that needs nothing is returned as it came
     while True:
-        look = look_at(mesh, survey)
-        marked = look.is_unresolved & (mesh.areas > least_area)
+        assessment = assess_cells(mesh, survey)
+        marked = assessment.is_unresolved & (mesh.areas > least_area)
         if not marked.any():
-            return mesh, look
+            return mesh, assessment
         finer, _ = bisect(start, marked)
         if len(finer.triangles) > most:
-            return mesh, look
+            return mesh, assessment
         mesh = start = finer
 
 
-def _stiffness_at_stake(mesh: PlateMesh, look: Look) -> float:
+def _stiffness_at_stake(mesh: PlateMesh, assessment: Assessment) -> float:
     """The part of the plate's energy by which the unresolved cells could be stiffer or softer than they seem."""
-    high, low = look.high[look.is_unresolved], look.low[look.is_unresolved]
+    high, low = assessment.high[assessment.is_unresolved], assessment.low[assessment.is_unresolved]
     with np.errstate(all="ignore"):
         ratios = np.where(low > 0, (high / low) ** 3, np.inf)
-    excess = (np.fmin(ratios, 1e6) - 1) @ mesh.areas[look.is_unresolved]
+    excess = (np.fmin(ratios, 1e6) - 1) @ mesh.areas[assessment.is_unresolved]
     return min(1.0, CONCENTRATION * float(excess / mesh.areas.sum()))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.cases.corners.layout import Span
+from platebench.cases.corners.planar_graph import Span
 from platebench.cases.geometry import Geometry
 from platebench.meshes.mesh import NEXT, PlateMesh
 

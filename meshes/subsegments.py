@@ -9,8 +9,8 @@ from itertools import combinations
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.cases.corners.layout import Span, spans_by_node
-from platebench.cases.geometry import Bow
+from platebench.cases.corners.planar_graph import Span, spans_by_node
+from platebench.cases.geometry import CircularArc
 
 _LONGEST_TURN = math.radians(30)  # of one facet of an arc: longer ones save cells, but leave the asymptotic range
 _SHARP = 0.5 - 1e-6  # the cosine of 60 degrees; at a sharper corner the spans would cut each other without end
@@ -45,7 +45,7 @@ class Subsegments:
         corners = np.array([(number[node], a, b) for node, a, b in pairs])
 
         # An arc is cut at least once, so that it is never taken for a line between the same ends.
-        sweeps = np.array([span.piece.sweep if isinstance(span.piece, Bow) else 0.0 for span in spans])
+        sweeps = np.array([span.piece.sweep if isinstance(span.piece, CircularArc) else 0.0 for span in spans])
         counts = np.where(sweeps != 0, np.maximum(np.ceil(np.abs(sweeps) / _LONGEST_TURN - 1e-6), 2), 1)
         return cls(
             origin=origin,

@@ -13,7 +13,7 @@ from platebench.cases.case import Case
 
 def moments_from(case: Case, x: Array, y: Array, second: Array) -> Array:
     """(Mx, My, Mxy) from (w_xx, w_xy, w_yy)."""
-    return case.stiffening(x, y) * _nominal_moments(case, second)
+    return case.relative_rigidity(x, y) * _nominal_moments(case, second)
 
 
 def true_moments(case: Case, x: Array, y: Array, second: Array) -> Array:
@@ -30,13 +30,13 @@ def thermal_moments(case: Case) -> Array:
 
 def moment_gradient(case: Case, x: Array, y: Array, second: Array, third: Array, heat: bool = False) -> Array:
     """[d/dx, d/dy] of (Mx, My, Mxy)."""
-    scale = case.stiffening(x, y)
+    scale = case.relative_rigidity(x, y)
     gradient = np.array([scale * _nominal_moments(case, third[:3]), scale * _nominal_moments(case, third[1:])])
     if not case.has_constant_thickness:
         if heat and case.thermal_strain:  # h² changes two thirds as fast as the stiffness h³
             second = second + np.multiply.outer([1, 0, 1], 2 / 3 * case.thermal_strain / case.h(x, y))
         moments = _nominal_moments(case, second)
-        gradient += np.array([slope * moments for slope in case.stiffening_gradient(x, y)])
+        gradient += np.array([slope * moments for slope in case.relative_rigidity_gradient(x, y)])
     return gradient
 
 

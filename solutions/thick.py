@@ -67,6 +67,6 @@ class ThickSolution(Solution):
     def _shears(self, x: Array, y: Array) -> Array:
         shears = self._where_bounded(lambda x, y: self.state(x, y)[SHEARS], x, y, 2, rows=2)
         for point in singularities(self.case):
-            if isinstance(point, ThickSingularity) and point.sinking <= 1:
+            if isinstance(point, ThickSingularity) and point.deflection_exponent <= 1:
                 shears[:, np.hypot(x - point.at[0], y - point.at[1]) <= self.case.geometry.nearness] = np.nan
         return shears

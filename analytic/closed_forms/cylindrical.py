@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
 from platebench.analytic.numerics.accuracy import ROUND_OFF
-from platebench.analytic.numerics.coverage import ENDS, has_props, plane_pressure
+from platebench.analytic.numerics.coverage import ENDS, has_point_supports, plane_pressure
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import GUIDED
@@ -47,7 +47,7 @@ class CylindricalBending(Solution):
 
 
 def objection(case: Case) -> str | None:
-    if not isinstance(case.geometry, Rectangle) or not case.has_constant_thickness or has_props(case):
+    if not isinstance(case.geometry, Rectangle) or not case.has_constant_thickness or has_point_supports(case):
         return "it needs a rectangle of constant thickness without point supports"
     if case.primitives != case.linear_loads or _span_axis(case) is None:
         return "it needs two opposite edges guided, and a uniform or linear load that varies only along them"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from platebench.analytic.numerics.coverage import has_props
+from platebench.analytic.numerics.coverage import has_point_supports
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.edges import SIMPLY_SUPPORTED
@@ -48,7 +48,7 @@ class SineWaves(Solution):
 def objection(case: Case) -> str | None:
     if not isinstance(case.geometry, Rectangle) or set(case.edges.values()) != {SIMPLY_SUPPORTED}:
         return "it needs a rectangle with all edges simply supported"
-    if not _load_waves(case) or not case.has_constant_thickness or has_props(case):
+    if not _load_waves(case) or not case.has_constant_thickness or has_point_supports(case):
         return "it needs a constant thickness, no point supports, and a load of sine waves that fit the sides"
     return None
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from platebench.analytic.numerics.coverage import has_props, has_uniform_pressure, plane_pressure
+from platebench.analytic.numerics.coverage import has_point_supports, has_uniform_pressure, plane_pressure
 from platebench.analytic.numerics.plane_polynomials import derivative_rows, multiply
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
@@ -41,7 +41,7 @@ def objection(case: Case) -> str | None:
     shape = case.geometry
     if not isinstance(shape, Polygon) or len(shape.points) != 3 or _mismatch(case) > LARGEST_MISMATCH:
         return "it needs an equilateral triangle"
-    if set(case.edges.values()) != {SIMPLY_SUPPORTED} or has_props(case):
+    if set(case.edges.values()) != {SIMPLY_SUPPORTED} or has_point_supports(case):
         return "it needs simply supported edges, and no other support"
     uniform = has_uniform_pressure(case) and not case.point_loads
     if not (uniform and case.has_constant_thickness and case.rigidities.is_isotropic):

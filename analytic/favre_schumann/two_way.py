@@ -44,7 +44,7 @@ def solve(case: Case, tol: float | None, terms: int | None) -> Solution:
     middle = case.geometry.bounds.mean(axis=0)[:, None]
     [bending] = [each for each in problem.area_stiffness if each.term.name == "bending"]
     others = [each for each in grading.supports.stiffness() if each is not bending]
-    even = replace(bending.times(float(case.stiffening(*middle)[0])), coefficient=None)
+    even = replace(bending.times(float(case.relative_rigidity(*middle)[0])), coefficient=None)
     inverse = inverse_of(Form(space, [even, *others]), grading.supports)
 
     def correction(power: int) -> Form:

@@ -57,7 +57,7 @@ def resolving_nodes(section: Section, nodes: Array, loads: Sequence[Callable[[Ar
     case = section.case
 
     def flexibility(s: Array) -> Array:
-        return 1 / case.stiffening(*section.point(s))
+        return 1 / case.relative_rigidity(*section.point(s))
 
     def at_shares(function: Callable[[Array], Array], shares: Array) -> Array:
         return function(section.start + section.width * shares)

@@ -40,7 +40,7 @@ def probe_points(case: Case) -> tuple[Array, Array]:
     parts = [geometry.sample(13), np.reshape(np.meshgrid(*(low + np.outer(spread, high - low)).T), (2, -1))]
     lines = [*geometry.sides, *(line.segment for line in (*case.walls, *case.line_loads))]
     parts += [line.at(spread) for line in lines]
-    for piece in (*geometry.bows, *(piece for loop in geometry.hole_loops for piece in loop)):
+    for piece in (*geometry.circular_arcs, *(piece for loop in geometry.hole_loops for piece in loop)):
         on = piece.at(spread)  # the grid may miss the narrow band in which a hole or an arc is felt
         parts += [on - depth * piece.length * piece.frame(*on)[0] for depth in (0, 0.02, 0.1)]
     parts += [survey.probes for survey in case.rough_formulas]

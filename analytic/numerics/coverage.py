@@ -7,7 +7,7 @@ from platebench.cases.material import Rigidities
 ENDS = (("left", "right"), ("bottom", "top"))  # of a rectangle, along x and along y
 
 
-def has_props(case: Case) -> bool:
+def has_point_supports(case: Case) -> bool:
     return not all(case.is_held(point) for point in case.supports)
 
 

@@ -11,7 +11,7 @@ from platebench.cases.case import Case
 from platebench.cases.cubature import load_moments
 from platebench.cases.enclosure import Cells
 from platebench.cases.primitives import BoxDensity, FormulaDensity
-from platebench.cases.survey import CONCENTRATION, Look, Survey
+from platebench.cases.survey import CONCENTRATION, Assessment, Survey
 
 _CLEARANCE = 1.4  # a cell is judged as this much wider, so that cells grow gently away from a feature
 _SMALLEST = 1e-9  # of a side; a narrower feature is a point or a line to any solution
@@ -45,11 +45,11 @@ def rigidity_error(case: Case, frame: Frame, nodes: Sequence[Array], count: int)
     if not (survey := case.rough_thickness):
         return 0.0
     middles, halves = _boxes(nodes)
-    is_broken = _look(survey, frame.origin, frame.sides, frame.area, middles, halves).is_broken
+    is_broken = _assess(survey, frame.origin, frame.sides, frame.area, middles, halves).is_broken
     middles, halves, integrals = middles[:, is_broken, None], halves[:, is_broken, None], []
     for points, weights in (gauss_legendre(count + more) for more in (0, 3, 7)):
         u, v = middles + halves * points
-        rigidity = case.stiffening(*frame.to_plate(u[:, :, None], v[:, None]))
+        rigidity = case.relative_rigidity(*frame.to_plate(u[:, :, None], v[:, None]))
         integrals.append(weights @ np.log(rigidity) @ weights * halves.prod(axis=0)[:, 0])
     return CONCENTRATION * float(np.ptp(integrals, axis=0).sum())
 
@@ -93,8 +93,8 @@ def _project(
     values: Array, survey: Survey, frame: Frame, nodes: Sequence[Array], points: Sequence[Array], degree: int
 ) -> float:
     middles, halves = _boxes(nodes)
-    look = _look(survey, frame.origin, frame.sides, frame.area, middles, halves)
-    if not (cells := np.flatnonzero(look.needs_panels)).size:
+    assessment = _assess(survey, frame.origin, frame.sides, frame.area, middles, halves)
+    if not (cells := np.flatnonzero(assessment.needs_panels)).size:
         return 0.0
     areas = frame.area * halves.prod(axis=0)
 
@@ -117,10 +117,12 @@ def _halved_for(
 ) -> tuple[list[Array], bool]:
     while survey.is_narrow:
         middles, halves = _boxes(nodes)
-        look = _look(survey, origin, sides, area, middles, _CLEARANCE * halves)
-        if not look.is_unresolved.any():
+        assessment = _assess(survey, origin, sides, area, middles, _CLEARANCE * halves)
+        if not assessment.is_unresolved.any():
             break
-        wanted = look.is_unresolved & look.is_steep & (halves > _SMALLEST) & (np.hypot(*sides.T) > 0)[:, None]
+        wanted = (
+            assessment.is_unresolved & assessment.is_steep & (halves > _SMALLEST) & (np.hypot(*sides.T) > 0)[:, None]
+        )
         finer = [np.union1d(nodes[axis], middles[axis, wanted[axis]]) for axis in (0, 1)]
         if not wanted.any() or any(len(each) > limit for each, limit in zip(finer, limits, strict=True)):
             return nodes, False
@@ -134,6 +136,6 @@ def _boxes(nodes: Sequence[Array]) -> tuple[Array, Array]:
     return tuple(np.reshape(np.meshgrid(*each, indexing="ij"), (2, -1)) for each in (middles, halves))  # type: ignore[return-value]
 
 
-def _look(survey: Survey, origin: Array, sides: Array, area: float, middles: Array, halves: Array) -> Look:
+def _assess(survey: Survey, origin: Array, sides: Array, area: float, middles: Array, halves: Array) -> Assessment:
     cells = Cells(origin[:, None] + sides.T @ middles, sides[..., None] * halves[:, None])
-    return survey.look(cells, 4 * area * halves.prod(axis=0))
+    return survey.assess(cells, 4 * area * halves.prod(axis=0))

@@ -34,11 +34,11 @@ class Waves:
         # Five places, from the thinnest to the thickest, stand for the plate.
         by_thickness = np.argsort(case.h(*points))
         x, y = points[:, by_thickness[np.linspace(0, by_thickness.size - 1, 5).astype(int)]]
-        self.stiffening = case.stiffening(x, y)
+        self.relative_rigidity = case.relative_rigidity(x, y)
         self.mass = case.mass(x, y) if self.vibrates else 0 * x
         self.shear_compliance = 1 / case.shear_stiffness(x, y) if case.is_thick else 0 * x
         self.rotary_mass = self.mass * case.h(x, y) ** 2 / 12 if case.is_thick else 0 * x
-        self.softest = float(self.stiffening[0])
+        self.softest = float(self.relative_rigidity[0])
         self.heaviest = float(self.mass[-1])
         self.weakest = self.softest * min(D.D11, D.D22)
         # Near the lowest ω² of a supported plate. Added to them all, it lets a free plate's stiffness be inverted.
@@ -61,7 +61,7 @@ class Waves:
         c, s = directions = np.hstack([[np.cos(turns), np.sin(turns)], np.linalg.eigh(N)[1]])
         curvature = np.array([c * c, s * s, c * s])
         t = (directions * (N @ directions)).sum(axis=0)
-        D = np.outer(self.stiffening, (curvature * (case.rigidities.energy_matrix @ curvature)).sum(axis=0))
+        D = np.outer(self.relative_rigidity, (curvature * (case.rigidities.energy_matrix @ curvature)).sum(axis=0))
         compliance = self.shear_compliance[:, None]
         inertia = value * self.rotary_mass[:, None]
         b = case.soil - value * self.mass[:, None]
@@ -72,7 +72,9 @@ class Waves:
         constant = (1 - inertia * compliance) * b
         squares = (np.sqrt(np.maximum(linear**2 - 4 * quadratic * constant, 0)) - linear) / (2 * quadratic)
         if case.is_thick:
-            squares = np.maximum(squares, (inertia - 1 / compliance) / (case.rigidities.D66 * self.stiffening[:, None]))
+            squares = np.maximum(
+                squares, (inertia - 1 / compliance) / (case.rigidities.D66 * self.relative_rigidity[:, None])
+            )
         wave_vectors = directions * np.sqrt(np.maximum(squares.max(axis=0), 0))
         radians = np.abs(sides @ wave_vectors).max(axis=1)
         if not case.has_constant_thickness or case.analysis.largest_compression:

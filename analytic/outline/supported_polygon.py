@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from platebench.analytic.numerics.accuracy import distance
-from platebench.analytic.numerics.coverage import has_props
+from platebench.analytic.numerics.coverage import has_point_supports
 from platebench.analytic.numerics.plane_polynomials import power_table
 from platebench.analytic.outline.fit.families import Combination, Family, Forces, Poles, Powers
 from platebench.analytic.outline.fit.field import Field
@@ -188,7 +188,7 @@ def objection(case: Case) -> str | None:
     shape = case.geometry
     if not isinstance(shape, Rectangle | Parallelogram | Polygon) or len(shape.segments) > MOST_CORNERS:
         return f"it needs a polygon of at most {MOST_CORNERS} sides"
-    if set(case.edges.values()) != {SIMPLY_SUPPORTED} or has_props(case):
+    if set(case.edges.values()) != {SIMPLY_SUPPORTED} or has_point_supports(case):
         return "it needs simply supported edges, and no other support"
     if any(angle > math.pi for _, _, angle in corners(case)):
         return "it needs a convex plate"

@@ -105,8 +105,8 @@ def crease_pieces(case: Case, frame: Frame, axes: Sequence[Axis], load: Slant) -
 def _relative_rigidity(case: Case, frame: Frame, place: list[Array], back: Array, normal: Array) -> Array:
     """So far back towards the line, to first order: that gives the next power of n too."""
     x, y = frame.to_plate(*place)
-    here = case.stiffening(x, y)
-    return here * np.exp(-back * np.tensordot(normal, case.stiffening_gradient(x, y), 1) / here)
+    here = case.relative_rigidity(x, y)
+    return here * np.exp(-back * np.tensordot(normal, case.relative_rigidity_gradient(x, y), 1) / here)
 
 
 @cache

@@ -20,7 +20,7 @@ from scipy import linalg
 from platebench.analytic.numerics.accuracy import bound_by
 from platebench.analytic.numerics.axisymmetric import SMALLEST_RADIUS, AxisymmetricSolution, is_radial, radius_of
 from platebench.analytic.numerics.cells import cell_points, formulas, zeros
-from platebench.analytic.numerics.coverage import has_props
+from platebench.analytic.numerics.coverage import has_point_supports
 from platebench.analytic.numerics.features import line_objection, resolving_line
 from platebench.analytic.numerics.point_supports import point_compliances, with_point_forces
 from platebench.base.arrays import Array
@@ -59,7 +59,7 @@ class RadialSolution(AxisymmetricSolution):
 
         # The third derivatives need g = du/dt and its own rate, which the equations give without differentiating.
         D = _data(case, r)[0]
-        log_rate_of_D = case.stiffening_gradient(r * self.radius, 0 * r)[0] * r * self.radius / D
+        log_rate_of_D = case.relative_rigidity_gradient(r * self.radius, 0 * r)[0] * r * self.radius / D
         M += self._excess_heat(D)
         g = M / D - (1 + self.nu) * u
         rate_of_g = -2 * g - (S + log_rate_of_D * (M - 2 / 3 * self.heat * D ** (2 / 3))) / D
@@ -112,7 +112,7 @@ class RadialSolution(AxisymmetricSolution):
         D = _data(case, np.exp(self.nodes[:1]))[0]
         # Any finite Mr at so small a radius excites only the solution that dies away.
         regular = _M + self._excess_heat(D) * _LOAD - (1 + self.nu) * D * _U + _S / 2
-        return np.array([_W if has_props(case) else balance, regular])
+        return np.array([_W if has_point_supports(case) else balance, regular])
 
     def _conditions(self, name: str, outward_radius: float) -> Array:
         """Two rows that make zero of the state at an edge."""
@@ -198,14 +198,14 @@ def _centre_force(case: Case) -> float:
 def _data(case: Case, r: Array) -> tuple[Array, Array]:
     """D / D0 and p a², at radii r / a."""
     radius = case.geometry.size / 2
-    return case.stiffening(r * radius, 0 * r), case.pressure(r * radius, 0 * r) * radius**2
+    return case.relative_rigidity(r * radius, 0 * r), case.pressure(r * radius, 0 * r) * radius**2
 
 
 def _soil_cells(case: Case) -> int:
     """How many equal cells the soil asks for along the radius."""
     if not case.soil:
         return 0
-    softest = case.rigidities.D11 * case.stiffening(*case.geometry.sample(33)).min()
+    softest = case.rigidities.D11 * case.relative_rigidity(*case.geometry.sample(33)).min()
     return math.ceil(case.geometry.size / 2 * (case.soil / softest) ** 0.25 / SOIL_CELL)
 
 

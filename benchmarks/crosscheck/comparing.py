@@ -46,14 +46,14 @@ def compare_methods(case: Case, tol: float, most_references: int = 2) -> Agreeme
         found.errors[method.name] = float(solutions[-1].error_estimate or 0)
         found.seconds[method.name] = time.process_time() - start
     for first, second in combinations(solutions, 2):
-        for quantity, ratio in strains(first, second).items():
+        for quantity, ratio in discrepancies(first, second).items():
             if not ratio <= 1:
                 pair = f"{first.method} and {second.method}"
                 found.faults.append(f"{pair} differ in {quantity} by {ratio:.3g} times the errors that they state")
     return found
 
 
-def strains(first: Solution, second: Solution) -> dict[str, float]:
+def discrepancies(first: Solution, second: Solution) -> dict[str, float]:
     """The largest difference over the sum of the stated errors.
 
     It is taken in each mode's value; or in w, and in the moments away from singular points.

@@ -21,9 +21,9 @@ from platebench.solving.solve import solve
 Row = dict[str, Any]
 Attempt = Callable[..., tuple[Array, int]]  # from a problem, its case and settings to the answer and the unknowns
 _SLOWEST_TRIED = 0.5  # seconds, until some setting has met the target
-_SLACK = 1.5  # a ladder is left once it takes this many times the quickest success; more costs a longer search
+_SLACK = 1.5  # a sequence is left once it takes this many times the quickest success; more costs a longer search
 _HEATS = ((3, 6), (21, 1))  # rounds, and settings kept; they take turns, so that a busy spell cannot hide the best
-_OUR_CHOICES: dict[str, dict[str, Iterable[int]]] = {  # the last is the ladder, one for each choice of the others
+_OUR_CHOICES: dict[str, dict[str, Iterable[int]]] = {  # the last is the sequence, one for each choice of the others
     "argyris": {"layers": (0, 1, 2, 3, 4, 8, 12, 13, 14, 16), "divisions": (1, 2, 3, 4, 6, 8), "degree": range(5, 15)},
     "mindlin": {"layers": (0, 1), "divisions": (1, 2, 3, 4), "degree": range(4, 13)},
 }
@@ -69,9 +69,9 @@ def _our_best(problem: Problem) -> Row | None:
 
 @cache
 def _ngsolve_best(problem: Problem, mixed: bool) -> Row | None:
-    from platebench.benchmarks.speed.ngsolve.settings import attempt, ladders
+    from platebench.benchmarks.speed.ngsolve.settings import attempt, sequences
 
-    return _fastest(problem, partial(attempt, mixed=mixed), ladders(problem.new_case()))
+    return _fastest(problem, partial(attempt, mixed=mixed), sequences(problem.new_case()))
 
 
 @cache
@@ -103,13 +103,13 @@ def _measured(problem: Problem, attempt: Attempt, settings: Row | None, repeats:
     return runs[0]._asdict() | {"seconds": median(run.seconds for run in runs), "settings": text}
 
 
-def _fastest(problem: Problem, attempt: Attempt, ladders: list[list[Row]]) -> Row | None:
-    """The quickest setting that meets the target. The next on its ladder must too, which rules out lucky crossings.
+def _fastest(problem: Problem, attempt: Attempt, sequences: list[list[Row]]) -> Row | None:
+    """The quickest setting that meets the target. The next on its sequence must too, which rules out lucky crossings.
 
-    The ladder whose last step was quickest is climbed next, so that little time goes on slow settings.
+    The sequence whose last step was quickest is continued next, so that little time goes on slow settings.
     """
     candidates, limit = [], _SLOWEST_TRIED
-    reached = dict.fromkeys(range(len(ladders)), (0.0, 0))  # the last step's seconds, and the next step
+    reached = dict.fromkeys(range(len(sequences)), (0.0, 0))  # the last step's seconds, and the next step
 
     def meets(settings: Row) -> tuple[bool, float]:
         try:
@@ -120,14 +120,14 @@ def _fastest(problem: Problem, attempt: Attempt, ladders: list[list[Row]]) -> Ro
 
     while reached and min(reached.values())[0] < limit:
         index = min(reached, key=reached.__getitem__)
-        ladder, (before, step) = ladders[index], reached.pop(index)
-        met, seconds = meets(ladder[step])
+        sequence, (before, step) = sequences[index], reached.pop(index)
+        met, seconds = meets(sequence[step])
         if seconds > 2 * before:  # tables were made, or the machine was busy
-            seconds = min(seconds, meets(ladder[step])[1])
-        if met and meets(ladder[step + 1])[0]:
-            candidates.append(ladder[step])
+            seconds = min(seconds, meets(sequence[step])[1])
+        if met and meets(sequence[step + 1])[0]:
+            candidates.append(sequence[step])
             limit = min(limit, _SLACK * seconds)
-        elif step + 2 < len(ladder):
+        elif step + 2 < len(sequence):
             reached[index] = (seconds, step + 1)
     if not candidates:
         return None

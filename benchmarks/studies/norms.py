@@ -11,7 +11,7 @@ from platebench.benchmarks.verdicts.orders import Level, mark_limits
 from platebench.cases.case import Case
 from platebench.cases.corners.faint import faint_error
 from platebench.cases.corners.singularities import singularities, unbounded_points
-from platebench.cases.geometry import Bow, Segment
+from platebench.cases.geometry import CircularArc, Segment
 from platebench.fem.elements.quadrature import Rule, cell_rules, triangle_rule
 from platebench.fem.families import thick_space
 from platebench.fem.kirchhoff.solution import ElementSolution
@@ -57,7 +57,7 @@ class Sampling(ABC):
         case = self.case
         curvatures = values[[3, 5, 4]]  # xx, yy and xy
         energy = (curvatures * (case.rigidities.energy_matrix @ curvatures)).sum(axis=0)
-        energy *= case.stiffening(self.x, self.y)
+        energy *= case.relative_rigidity(self.x, self.y)
         if case.is_thick and not case.unbounded_deflections:  # a point force's shear energy is infinite
             energy += (values[SHEARS] ** 2).sum(axis=0) / case.shear_stiffness(self.x, self.y)
         return np.sqrt(np.abs(np.array([values[0] ** 2, values[1] ** 2 + values[2] ** 2, energy]) @ self.weights))
@@ -134,7 +134,7 @@ def study_points(case: Case) -> Array:
     piece = max(geometry.boundary, key=lambda p: (case.edges[p.name].holds_rotation, -case.edges[p.name].B))
     if isinstance(piece, Segment):
         return np.column_stack([centre, np.add(piece.start, piece.end) / 2])
-    return np.column_stack([centre, piece.at(np.array([0.5 if isinstance(piece, Bow) else 0.0]))])
+    return np.column_stack([centre, piece.at(np.array([0.5 if isinstance(piece, CircularArc) else 0.0]))])
 
 
 def point_errors(solution: Solution, reference: Solution, points: Array) -> dict[str, float | None]:

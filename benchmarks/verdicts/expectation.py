@@ -126,7 +126,7 @@ def _thick_orders(case: Case, full: int, family: str) -> Expectation:
     if is_uniform or (family == "graded" and not points):
         dual_order = min((point.order(2) for point in points if not point.of_load), default=2.0)
         orders["H1"] = energy + min(dual_order, 1)
-        orders["L2"] = min([energy + dual_order, *(point.sinking + 1 for point in points)])
+        orders["L2"] = min([energy + dual_order, *(point.deflection_exponent + 1 for point in points)])
     else:
         reason += " The meshes are made for the energy, so no order is promised in the other norms."
     return Expectation(_rounded(orders), reason)

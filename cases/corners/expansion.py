@@ -269,7 +269,7 @@ class LocalExpansion:
 
     @property
     def _rigidity(self) -> float:
-        return self.case.rigidities.D11 * float(self.case.stiffening(*np.array(self.junction.at)))
+        return self.case.rigidities.D11 * float(self.case.relative_rigidity(*np.array(self.junction.at)))
 
 
 def _as_forces(forces: list[float] | Array) -> Array:

@@ -14,9 +14,9 @@ import numpy as np
 from platebench.base.arrays import Point
 from platebench.cases.case import Case
 from platebench.cases.corners.points import corners
-from platebench.cases.geometry.pieces import Bow, Segment, tangent_at
+from platebench.cases.geometry.pieces import CircularArc, Segment, tangent_at
 
-ERROR_A_TURN = 1.5  # of w or of a mode's value, per radian of δ that is ignored; a square has a twentieth of it
+ERROR_PER_RADIAN = 1.5  # of w or of a mode's value, per radian of δ that is ignored; a square has a twentieth of it
 _FAINT = 1e-3  # radians; from here on the exponents of thin and of thick plates find the corner
 
 
@@ -38,7 +38,7 @@ def faint_corners(case: Case) -> list[FaintCorner]:
 
 def faint_error(case: Case) -> float:
     """A bound on what ignoring all of them does to w or to a mode's value."""
-    return ERROR_A_TURN * sum(corner.turn for corner in faint_corners(case))
+    return ERROR_PER_RADIAN * sum(corner.turn for corner in faint_corners(case))
 
 
 def has_faint_turn(case: Case) -> bool:
@@ -46,7 +46,7 @@ def has_faint_turn(case: Case) -> bool:
     return bool(_among(case, [(before, after) for before, after, _ in corners(case)]))
 
 
-def _among(case: Case, pairs: list[tuple[Segment | Bow, Segment | Bow]]) -> list[FaintCorner]:
+def _among(case: Case, pairs: list[tuple[Segment | CircularArc, Segment | CircularArc]]) -> list[FaintCorner]:
     found = []
     for before, after in pairs:
         at = after.start
@@ -59,7 +59,7 @@ def _among(case: Case, pairs: list[tuple[Segment | Bow, Segment | Bow]]) -> list
     return found
 
 
-def _constrained_rotations(case: Case, side: Segment | Bow, at: Point) -> Iterator[Point]:
+def _constrained_rotations(case: Case, side: Segment | CircularArc, at: Point) -> Iterator[Point]:
     """The directions in which the side constrains the rotation at that end."""
     edge = case.edges[side.name]
     tx, ty = tangent_at(side, at).tolist()

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
-from platebench.cases.corners.layout import SAME_DIRECTION, Span, planar_graph, spans_by_node
+from platebench.cases.corners.planar_graph import SAME_DIRECTION, Span, planar_graph, spans_by_node
 from platebench.cases.corners.points import interior_angle, shown, snapped_to_right_angles
 from platebench.cases.edges import Edge
-from platebench.cases.geometry import Bow, cross
+from platebench.cases.geometry import CircularArc, cross
 
 _NARROWEST = 0.01  # in radians: a line that is tangent to an arc still leaves a sector whose exponents can be found
 
@@ -115,7 +115,7 @@ def _boundary_side(case: Case, span: Span) -> BoundarySide:
     edge = case.edges[piece.name]
     if span.walls:
         edge = replace(edge, B=math.inf)
-    curvature = math.copysign(1 / piece.radius, piece.sweep) if isinstance(piece, Bow) else 0.0
+    curvature = math.copysign(1 / piece.radius, piece.sweep) if isinstance(piece, CircularArc) else 0.0
     force, moment = case.edge_load(piece.name)
     return BoundarySide(edge, curvature, force + _line_force(case, span), moment)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
-from platebench.cases.geometry import Bow, Circle, Geometry, Piece, Segment, cross
+from platebench.cases.geometry import Circle, CircularArc, Geometry, Piece, Segment, cross
 from platebench.cases.geometry.crossings import meetings
 from platebench.cases.geometry.pieces import tangent_at
 from platebench.cases.primitives import BoxDensity
@@ -23,7 +23,7 @@ _THINNEST_PATCH = 5e-4  # of its length: two sides that are any closer take too 
 class Span:
     """`edge` is its index in the boundary, or None inside the plate; `walls` and `loads` index the case's lines."""
 
-    piece: Segment | Bow
+    piece: Segment | CircularArc
     edge: int | None = None
     walls: tuple[int, ...] = ()
     loads: tuple[int, ...] = ()
@@ -132,9 +132,9 @@ def _added_nodes(geometry: Geometry, lines: list[Segment], corners: list[Point],
     return added
 
 
-def _parts(geometry: Geometry, piece: Piece, nodes: list[Point]) -> list[Segment | Bow]:
+def _parts(geometry: Geometry, piece: Piece, nodes: list[Point]) -> list[Segment | CircularArc]:
     if isinstance(piece, Circle):
-        return [Bow(piece.name, *ends, piece.centre) for ends in pairwise(_round_nodes(geometry, piece, nodes))]
+        return [CircularArc(piece.name, *ends, piece.centre) for ends in pairwise(_round_nodes(geometry, piece, nodes))]
     if not nodes:
         return [piece]
     stations = [piece.start, *sorted(nodes, key=lambda node: math.dist(node, piece.start)), piece.end]

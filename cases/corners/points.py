@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
-from platebench.cases.corners.layout import SAME_DIRECTION
+from platebench.cases.corners.planar_graph import SAME_DIRECTION
 from platebench.cases.geometry import Segment
-from platebench.cases.geometry.pieces import Bow, tangent_at
+from platebench.cases.geometry.pieces import CircularArc, tangent_at
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Singularity:
         return min(self.exponent - 1, full_order)
 
 
-def corners(case: Case) -> Iterator[tuple[Segment | Bow, Segment | Bow, float]]:
+def corners(case: Case) -> Iterator[tuple[Segment | CircularArc, Segment | CircularArc, float]]:
     """The sides that arrive at and leave each corner, and the interior angle in radians."""
     leaving = {segment.start: segment for segment in case.geometry.sides}
     for before in case.geometry.sides:
@@ -36,7 +36,7 @@ def corners(case: Case) -> Iterator[tuple[Segment | Bow, Segment | Bow, float]]:
         yield before, after, interior_angle(before, after)
 
 
-def interior_angle(before: Segment | Bow, after: Segment | Bow) -> float:
+def interior_angle(before: Segment | CircularArc, after: Segment | CircularArc) -> float:
     """An arc whose centre was typed to six digits still joins smoothly, or squarely."""
     ax, ay = tangent_at(before, before.end).tolist()
     dx, dy = tangent_at(after, after.start).tolist()

@@ -15,7 +15,7 @@ import numpy as np
 from platebench.base.arrays import Array, Point
 from platebench.cases.case import Case
 from platebench.cases.corners.junctions import BoundarySide, Junction, junctions
-from platebench.cases.corners.layout import SNAP
+from platebench.cases.corners.planar_graph import SNAP
 from platebench.cases.corners.plane_stress import rotation_exponent
 from platebench.cases.corners.points import Singularity, shown
 from platebench.cases.corners.thin import thin_singularities
@@ -27,14 +27,14 @@ _WALL = BoundarySide(SOFT_SUPPORTED, 0.0, 0.0, 0.0)  # as w sees it
 
 @dataclass(frozen=True)
 class ThickSingularity(Singularity):
-    leaning: float = field(default=math.inf, kw_only=True)  # λ; an integer stands for a logarithm
-    sinking: float = field(default=math.inf, kw_only=True)  # μ, likewise
+    rotation_exponent: float = field(default=math.inf, kw_only=True)  # λ; an integer means a logarithm
+    deflection_exponent: float = field(default=math.inf, kw_only=True)  # μ, likewise
     outer_order: float = field(default=math.inf, kw_only=True)  # in energy, of cells that are wider than the layer
 
     @property
     def inner_order(self) -> float:
         """Under a point force, where the shear energy is infinite, that of the bending energy."""
-        return min(self.leaning, self.sinking or 1.0)
+        return min(self.rotation_exponent, self.deflection_exponent or 1.0)
 
     def order(self, full_order: float) -> float:
         return min(self.inner_order, self.outer_order, full_order)
@@ -54,7 +54,9 @@ def thick_singularities(case: Case) -> list[Singularity]:
     """The strongest at each place, with the order that the thin plate's singularity there allows farther out."""
     geometry = case.geometry
     at_junctions = filter(None, (_at_junction(case, junction) for junction in junctions(case)))
-    points = sorted([*_of_loads(case), *at_junctions], key=lambda point: (point.sinking > 0, point.inner_order))
+    points = sorted(
+        [*_of_loads(case), *at_junctions], key=lambda point: (point.deflection_exponent > 0, point.inner_order)
+    )
     thin = thin_singularities(case)
     found: list[Singularity] = []
     for point in points:
@@ -74,7 +76,7 @@ def _point(at: Point, place: str, of_rotation: float, of_w: float, of_load: bool
     term = f"{_term(of_rotation)} in the rotations" if of_rotation <= of_w else f"{_term(of_w)} in w"
     exponent = min(of_rotation + 1, of_w + 2)
     cause = f"{place} leaves a term in {term}"
-    return ThickSingularity(at, exponent, cause, of_load, leaning=of_rotation, sinking=of_w)
+    return ThickSingularity(at, exponent, cause, of_load, rotation_exponent=of_rotation, deflection_exponent=of_w)
 
 
 def _term(exponent: float) -> str:

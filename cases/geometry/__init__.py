@@ -2,13 +2,13 @@
 
 from platebench.cases.geometry.loops import Arc, PolygonHole, RoundHole
 from platebench.cases.geometry.outline import Geometry
-from platebench.cases.geometry.pieces import Bow, Circle, Piece, Segment, cross
+from platebench.cases.geometry.pieces import Circle, CircularArc, Piece, Segment, cross
 from platebench.cases.geometry.shapes import Annulus, Disc, Parallelogram, Polygon, Rectangle
 
 __all__ = [
     "Annulus",
     "Arc",
-    "Bow",
+    "CircularArc",
     "Circle",
     "Disc",
     "Geometry",

@@ -8,7 +8,7 @@ import numpy as np
 
 from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError
-from platebench.cases.geometry.pieces import Bow, Piece, Segment, cross, tangent_at
+from platebench.cases.geometry.pieces import CircularArc, Piece, Segment, cross, tangent_at
 
 GAP = 1e-7  # of the size: boundaries that come closer touch, for no mesh could pass between them
 
@@ -73,7 +73,7 @@ def check_simple(points: Array) -> None:
         raise InputError(f"the polygon crosses or touches itself: point {j + 1} lies on edge{i + 1}", "points")
 
 
-def check_curved_loop(loop: Sequence[Segment | Bow]) -> None:
+def check_curved_loop(loop: Sequence[Segment | CircularArc]) -> None:
     """Refuse a loop with arcs that crosses or touches itself, or turns back on itself in a cusp."""
     gap = GAP * np.ptp([point for piece in loop for point in piece.extremes], axis=0).max()
     for first, second in combinations(loop, 2):

@@ -10,7 +10,7 @@ import numpy as np
 from platebench.base.arrays import Point
 from platebench.base.errors import InputError, pair, positive, settle
 from platebench.cases.geometry.crossings import check_simple
-from platebench.cases.geometry.pieces import Bow, Circle, Piece, Segment, signed_area
+from platebench.cases.geometry.pieces import Circle, CircularArc, Piece, Segment, signed_area
 
 MOST_POLYGON_POINTS = 1000  # every pair of edges is tried for a crossing
 _ROUNDING = 1e-5  # of the radius: ends typed to six digits still make an arc, and a slip in the fourth does not
@@ -28,7 +28,7 @@ class Arc:
             raise InputError(f'must name an edge, such as "edge2", not {self.edge!r}', "edge")
         settle(self, edge=self.edge.strip().lower(), centre=pair(self.centre, "centre"))
 
-    def bow(self, start: Point, end: Point) -> Bow:
+    def between(self, start: Point, end: Point) -> CircularArc:
         """The centre moves onto the chord's bisector, so that the arc passes through both ends exactly."""
         first, last = math.dist(start, self.centre), math.dist(end, self.centre)
         if abs(first - last) > _ROUNDING * max(first, last):
@@ -41,7 +41,7 @@ class Arc:
                 f"makes {self.edge} a half circle, on either side; add a point and give two arcs", "centre"
             )
         centre = self.centre if abs(first - last) <= 1e-15 * first else tuple((middle + height * chord.normal).tolist())
-        return Bow(self.edge, start, end, (centre[0], centre[1]))
+        return CircularArc(self.edge, start, end, (centre[0], centre[1]))
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def sides_of(points: tuple[Point, ...]) -> list[tuple[Point, Point]]:
     return list(zip(points, points[1:] + points[:1], strict=True))
 
 
-def oriented(loop: Sequence[Segment | Bow], outer: bool) -> tuple[Segment | Bow, ...]:
+def oriented(loop: Sequence[Segment | CircularArc], outer: bool) -> tuple[Segment | CircularArc, ...]:
     """The loop, run so that the plate is on its left."""
     if (signed_area(loop, loop[0].start) > 0) == outer:
         return tuple(loop)

@@ -13,7 +13,7 @@ from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError, settle
 from platebench.cases.geometry.crossings import GAP, meetings
 from platebench.cases.geometry.loops import Hole, listed
-from platebench.cases.geometry.pieces import Bow, Circle, Piece, Segment, distance_to, enclosed, signed_area
+from platebench.cases.geometry.pieces import Circle, CircularArc, Piece, Segment, distance_to, enclosed, signed_area
 
 NEARNESS = 1e-9  # relative to the plate's size: closer points count as the same
 
@@ -36,13 +36,13 @@ class Geometry(ABC):
         return (*self.outline, *(piece for loop in self.hole_loops for piece in loop))
 
     @cached_property
-    def sides(self) -> tuple[Segment | Bow, ...]:
+    def sides(self) -> tuple[Segment | CircularArc, ...]:
         """The pieces that have ends."""
         return tuple(piece for piece in self.boundary if not isinstance(piece, Circle))
 
     @cached_property
-    def bows(self) -> tuple[Bow, ...]:
-        return tuple(piece for piece in self.boundary if isinstance(piece, Bow))
+    def circular_arcs(self) -> tuple[CircularArc, ...]:
+        return tuple(piece for piece in self.boundary if isinstance(piece, CircularArc))
 
     @cached_property
     def segments(self) -> tuple[Segment, ...]:
@@ -130,7 +130,7 @@ class Geometry(ABC):
         grid = np.array(np.meshgrid(low[0] + steps * (high[0] - low[0]), low[1] + steps * (high[1] - low[1])))
         parts = [grid[:, self.contains(*grid)]]
         along = steps if len(self.segments) <= 32 else steps[:1]
-        parts += [segment.at(along) for segment in self.segments] + [bow.at(steps) for bow in self.bows]
+        parts += [segment.at(along) for segment in self.segments] + [arc.at(steps) for arc in self.circular_arcs]
         parts += [
             replace(circle, outer=True).at(np.linspace(0, 1, 4 * (per_side - 1), endpoint=False))
             for circle in self.circles

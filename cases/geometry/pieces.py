@@ -91,7 +91,7 @@ class Circle:
 
 
 @dataclass(frozen=True)
-class Bow:
+class CircularArc:
     """The shorter circular arc from `start` to `end`."""
 
     name: str
@@ -149,7 +149,7 @@ class Bow:
         return np.where(self.spans(x, y), self.circle.distance(x, y), ends)
 
 
-Piece = Segment | Bow | Circle
+Piece = Segment | CircularArc | Circle
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -179,7 +179,7 @@ def signed_area(pieces: Iterable[Piece], origin: Point | Array) -> float:
             area += math.pi * piece.radius**2 * (1 if piece.outer else -1)
             continue
         area += float(cross(np.subtract(piece.start, origin), np.subtract(piece.end, origin))) / 2
-        if isinstance(piece, Bow):
+        if isinstance(piece, CircularArc):
             area += piece.radius**2 * (piece.sweep - math.sin(piece.sweep)) / 2
     return area
 
@@ -190,19 +190,19 @@ def enclosed(pieces: Iterable[Piece], x: Array, y: Array) -> Array:
     for piece in pieces:
         if isinstance(piece, Circle):
             inside ^= np.hypot(x - piece.centre[0], y - piece.centre[1]) < piece.radius
-        elif isinstance(piece, Bow):
-            inside ^= _crosses_bow(piece, x, y)
+        elif isinstance(piece, CircularArc):
+            inside ^= _crosses_arc(piece, x, y)
         elif piece.start[1] != piece.end[1]:
             (x0, y0), (x1, y1) = piece.start, piece.end
             inside ^= ((y0 > y) != (y1 > y)) & (x - x0 < (y - y0) * ((x1 - x0) / (y1 - y0)))
     return inside
 
 
-def _crosses_bow(bow: Bow, x: Array, y: Array) -> Array:
-    """The bow is cut at the circle's top or bottom, so that a ray meets each part at most once."""
-    cx, cy = bow.centre
-    poles = [(cx, top) for top in (cy - bow.radius, cy + bow.radius) if bow.spans(np.asarray(cx), np.asarray(top))]
-    reach, crossed = np.sqrt(np.maximum(bow.radius**2 - (y - cy) ** 2, 0)), np.zeros(np.shape(x), bool)
-    for (x0, y0), (x1, y1) in pairwise([bow.start, *poles, bow.end]):
+def _crosses_arc(arc: CircularArc, x: Array, y: Array) -> Array:
+    """The arc is cut at the circle's top or bottom, so that a ray meets each part at most once."""
+    cx, cy = arc.centre
+    poles = [(cx, top) for top in (cy - arc.radius, cy + arc.radius) if arc.spans(np.asarray(cx), np.asarray(top))]
+    reach, crossed = np.sqrt(np.maximum(arc.radius**2 - (y - cy) ** 2, 0)), np.zeros(np.shape(x), bool)
+    for (x0, y0), (x1, y1) in pairwise([arc.start, *poles, arc.end]):
         crossed ^= ((y0 > y) != (y1 > y)) & (x - cx < math.copysign(1, x0 + x1 - 2 * cx) * reach)
     return crossed

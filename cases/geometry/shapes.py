@@ -11,7 +11,7 @@ from platebench.base.errors import InputError, located, nearest, number, positiv
 from platebench.cases.geometry.crossings import check_curved_loop, check_distinct, check_simple
 from platebench.cases.geometry.loops import Arc, listed, listed_points, oriented, sides_of
 from platebench.cases.geometry.outline import Geometry
-from platebench.cases.geometry.pieces import Bow, Circle, Segment
+from platebench.cases.geometry.pieces import Circle, CircularArc, Segment
 
 
 def _four_sides(a: float, top_left: Point) -> tuple[Segment, ...]:
@@ -121,15 +121,15 @@ class Polygon(Geometry):
         self._check_holes()
 
     @cached_property
-    def outline(self) -> tuple[Segment | Bow, ...]:
-        loop: dict[str, Segment | Bow] = {
+    def outline(self) -> tuple[Segment | CircularArc, ...]:
+        loop: dict[str, Segment | CircularArc] = {
             f"edge{i}": Segment(f"edge{i}", *ends) for i, ends in enumerate(sides_of(self.points), 1)
         }
         for i, arc in enumerate(self.arcs, 1):
             with located(table=f"arcs[{i}]"):
                 if arc.edge not in loop:
                     raise InputError(f"this plate has no such edge; {nearest(arc.edge, loop)}", "edge")
-                if isinstance(loop[arc.edge], Bow):
+                if isinstance(loop[arc.edge], CircularArc):
                     raise InputError(f"{arc.edge} is given twice", "edge")
-                loop[arc.edge] = arc.bow(loop[arc.edge].start, loop[arc.edge].end)
+                loop[arc.edge] = arc.between(loop[arc.edge].start, loop[arc.edge].end)
         return oriented(list(loop.values()), outer=True)

@@ -25,7 +25,7 @@ def squared_indicators(solution: ElementSolution) -> Array:
     mesh, space = solution.mesh, solution.space
     x, y = (mesh.corners.mean(axis=1) + mesh.origin).T
     reach = _REACH[solution.method] * np.sqrt(2 * mesh.areas)
-    D = rigidity(space.terms) * solution.case.stiffening(x, y)
+    D = rigidity(space.terms) * solution.case.relative_rigidity(x, y)
     batches = np.array_split(np.arange(len(reach)), 1 + len(reach) // (4 * BATCH))
 
     soil = plate_moduli(space.terms, STIFFNESS, DEFLECTION, x, y)[..., 0, 0]
@@ -47,7 +47,7 @@ def _unbalanced_pressure(solution: ElementSolution, cells: Array) -> Array:
     x, y = Rule(cells, X, weights).points(solution.mesh)
     plate_operator = [D.D11, 4 * D.D16, 2 * D.H, 4 * D.D26, D.D22]
     residual = solution.pressure_in(cells, X, x, y)
-    residual -= case.stiffening(x, y) * np.tensordot(plate_operator, solution.in_cells(cells, X, 4), 1)
+    residual -= case.relative_rigidity(x, y) * np.tensordot(plate_operator, solution.in_cells(cells, X, 4), 1)
     if not case.has_constant_thickness:
         residual += _of_varying_rigidity(case, x, y, solution.in_cells(cells, X, 2), solution.in_cells(cells, X, 3))
     return residual**2 @ weights * solution.mesh.areas[cells]
@@ -55,12 +55,12 @@ def _unbalanced_pressure(solution: ElementSolution, cells: Array) -> Array:
 
 def _of_varying_rigidity(case: Case, x: Array, y: Array, second: Array, third: Array) -> Array:
     """The part of div div M that comes from the derivatives of the relative rigidity s."""
-    s = case.stiffening(x, y)
-    slopes = case.stiffening_gradient(x, y)
+    s = case.relative_rigidity(x, y)
+    slopes = case.relative_rigidity_gradient(x, y)
     step = 1e-6 * case.geometry.size
     s_x, s_y = slopes
-    s_xx, s_xy = (case.stiffening_gradient(x + step, y) - slopes) / step
-    _, s_yy = (case.stiffening_gradient(x, y + step) - slopes) / step
+    s_xx, s_xy = (case.relative_rigidity_gradient(x + step, y) - slopes) / step
+    _, s_yy = (case.relative_rigidity_gradient(x, y + step) - slopes) / step
     M, M_x, M_y = (moments_from(case, x, y, rows) / s for rows in (second, third[:3], third[1:]))
     total = 2 * s_x * (M_x[0] + M_y[2]) + 2 * s_y * (M_x[2] + M_y[1])
     total += s_xx * M[0] + s_yy * M[1] + 2 * s_xy * M[2]

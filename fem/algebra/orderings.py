@@ -110,7 +110,7 @@ def sweep(mesh: PlateMesh) -> Array:
         layers = np.ptp(heights, axis=(1, 2)) / np.ptp(heights, axis=1).mean(axis=1)
         along, across = heights.mean(axis=1)[np.argsort(-layers)]
         return along + 1e-3 * across
-    return mesh.fronts[mesh.triangles].sum(axis=1)
+    return mesh.cuthill_mckee_ranks[mesh.triangles].sum(axis=1)
 
 
 def _grid_heights(mesh: PlateMesh) -> Array:

@@ -53,10 +53,10 @@ class HpMesh:
 
     @cached_property
     def layered(self) -> LayeredMesh:
-        angles = [_widest_angle(vertex, self.coarse.longest_spokes[vertex.index]) for vertex in self.vertices]
+        angles = [_widest_angle(vertex, self.coarse.longest_facets[vertex.index]) for vertex in self.vertices]
         fanned, fan_parents = with_narrow_fans(self.coarse, self.indices, np.radians(angles))
         fanned, arc_parents = with_shallow_arcs(fanned)
-        scales = [_layer_scales(vertex, fanned.longest_spokes[vertex.index]) for vertex in self.vertices]
+        scales = [_layer_scales(vertex, fanned.longest_facets[vertex.index]) for vertex in self.vertices]
         mesh, parents, owners = with_layers(fanned, self.indices, scales)
         return LayeredMesh(mesh, fan_parents[arc_parents[parents]], owners, [len(each) for each in scales])
 

@@ -52,7 +52,7 @@ def refined(case: Case, hp: HpMesh, found: Estimate, target: float, highest_degr
     excess /= _GAIN_A_DEGREE ** (degree - hp.degree)
 
     count = len(hp.vertices)
-    sizes = layered.mesh.longest_spokes[hp.indices]
+    sizes = layered.mesh.longest_facets[hp.indices]
     excesses = _largest(at_vertex, local, count), _largest(at_vertex, pollution, count)
     levels = _steps(_largest(in_layers, excess, count), _GAIN_A_HALVING)
     vertices = []

@@ -79,7 +79,7 @@ def _rates_at_junctions(element: Element, hp: HpMesh, changes: Changes) -> tuple
     case, mesh = changes.solution.case, hp.layered.mesh
     local, in_energy = np.full((2, len(mesh.points)), np.inf)
     for vertex in hp.vertices:  # a degree n acts there as cells of the size h / n² do
-        rates = vertex.predicted_at(mesh.longest_spokes[vertex.index])
+        rates = vertex.predicted_at(mesh.longest_facets[vertex.index])
         local[vertex.index], in_energy[vertex.index] = 2 * rates.local, 2 * rates.pollution
     predicted = np.minimum(local, in_energy) if case.is_static else in_energy
     by_cell = predicted[mesh.triangles].min(axis=1)
@@ -87,7 +87,7 @@ def _rates_at_junctions(element: Element, hp: HpMesh, changes: Changes) -> tuple
     cells, junctions, owners = _patches(hp, np.isfinite(predicted), changes.is_exempt)
     slowest, fastest = _measured(element, changes, cells, owners)
     contradicts = fastest + _SCATTER < in_energy[junctions]
-    has_layers = _DEEP * mesh.longest_spokes[junctions] < hp.coarse.longest_spokes[junctions]
+    has_layers = _DEEP * mesh.longest_facets[junctions] < hp.coarse.longest_facets[junctions]
     believed = np.maximum(slowest - np.where(has_layers, _BIAS_IN_LAYERS, _BIAS_IN_COARSE_CELLS), _SLOWEST)
     of_error = _rates_of_error(element, case, believed)
     if case.is_static:

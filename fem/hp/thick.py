@@ -9,7 +9,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.cases.analysis import VIBRATION
 from platebench.cases.case import Case
-from platebench.cases.corners.faint import ERROR_A_TURN, faint_corners
+from platebench.cases.corners.faint import ERROR_PER_RADIAN, faint_corners
 from platebench.cases.corners.singularities import singular_places, singularities
 from platebench.cases.corners.thick import ThickSingularity, layer_width
 from platebench.fem.checked import IN_MOMENTS
@@ -76,7 +76,7 @@ class ThickElement(Element):
         forces = (mesh.vertex_at(at) for at in case.unbounded_deflections)
         found = {index: SingularVertex(index, Rates(0.25, 2), size, size=size) for index in forces}
         for point in singularities(case):
-            if isinstance(point, ThickSingularity) and point.sinking:
+            if isinstance(point, ThickSingularity) and point.deflection_exponent:
                 found.setdefault(mesh.vertex_at(point.at), _predicted(case, mesh, point))
         return list(found.values())
 
@@ -104,11 +104,13 @@ class ThickElement(Element):
 
 
 def _predicted(case: Case, mesh: PlateMesh, point: ThickSingularity) -> SingularVertex:
-    is_held = case.is_held(point.at) and point.sinking > 0.7
+    is_held = case.is_held(point.at) and point.deflection_exponent > 0.7
     order = point.order(_FASTEST)
     return SingularVertex(
         mesh.vertex_at(point.at),
-        Rates(min(point.leaning + 1, point.sinking, _FASTEST), min(2 * point.inner_order, _FASTEST)),
+        Rates(
+            min(point.rotation_exponent + 1, point.deflection_exponent, _FASTEST), min(2 * point.inner_order, _FASTEST)
+        ),
         (_SMALLEST_HELD if is_held else _SMALLEST) * case.geometry.size,
         layer_width=2 * float(layer_width(case, *np.array(point.at))),
         outer_rates=Rates(order + 1, 2 * order),
@@ -234,7 +236,7 @@ def _faint_error(case: Case) -> float:
         for corner in faint_corners(case)
         if all(math.dist(corner.at, at) > case.geometry.nearness for at in followed)
     )
-    return ERROR_A_TURN * sum(corner.turn for corner in ignored)
+    return ERROR_PER_RADIAN * sum(corner.turn for corner in ignored)
 
 
 def _moment_error(fine: Fields, coarse: Fields, share: float, floor: float, largest: float) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.cases.corners.faint import ERROR_A_TURN
+from platebench.cases.corners.faint import ERROR_PER_RADIAN
 from platebench.cases.corners.points import Singularity
 from platebench.cases.corners.singularities import singularities
 from platebench.cases.geometry import Segment
@@ -150,7 +150,7 @@ def _changes(
     if missed.any():
         unseen += _BESIDE_CHORDS * missed * stiffness.bending_energies(own).T * scale[:, None]
 
-    of_corners, of_formulas = ERROR_A_TURN * system.constraints.ignored_turn, unresolved_error(space)
+    of_corners, of_formulas = ERROR_PER_RADIAN * system.constraints.ignored_turn, unresolved_error(space)
     floors = np.where(is_elastic, of_corners + of_formulas + _penalty_noise(space), 0)
     floors += round_off + stiffness.noise(own) * scale
     cause = FORMULAS if of_formulas > floors.max() / 2 else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
@@ -198,7 +198,7 @@ def _neglected_by_superelements(space: Space, hp: HpMesh, to_coarse: Array) -> A
     for vertex in hp.vertices:
         if vertex.has_superelement:
             cells = space.mesh.cells_at(vertex.index)
-            size = space.mesh.longest_spokes[vertex.index] / space.case.geometry.size
+            size = space.mesh.longest_facets[vertex.index] / space.case.geometry.size
             share = MARGIN * degrees.remainder(np.array(2 * min(vertex.predicted)))
             neglected[:, cells] = share * to_coarse[:, cells] * size**vertex.neglect_rate
             if vertex.neglect_rate < 1:  # felt however weak the vertex's own term is

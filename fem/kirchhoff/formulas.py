@@ -14,7 +14,7 @@ from platebench.cases.geometry import cross
 from platebench.cases.survey import Survey
 from platebench.fem.elements.quadrature import Rule, curved_rules, physical_rule, sliver_rule
 from platebench.meshes.mesh import PlateMesh
-from platebench.meshes.resolving import hulls, look_at
+from platebench.meshes.resolving import assess_cells, hulls
 
 _ALONG_ARCS = 6  # more degrees, in which a cell's polynomials are polynomials along its arc too, to round-off
 _AGREEMENT = 1e-13  # of the whole load, between two rules on a cell whose side follows a curved kink
@@ -30,8 +30,8 @@ class RoughLoad(NamedTuple):
 @lru_cache(maxsize=8)
 def rough_load(survey: Survey, mesh: PlateMesh, degree: int) -> RoughLoad:
     """For shapes of that degree. Both solves of a checked pair ask for it."""
-    look = look_at(mesh, survey)
-    rough = look.needs_panels
+    assessment = assess_cells(mesh, survey)
+    rough = assessment.needs_panels
     followed, rules = _along_kinks(survey, mesh, np.flatnonzero(rough & mesh.on_curved_kinks), degree)
     cells = np.setdiff1d(np.flatnonzero(rough), followed)
     if not cells.size:
@@ -72,7 +72,7 @@ def _along_kinks(survey: Survey, mesh: PlateMesh, cells: Array, degree: int) -> 
 def _smooth_inside(survey: Survey, mesh: PlateMesh, cells: Array) -> Array:
     """Those that no other kink crosses, nor their neighbours along the kink, and in which no feature can hide."""
     parts = Cells.around(hulls(mesh)[:, cells]).in_parts(_PARTS)
-    hides = survey.look(parts, np.repeat(mesh.areas[cells] / _PARTS**2, _PARTS**2)).is_unresolved
+    hides = survey.assess(parts, np.repeat(mesh.areas[cells] / _PARTS**2, _PARTS**2)).is_unresolved
     outlines = mesh.side_points(np.repeat(cells, 3), np.tile(np.arange(3), len(cells)), np.linspace(0, 1, 7))
     x, y = np.moveaxis((outlines + mesh.origin).reshape(len(cells), -1, 2), -1, 0)
     spoiled = cells[hides.reshape(len(cells), -1).any(axis=1) | survey.is_parted(x, y)]

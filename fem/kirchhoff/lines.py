@@ -7,7 +7,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.tensors import directional
 from platebench.cases.case import Case
-from platebench.cases.corners.layout import SNAP
+from platebench.cases.corners.planar_graph import SNAP
 from platebench.cases.geometry import Segment
 from platebench.fem.elements.quadrature import Rule, gauss, physical_rule
 from platebench.fem.kirchhoff.space import Space

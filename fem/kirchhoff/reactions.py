@@ -8,7 +8,7 @@ import numpy as np
 from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError
 from platebench.base.tensors import component, directional
-from platebench.cases.corners.layout import SAME_DIRECTION
+from platebench.cases.corners.planar_graph import SAME_DIRECTION
 from platebench.cases.corners.points import corners
 from platebench.cases.corners.singularities import unbounded_points
 from platebench.fem.elements.quadrature import side_rule

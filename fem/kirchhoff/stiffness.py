@@ -69,7 +69,7 @@ class Stiffness:
         diagonal = self.parts[0].block.matrices.diagonal(axis1=1, axis2=2)
         total = np.tensordot(diagonal, space.less_plane(columns) ** 2, 2)
         for each, block in zip(space.superelements, self.superelements, strict=True):
-            turn = np.abs(space.mesh.points[each.vertex]).max() / space.mesh.longest_spokes[each.vertex]
+            turn = np.abs(space.mesh.points[each.vertex]).max() / space.mesh.longest_facets[each.vertex]
             energy = (_without_translation(space, block, columns) * columns[block.dofs]).sum(axis=(0, 1))
             total += turn * np.abs(energy) / (each.exponent - 1)
         return np.finfo(float).eps * total

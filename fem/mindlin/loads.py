@@ -67,8 +67,8 @@ def _rough_loads(space: Space) -> list[tuple[Survey, Array, cubature.Moments]]:
     found = []
     for survey in space.case.rough_loads:
         outlines = space.places(np.arange(space.count), on_sides(np.linspace(0, 1, 9)).reshape(-1, 2))
-        look = survey.look(Cells.around(np.array([outlines.x, outlines.y])), space.areas)
-        cells = np.flatnonzero(look.needs_panels)
+        assessment = survey.assess(Cells.around(np.array([outlines.x, outlines.y])), space.areas)
+        cells = np.flatnonzero(assessment.needs_panels)
         if cells.size:
             found.append((survey, cells, cubature.load_moments(survey, place, cells, space.shapes.degree + 1)))
     return found

@@ -10,7 +10,7 @@ import platebench as pb
 from mesh_files import grid, mesh_case, write_vtu
 from platebench.analytic.numerics.accuracy import distance
 from platebench.analytic.outline import method as outline
-from platebench.benchmarks.crosscheck.comparing import compare_methods, strains
+from platebench.benchmarks.crosscheck.comparing import compare_methods, discrepancies
 from platebench.solving.choosing import find_method
 from plates import independent_values, plate, regression_plate
 
@@ -27,7 +27,7 @@ def polygon(points, edges, loads=None, arcs=(), **rest):
 
 def assert_agree(solution, other, w=1e-8):
     assert solution.method == "outline" != other.method and solution.error_estimate < w
-    assert max(strains(solution, other).values()) <= 1
+    assert max(discrepancies(solution, other).values()) <= 1
 
 
 @pytest.mark.parametrize("name", ["balcony", "ell", "round-hole", "sector", "stairwell"])

@@ -15,7 +15,7 @@ def test_probes_stay_away_from_an_unbounded_deflection():
 def test_probes_lie_on_and_beside_arcs_and_small_holes():
     holes, arcs = [RoundHole((0.31, 0.43), 0.002)], [Arc("edge2", (0, 0))]
     case = plate(pb.Polygon([(0, 0), (1, 0), (0, 1)], arcs=arcs, holes=holes))
-    for piece in (*case.geometry.bows, *case.geometry.circles):
+    for piece in (*case.geometry.circular_arcs, *case.geometry.circles):
         apart = piece.distance(*probe_points(case)[0]) / piece.length
         assert np.count_nonzero(apart < 1e-9) > 20 and np.count_nonzero((apart > 0.01) & (apart < 0.03)) > 15
 

@@ -42,5 +42,5 @@ def test_what_depends_on_a_plate_is_forgotten_and_tables_are_kept():
 def test_the_search_passes_over_a_lucky_crossing():
     problem = PROBLEMS["tapered-on-edge-beams"]
     exact = problem.answer(pb.solve(problem.new_case()))
-    ladder = [{"error": error} for error in (1e-3, 1e-7, 1e-5, 2e-7, 1e-8)]
-    assert _fastest(problem, lambda *_, error: (np.array(exact * (1 + error)), 1), [ladder]) == {"error": 2e-7}
+    sequence = [{"error": error} for error in (1e-3, 1e-7, 1e-5, 2e-7, 1e-8)]
+    assert _fastest(problem, lambda *_, error: (np.array(exact * (1 + error)), 1), [sequence]) == {"error": 2e-7}

@@ -107,7 +107,7 @@ def test_a_sector_is_the_same_either_way_round_and_with_rounded_ends():
     one = pb.Polygon([(0, 0), (1, 0), (0.707107, 0.707107)], arcs=[pb.Arc("edge2", (0, 0))])
     other = pb.Polygon(one.points[::-1], arcs=[pb.Arc("Edge1", (0, 0))])
     assert one.area == pytest.approx(other.area) == pytest.approx(math.pi / 8, rel=1e-5)
-    assert one.bows[0].at(np.ones(1))[:, 0] == pytest.approx(one.points[2], abs=1e-15)
+    assert one.circular_arcs[0].at(np.ones(1))[:, 0] == pytest.approx(one.points[2], abs=1e-15)
 
 
 def test_a_laminate_s_rigidities():
@@ -134,7 +134,7 @@ def test_a_twin_keeps_the_rigidity_the_mass_and_the_heat_s_curvature(thickness):
 
     def kept(case):
         h = case.h(*at)
-        return case.rigidities.D11 * case.stiffening(*at), case.material.density * h, case.thermal_strain / h
+        return case.rigidities.D11 * case.relative_rigidity(*at), case.material.density * h, case.thermal_strain / h
 
     assert twin.is_thick and twin.nominal_thickness == pytest.approx(1 / 8) and kept(twin) == pytest.approx(kept(case))
     assert twin.edges["top"].soft and not case.edges["top"].soft and twin.name == "plate-mindlin-8"

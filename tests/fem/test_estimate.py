@@ -83,9 +83,9 @@ def test_the_mesh_is_graded_where_the_measurement_points():
         solution = pb.solve(replace(case), "argyris", tol=1e-5)
     mesh = solution.mesh
     assert (
-        solution.converged and mesh.longest_spokes.argmin() in mesh.triangles[mesh.cells_at(mesh.vertex_at(reentrant))]
+        solution.converged and mesh.longest_facets.argmin() in mesh.triangles[mesh.cells_at(mesh.vertex_at(reentrant))]
     )
-    assert mesh.longest_spokes.min() < 1e-3
+    assert mesh.longest_facets.min() < 1e-3
 
 
 def test_a_wrong_exponent_is_overruled(monkeypatch):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import platebench as pb
-from platebench.benchmarks.crosscheck.comparing import strains
+from platebench.benchmarks.crosscheck.comparing import discrepancies
 from platebench.cases.corners.singularities import singularities
 from platebench.fem.elements import chords
 from platebench.fem.elements.triangles import argyris
@@ -126,7 +126,7 @@ def test_layers_tile_the_plate_without_hanging_vertices():
     outer = layered.neighbours < 0
     assert (layered.areas > 0).all() and np.bincount(parents, layered.areas) == pytest.approx(mesh.areas)
     assert (outer == (layered.tags >= 0)).all() and layered.side_lengths[outer].sum() == pytest.approx(4.6)
-    assert layered.longest_spokes[3] < 0.011 * mesh.longest_spokes[3]
+    assert layered.longest_facets[3] < 0.011 * mesh.longest_facets[3]
 
 
 def test_flat_cells_are_mended():
@@ -218,4 +218,4 @@ def test_a_taper_along_a_spring_is_singular_at_a_guided_edge():
     at_corner = [[point.exponent for point in singularities(case) if point.at == (1, 1)] for case in (along, across)]
     assert at_corner[0] == [3] and min(at_corner[1], default=4) > 3
     solution, exact = pb.solve(along, "argyris", tol=1e-8), pb.solve(along)
-    assert strains(solution, exact)["moments"] < 1
+    assert discrepancies(solution, exact)["moments"] < 1

@@ -9,7 +9,7 @@ from thick_plates import LEVY, thick
 
 import platebench as pb
 from mesh_files import fan, mesh_case, write_vtu
-from platebench.benchmarks.crosscheck.comparing import strains
+from platebench.benchmarks.crosscheck.comparing import discrepancies
 from platebench.fem.families import thick_family
 from platebench.fem.single import solve_space
 from platebench.fem.solving import solve_case
@@ -47,7 +47,7 @@ def test_it_meets_independent_values_within_its_stated_errors(name):
     ids=["guided", "heat and edge loads", "soil and spring", "kinked thickness", "force"],
 )
 def test_the_stated_errors_hold_against_the_references(case):
-    assert max(strains(pb.solve(case), pb.solve(case, "mindlin", tol=1e-4)).values()) <= 1
+    assert max(discrepancies(pb.solve(case), pb.solve(case, "mindlin", tol=1e-4)).values()) <= 1
 
 
 @pytest.mark.parametrize("geometry, edges", [(pb.Rectangle(1, 1), LEVY), (pb.Disc(1), "simply-supported")])

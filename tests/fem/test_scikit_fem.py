@@ -39,7 +39,7 @@ def test_batched_assembly_equals_the_plain_form(element, taper, distortion):
     space = Space(case, distort(uniform_mesh(case, 4), distortion), element)
     basis = skfem.Basis(space.mesh.grid, element)
     x, y = basis.global_coordinates()
-    system, plain = ThinSystem.of(space), bending.assemble(basis, D=case.stiffening(x, y))
+    system, plain = ThinSystem.of(space), bending.assemble(basis, D=case.relative_rigidity(x, y))
     blocks = [part.block for part in system.stiffness.parts]
     assert abs(sparse_matrix(blocks, space.size) - plain).max() < 1e-12 * abs(plain).max()
     assert system.loads == pytest.approx(load.assemble(basis, p=case.pressure(x, y)), abs=1e-14)

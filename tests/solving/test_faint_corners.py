@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import platebench as pb
-from platebench.benchmarks.crosscheck.comparing import strains
+from platebench.benchmarks.crosscheck.comparing import discrepancies
 from plates import plate
 
 
@@ -18,7 +18,7 @@ def kinked(depth, theory):
 def test_both_sides_state_the_error_of_a_slight_kink(depth, theory, method):
     exact, found = (pb.solve(kinked(depth, theory), name, tol=max(1e-6, 3 * depth)) for name in ("reference", method))
     assert 1e-3 * exact.moments(0.5, 0.3).Mx > exact.uncertainty(0.5, 0.3).M and np.isnan(exact.moments(0.5, -depth).Mx)
-    assert max(strains(exact, found).values()) < 1
+    assert max(discrepancies(exact, found).values()) < 1
 
 
 def test_a_tolerance_that_the_kink_forbids_is_not_claimed():

@@ -8,7 +8,7 @@ from modal_plates import assert_agree, modal
 from scipy import integrate, special
 
 import platebench as pb
-from platebench.benchmarks.crosscheck.comparing import strains
+from platebench.benchmarks.crosscheck.comparing import discrepancies
 from platebench.cases import cubature
 from platebench.meshes import resolving
 from platebench.meshes.families import study_mesh
@@ -92,7 +92,7 @@ def test_a_narrow_ring_on_an_annulus(profile):
     exact, found = pb.solve(case), pb.solve(case, "argyris", tol=1e-4)
     force = integrate.quad(lambda r: 2 * np.pi * r * case.pressure(np.array(r), 0), 0.3, 1, points=[0.5, 0.6, 0.7])[0]
     assert exact.method == "radial" and exact.reactions().total == pytest.approx(force, rel=1e-8)
-    assert found.converged and max(strains(exact, found).values()) < 1
+    assert found.converged and max(discrepancies(exact, found).values()) < 1
 
 
 @pytest.mark.parametrize("profile", ["exp(-((r - 0.6173) / 1e-5)^2) / sqrt(pi)", "max(0, 1 - abs(r - 0.6173) / 1e-5)"])

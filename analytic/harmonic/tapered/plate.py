@@ -79,7 +79,7 @@ class TaperedPlate:
         self.sides = case.geometry.bounds[1]
         self.taper = (tapers(case) or Tapers(0, 0)).along_y
         self.nu = case.rigidities.D12 / case.rigidities.D11
-        self.rigidity = case.rigidities.D11 * float(case.stiffening(*(self.sides[:, None] / 2))[0])  # D0
+        self.rigidity = case.rigidities.D11 * float(case.relative_rigidity(*(self.sides[:, None] / 2))[0])  # D0
         self.load = np.asarray(load_polynomial(case))
 
     @property

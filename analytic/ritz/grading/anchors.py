@@ -91,7 +91,7 @@ def reach_of(case: Case, frame: Frame) -> float:
     spans = [np.diff(sorted([0, 1, *(run.at for run in walls if run.axis == axis)])).max() for axis in (0, 1)]
     reach = float((frame.lengths * spans).min())
     if case.soil:
-        softest = min(case.rigidities.D11, case.rigidities.D22) * case.stiffening(*case.geometry.sample(5)).min()
+        softest = min(case.rigidities.D11, case.rigidities.D22) * case.relative_rigidity(*case.geometry.sample(5)).min()
         reach = min(reach, SOIL_REACH * (softest / case.soil) ** 0.25)
     return reach
 
@@ -106,7 +106,7 @@ def _listed_points(case: Case) -> Iterator[tuple[Point, Anchor]]:
     for point in singularities(case) if case.is_thick else ():
         assert isinstance(point, ThickSingularity)
         beside_logarithm = 2 if case.has_constant_thickness else 1
-        rotation, deflection = point.leaning, point.sinking
+        rotation, deflection = point.rotation_exponent, point.deflection_exponent
         inner_rotation = min(rotation, deflection + 1)
         yield point.at, Anchor(0, PLAIN, inner_rotation, min(deflection or beside_logarithm, rotation + 1))
 

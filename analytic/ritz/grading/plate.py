@@ -171,7 +171,7 @@ def _data_along(case: Case, frame: Frame, axis: int) -> list[Callable[[Array], A
     narrow = [survey.function for survey in case.rough_formulas if survey.is_narrow]
     functions = [load.pressure for load in case.formula_loads if load.function not in narrow]
     if not case.has_constant_thickness and case.h not in narrow:
-        functions.insert(0, lambda x, y: 1 / case.stiffening(x, y))
+        functions.insert(0, lambda x, y: 1 / case.relative_rigidity(x, y))
     across = np.arange(1, 66)[:, None] / 66
 
     def along(function: Callable[[Array, Array], Array]) -> Callable[[Array], Array]:

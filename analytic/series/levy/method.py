@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from platebench.analytic.numerics.accuracy import bound_by, check_terms
-from platebench.analytic.numerics.coverage import ENDS, has_props, is_plain, length_ratio
+from platebench.analytic.numerics.coverage import ENDS, has_point_supports, is_plain, length_ratio
 from platebench.analytic.numerics.grid_lines import through_walls
 from platebench.analytic.numerics.oblique import frame_of
 from platebench.analytic.numerics.point_supports import point_compliances
@@ -58,7 +58,7 @@ def _turned(case: Case) -> bool:
 
 def single_series_objection(case: Case) -> str | None:
     """Navier's method, and the thick series, superpose no forces of point supports."""
-    return "it takes no point supports" if has_props(case) else objection(case)
+    return "it takes no point supports" if has_point_supports(case) else objection(case)
 
 
 def objection(case: Case) -> str | None:

@@ -78,7 +78,7 @@ def _modes(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
     analysis = case.analysis
     scale = 1.0
     if analysis.type == BUCKLING:  # CalculiX misses load factors below 1, so it gets forces that buckle no plate
-        least = min(case.rigidities.D11, case.rigidities.D22) * case.stiffening(*case.geometry.sample(9)).min()
+        least = min(case.rigidities.D11, case.rigidities.D22) * case.relative_rigidity(*case.geometry.sample(9)).min()
         scale = 0.1 * least / case.geometry.size**2 / analysis.largest_compression
         case = replace(case, analysis=replace(analysis, **{key: scale * getattr(analysis, key) for key in _FORCES}))
     with _solved(calculix_deck(case, mesh, element)) as job:

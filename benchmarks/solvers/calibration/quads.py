@@ -33,7 +33,7 @@ def bilinear_quads(case: Case, mesh: Mesh, *, locking: bool = False, centres: bo
         area = np.linalg.det(tangents)
         x, y = (values @ corners).T
         bending = curvature.mT @ case.rigidities.energy_matrix @ curvature
-        stiffness += (area * case.stiffening(x, y))[:, None, None] * bending
+        stiffness += (area * case.relative_rigidity(x, y))[:, None, None] * bending
         stiffness += (area * case.shear_stiffness(x, y))[:, None, None] * (strain.mT @ strain)
         np.add.at(load, 3 * mesh.cells, np.outer(area * case.pressure(x, y), values))
         membrane[:, ::3, ::3] += area[:, None, None] * (slopes.mT @ case.analysis.membrane_forces @ slopes)
@@ -57,7 +57,7 @@ def bilinear_quads(case: Case, mesh: Mesh, *, locking: bool = False, centres: bo
         bent = np.einsum("cij,cj->ic", curvature, solution[unknowns])
         x, y = (values @ corners).T
         sheared = np.einsum("cij,cj->ic", _shear_strains(corners, s, t, locking), solution[unknowns])
-        moments = -case.rigidities.moment_matrix @ bent * case.stiffening(x, y)
+        moments = -case.rigidities.moment_matrix @ bent * case.relative_rigidity(x, y)
         return np.vstack([moments, case.shear_stiffness(x, y) * sheared])
 
     at_nodes = np.column_stack([mesh.points, solution.reshape(-1, 3)])

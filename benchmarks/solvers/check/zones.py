@@ -153,12 +153,12 @@ def unseen_layer(case: Case, moments_at: Callable[[Array, Array], ArrayLike], sp
         twist = (moments[1] - moments[0]) * nx * ny + moments[2] * (nx**2 - ny**2)
         missed = (1 - 1 / np.sqrt(1 + (spacing / width) ** 2 / 12)) ** 2
         step = np.hypot(*np.diff(along)).mean()
-        added += float((twist**2 * width * missed / (D.D66 * case.stiffening(*along))).sum() * step)
+        added += float((twist**2 * width * missed / (D.D66 * case.relative_rigidity(*along))).sum() * step)
     if not added:
         return 0.0
     x, y = geometry.sample(17)
     moments = np.nan_to_num(moments_at(x, y)) * np.array([[1], [1], [2]])
-    work = (moments * np.linalg.solve(D.energy_matrix, moments)).sum(axis=0) / case.stiffening(x, y)
+    work = (moments * np.linalg.solve(D.energy_matrix, moments)).sum(axis=0) / case.relative_rigidity(x, y)
     return 1.5 * added / float(work.mean() * geometry.area)
 
 

@@ -121,7 +121,7 @@ def shifted(geometry: Geometry, points: Array, axes: Array) -> Frame | None:
         return None
     shift = (local.min(axis=0) + local.max(axis=0)) / 2 - [*(low + high) / 2, 0]
     frame = Frame(shift @ axes, axes)
-    if not geometry.circles and not geometry.bows:
+    if not geometry.circles and not geometry.circular_arcs:
         return frame
     hull = _hull(frame.flat(points))  # nodes miss the extremes of a curve, so lay their hull on the boundary
 

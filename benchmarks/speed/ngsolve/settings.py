@@ -15,7 +15,7 @@ _ORDERS = range(4, 19)
 _BOTH = (True, False)
 
 
-def ladders(case: Case) -> list[list[dict[str, Any]]]:
+def sequences(case: Case) -> list[list[dict[str, Any]]]:
     """One for each mesh, in rising order."""
     if case.geometry.holes:
         layouts = _grid(size=(1, 0.5, 0.34), at_hole=(1, 0.2, 0.12), layers=(0, 1))

@@ -86,7 +86,7 @@ class KnownModes:
             twist = (w[2, 2] - w[2, 0] - w[0, 2] + w[0, 0]) / 4
             curvature = np.array([w[0, 1] - 2 * w[1, 1] + w[2, 1], w[1, 0] - 2 * w[1, 1] + w[1, 2], twist]) / step**2
             moments[:, inside] = -self.case.rigidities.moment_matrix @ curvature
-        return moments * self.case.stiffening(x, y)
+        return moments * self.case.relative_rigidity(x, y)
 
 
 @lru_cache(maxsize=4)

@@ -95,7 +95,7 @@ def _lowest_in_plane(known: KnownModes) -> float:
     depth = min(geometry.shortest_span, 4 * geometry.area / sum(piece.length for piece in geometry.boundary))
     length = max(geometry.size, geometry.area / depth)
     points = geometry.sample(9)
-    D = min(case.rigidities.D11, case.rigidities.D22) * case.stiffening(*points).min()
+    D = min(case.rigidities.D11, case.rigidities.D22) * case.relative_rigidity(*points).min()
     stiffness = D * (depth / case.h(*points).max()) ** 2 / _SOFTER**2
     if known.vibrates:
         return 3.516 / length**2 * math.sqrt(stiffness / case.mass(*points).max())
