@@ -56,7 +56,7 @@ class ThickElement(Element):
     smooth_share = 0.7  # errors may cancel in its change
     local_gain = 0
     orthogonality = 0.7  # measured on wedges at all degrees: its spaces are not nested in energy
-    priors = Prior(1, 1.2), Prior(1, 1.2), Prior(5, 1.2)
+    priors = Prior(1.5, 1.2), Prior(1.5, 1.2), Prior(5, 1.2)
     cheap_unknowns = 12_000
 
     def coarse_mesh(self, case: Case) -> PlateMesh:

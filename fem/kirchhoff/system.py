@@ -25,7 +25,7 @@ from platebench.fem.kirchhoff.superelement import superelement_block
 from platebench.fem.kirchhoff.supports import constraints
 
 # By degree, or else the usual. Smaller leaves save arithmetic, but cost more calls from Python.
-_LEAF_CELLS, _USUAL_LEAF = {2: 128, 5: 32, 6: 32, 7: 32}, 16
+_LEAF_CELLS, _USUAL_LEAF = {2: 128, 5: 32, 6: 32, 7: 32}, 10
 
 
 @dataclass
@@ -75,15 +75,12 @@ class ThinSystem(System):
         return self.constraints.restricted([*self._rotated[kind], *superelements])
 
     def factor(self, added: list[Block] | None = None) -> Factor:
-        ordering = self._ordering(_LEAF_CELLS.get(self.degree, _USUAL_LEAF))
         if added is None:
-            return cholesky(self.matrix(STIFFNESS), self.constraints.size, ordering, band_on=self.space.mesh)
-        return cholesky([*self._restricted_stiffness, *added], self.constraints.size, ordering)
+            return cholesky(self.matrix(STIFFNESS), self.constraints.size, self._ordering, band_on=self.space.mesh)
+        return cholesky([*self._restricted_stiffness, *added], self.constraints.size, self._ordering)
 
     def negative_pivots(self, added: list[Block]) -> int:
-        return negative_pivots(
-            [*self._restricted_stiffness, *added], self.constraints.size, self._ordering(_USUAL_LEAF)
-        )
+        return negative_pivots([*self._restricted_stiffness, *added], self.constraints.size, self._ordering)
 
     def relative_size(self, move: Array, unknowns: Array, in_energy: float) -> float:
         if self.space.element.bubbles:  # a coarse mesh may have no vertex that moves, so the energy must tell
@@ -105,8 +102,9 @@ class ThinSystem(System):
         parts = sorted(assemble_terms(self.space, kind), key=lambda part: part.terms[0].domain != Plate())
         return parts + nitsche_parts(self.space, kind)
 
-    def _ordering(self, leaf_cells: int) -> Ordering:
-        return partial(dissection, self.space.mesh, leaf_cells)
+    @property
+    def _ordering(self) -> Ordering:
+        return partial(dissection, self.space.mesh, _LEAF_CELLS.get(self.degree, _USUAL_LEAF))
 
 
 def _magnitude(space: Space, unknowns: Array) -> float:
