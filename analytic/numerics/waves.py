@@ -72,9 +72,8 @@ class Waves:
         constant = (1 - inertia * compliance) * b
         squares = (np.sqrt(np.maximum(linear**2 - 4 * quadratic * constant, 0)) - linear) / (2 * quadratic)
         if case.is_thick:
-            squares = np.maximum(
-                squares, (inertia - 1 / compliance) / (case.rigidities.D66 * self.relative_rigidity[:, None])
-            )
+            twisting = case.rigidities.D66 * self.relative_rigidity[:, None]
+            squares = np.maximum(squares, (inertia - 1 / compliance) / twisting)
         wave_vectors = directions * np.sqrt(np.maximum(squares.max(axis=0), 0))
         radians = np.abs(sides @ wave_vectors).max(axis=1)
         if not case.has_constant_thickness or case.analysis.largest_compression:
