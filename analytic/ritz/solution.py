@@ -96,6 +96,10 @@ class ThinRitz(RitzSolution):
         has_held_edge = any(edge.holds_deflection for edge in case.edges.values())
         if self.graded_for_shears and (case.walls or has_held_edge):
             return self.graded_for_shears().reactions()
+        for each in self.fields.problem.area_stiffness:
+            if has_held_edge and each.strain.order == 1:
+                cause = f"ritz's reactions would lack the shear of the term '{each.term.name}'; use argyris"
+                raise InputError(cause, file=case.label)
         if case.walls:
             return super().reactions()
         if has_held_edge:

@@ -47,6 +47,12 @@ def test_a_pasternak_layer_under_a_sine_load_gives_the_closed_form(add_term, is_
     assert solution.deflection(1, 0.5) == pytest.approx(1 / (D * square**2 / softening + G * square), rel=1e-6)
 
 
+def test_thin_reactions_are_refused_where_the_shear_would_lack_a_term(add_term):
+    add_term(PASTERNAK)
+    with pytest.raises(pb.InputError, match="reactions"):
+        pb.solve("simply-supported-square", "ritz", terms=7).reactions()
+
+
 @pytest.mark.parametrize("is_thick", [False, True])
 def test_a_pasternak_layer_raises_the_frequencies_as_an_equal_tension_does(add_term, is_thick):
     bare, taut = (modal(edges="simply-supported", modes=3, forces=each) for each in (None, {"Nx": G, "Ny": G}))
