@@ -3,22 +3,19 @@
 from platebench.analytic import favre_circular, favre_oblique, favre_schumann, lardy, mesnager
 from platebench.analytic.closed_forms import cylindrical, manufactured, sine_waves, triangle
 from platebench.analytic.closed_forms.flat_slab import panel as flat_slab
-from platebench.analytic.harmonic.methods import (
-    DISC_MODES,
-    HARD_SUPPORTED,
-    LEVY,
-    LEVY_MODES,
-    NAVIER,
-    NAVIER_MODES,
-    RADIAL,
-    TAPERED_HARMONICS,
-    THICK_LEVY,
-    THICK_NAVIER,
-    THICK_RADIAL,
-)
+from platebench.analytic.harmonic.methods import DISC_MODES, LEVY_MODES, TAPERED_HARMONICS, THICK_RADIAL
 from platebench.analytic.outline import method as outline
 from platebench.analytic.outline import supported_polygon
 from platebench.analytic.ritz import method as ritz
+from platebench.analytic.series.methods import (
+    HARD_SUPPORTED,
+    LEVY,
+    NAVIER,
+    NAVIER_MODES,
+    RADIAL,
+    THICK_LEVY,
+    THICK_NAVIER,
+)
 from platebench.fem.methods import ARGYRIS, MINDLIN, MORLEY
 
 # Those that converge to the exact solution without elements, best first.

@@ -3,7 +3,7 @@ import pytest
 from scipy import special
 
 import platebench as pb
-from platebench.analytic.harmonic.methods import RADIAL
+from platebench.analytic.series.methods import RADIAL
 from platebench.cases.loads import EdgeLoad, ThermalLoad
 from platebench.cases.supports import Foundation, Spring
 from plates import plate
