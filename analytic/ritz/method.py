@@ -2,7 +2,7 @@
 
 Each field is a sum of products f(u) g(v) of piecewise polynomials, in oblique coordinates. Cells shrink geometrically
 towards every singular point and boundary layer, so this is an hp method, and the error falls exponentially. The energy
-is that of `analytic.energy`. With `terms`, the highest degree is terms + 2.
+is that of `analytic.energy`. With `terms`, the highest degree is at most terms + 2.
 """
 
 import numpy as np

@@ -33,7 +33,8 @@ USUAL_FUNCTIONS = 450  # along one axis of an iteration, whose time grows as the
 USUAL_UNKNOWNS = 250_000  # of a factorisation: some five seconds and half a gigabyte
 THIN_TERMS, THICK_TERMS = 18, 12  # by default: twelve digits on a thin rectangle, and usually THICK_ERRORS
 THICK_ERRORS = 1e-7, 1e-5  # of w and of the moments, which are pursued when no tolerance is given
-STUDY_TERMS = 10  # of the solution that judges a study's truncations; two more if it is thin and skew
+STUDY_TERMS = 10  # of the solution that judges a study's truncations; up to two more if it is thin and skew
+STRONG_ORDER = 0.5  # below it a term gains less: about what one more layer of cells does
 FIRST_AIM = 0.6  # of the tolerance: a lower one costs functions, a higher one more often a further solution
 SLACK = 20.0  # an iteration's error in energy, over the aim: w is a hundred times closer, or more
 MOMENT_MARGIN = 2.5  # on the change of the moments, which gain less than w does
@@ -166,21 +167,47 @@ def _with_good_moments(sequence: Iterator[Attempt[RitzSolution]]) -> Iterator[At
 def _truncated(case: Case, terms: int) -> RitzSolution:
     """Its error is its distance from a better solution if one is affordable, and else is measured on coarser ones."""
     analysis = Statics(case)
-    schedule = ByTerms(case, terms, analysis.grading.has_rough_data)
-    resolution = schedule.resolution(terms)
+    worth = math.ceil(_worth_of_a_term(analysis) * terms)
+    schedule = ByTerms(case, worth, analysis.grading.has_rough_data)
+    resolution = schedule.resolution(worth)
     cells = analysis.grading.cells(resolution)
     if analysis.cost(cells) > analysis.most_cost:
         needed = unknowns(analysis.grading, cells)
         raise InputError(f"needs {needed:,} unknowns here, which is beyond the limit of ritz", "terms")
-    enough = terms + (STEP if case.is_thick else FIRST_STEP)
-    for_study = STUDY_TERMS + 2 if analysis.grading.problem.frame.is_skew and not case.is_thick else STUDY_TERMS
-    wanted = for_study if enough <= for_study or case.is_thick else _usual_terms(analysis)
-    better = _shared(case, singularities(case), wanted) if wanted >= enough else None
-    if better is None or (better.terms or 0) < enough:
-        return next(attempts(analysis, schedule, math.inf)).solution
-    solution = analysis.level(resolution, cells, None).solution
-    if isinstance(solution, ThickRitz) and isinstance(better, ThickRitz):
-        thick_accuracy.bound_by(solution, better, 1.5)
-    else:
-        bound_by(solution, better)
+
+    better = _better(analysis, worth)
+    solution: RitzSolution
+    if better is None:
+        solution = next(attempts(analysis, schedule, math.inf)).solution
+    else:  # the iteration goes on further than usual, so that a study sees the error of the functions alone
+        solution = analysis.level(resolution._replace(energy=resolution.energy**3), cells, None).solution
+        if isinstance(solution, ThickRitz) and isinstance(better, ThickRitz):
+            thick_accuracy.bound_by(solution, better, 1.5)
+        else:
+            bound_by(solution, better)
+    solution.terms = terms
     return solution
+
+
+def _worth_of_a_term(analysis: Statics) -> float:
+    """In those of `ByTerms`. At a strong corner of a thin plate the full gain would take too many layers a term."""
+    if analysis.is_factorised:
+        return 1.0
+    order = min(model.orders().min() for model in analysis.grading.models)
+    return float(np.clip(order / STRONG_ORDER, 0.5, 1))
+
+
+def _better(analysis: Statics, terms: int) -> RitzSolution | None:
+    """A solution that can judge one with these terms, if any is affordable. One serves all those of a study."""
+    case, is_skew = analysis.grading.problem.case, analysis.grading.problem.frame.is_skew
+    if case.is_thick:
+        enough, wanted = terms + STEP, STUDY_TERMS
+    else:
+        enough = terms + FIRST_STEP
+        last_studied = math.ceil(_worth_of_a_term(analysis) * (STUDY_TERMS - STEP))
+        for_study = last_studied + FIRST_STEP if is_skew else STUDY_TERMS
+        wanted = for_study if enough <= for_study else _usual_terms(analysis)
+    if wanted < enough:
+        return None
+    better = _shared(case, singularities(case), wanted)
+    return better if (better.terms or 0) >= enough else None
