@@ -1,4 +1,4 @@
-"""Thick plates for the tests of the element."""
+"""Thick plates for the tests."""
 
 from dataclasses import replace
 
@@ -8,9 +8,13 @@ from plates import plate, unit_material
 LEVY = {"all": "simply-supported", "bottom": "free", "top": "clamped"}
 
 
+def thickened(case, slenderness=8):
+    return pb.load_case(case, theory="mindlin", slenderness=slenderness)
+
+
 def thick(geometry=None, edges="clamped", loads=None, slenderness=10, **rest):
     """With D = 1."""
-    return pb.load_case(plate(geometry, edges, loads, **rest), theory="mindlin", slenderness=slenderness)
+    return thickened(plate(geometry, edges, loads, **rest), slenderness)
 
 
 def modal(geometry=None, edges="clamped", slenderness=10, thickness=None, foundation=None, walls=(), **analysis):
@@ -24,4 +28,4 @@ def modal(geometry=None, edges="clamped", slenderness=10, thickness=None, founda
         walls=walls,
         analysis=pb.Analysis(**{"type": "vibration"} | analysis),
     )
-    return pb.load_case(case, theory="mindlin", slenderness=slenderness)
+    return thickened(case, slenderness)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from modal_plates import assert_agree, modal
 from scipy import special
+from thick_plates import thickened
 
 import platebench as pb
 from platebench.analytic import energy
@@ -23,16 +24,6 @@ PASTERNAK = Term("shear layer", STIFFNESS, AREA, SLOPES, G * np.eye(2))
 DECK = {"all": HARD, "bottom": "free", "top": "clamped"}
 
 
-@pytest.fixture
-def add_term(monkeypatch):
-    own = energy.terms
-    return lambda term: monkeypatch.setattr(energy, "terms", lambda case: [*own(case), term])
-
-
-def thick(case, slenderness=8):
-    return pb.load_case(case, theory="mindlin", slenderness=slenderness)
-
-
 def solved(method, case, **options):
     assert method.refusal(case) is None
     return method.solve(case, **options)
@@ -45,7 +36,7 @@ def solved(method, case, **options):
 )
 def test_a_pasternak_layer_raises_the_frequencies_as_an_equal_tension_does(add_term, family, geometry, edges, is_thick):
     bare, stretched = (modal(geometry, edges, forces=forces) for forces in (None, {"Nx": G, "Ny": G}))
-    bare, stretched = (thick(case) if is_thick else case for case in (bare, stretched))
+    bare, stretched = (thickened(case) if is_thick else case for case in (bare, stretched))
     before, wanted = (solved(family[is_thick], case) for case in (bare, stretched))
     add_term(PASTERNAK)
     found = solved(family[is_thick], bare)
@@ -68,7 +59,7 @@ def test_a_supported_rectangle_on_a_pasternak_layer_has_navier_s_deflection(add_
 def test_a_clamped_thick_disc_on_a_pasternak_layer_has_the_closed_form(add_term):
     """The balance of the disc within r gives S (w' - θ) + G w' = -r / 2, which leaves Bessel's equation for θ."""
     add_term(PASTERNAK)
-    case, r = thick(plate(pb.Disc(1))), np.array([0, 0.3, 0.8])
+    case, r = thickened(plate(pb.Disc(1))), np.array([0, 0.3, 0.8])
     S = 3.5 / case.nominal_thickness**2
     k = math.sqrt(S * G / (S + G))
     integral_of_theta = ((1 - r * r) / 2 - (special.i0(k) - special.i0(k * r)) / (k * special.i1(k))) / (2 * G)
@@ -76,7 +67,7 @@ def test_a_clamped_thick_disc_on_a_pasternak_layer_has_the_closed_form(add_term)
     solution = solved(methods.THICK_RADIAL, case)
     assert np.all(np.abs(solution.deflection(r, 0) - exact) <= solution.uncertainty(r, 0).w)
     assert solution.error_estimate < 1e-10 and solution.reactions().total == pytest.approx(math.pi, rel=1e-10)
-    off_centre = thick(plate(pb.Disc(1), loads=[pb.PointLoad(1, (0.3, 0))]))
+    off_centre = thickened(plate(pb.Disc(1), loads=[pb.PointLoad(1, (0.3, 0))]))
     assert "off the centre" in methods.THICK_RADIAL.refusal(off_centre)
 
 
@@ -110,7 +101,7 @@ def test_a_term_that_couples_a_rectangle_s_harmonics_is_refused(add_term, term):
 @pytest.mark.parametrize("term", [Term("new", STIFFNESS, AREA, SLOPES, np.diag([2.0, 1])), ON_RECTANGLES[2]])
 def test_a_term_that_couples_a_disc_s_harmonics_is_refused(add_term, term):
     add_term(term)
-    assert "new does not separate" in methods.THICK_RADIAL.refusal(thick(plate(pb.Disc(1))))
+    assert "new does not separate" in methods.THICK_RADIAL.refusal(thickened(plate(pb.Disc(1))))
     assert "new does not separate" in methods.DISC_MODES[0].refusal(modal(pb.Disc(1)))
 
 
@@ -165,6 +156,6 @@ def test_a_tolerance_out_of_reach_names_its_cause():
 
 def test_tapered_discs_and_their_modes_travel_between_processes():
     thickness = pb.ExpressionThickness("0.01 * (1 + r^2)")
-    for case in (thick(plate(pb.Disc(1), thickness=thickness)), modal(pb.Disc(1), thickness=thickness)):
+    for case in (thickened(plate(pb.Disc(1), thickness=thickness)), modal(pb.Disc(1), thickness=thickness)):
         solution = pb.solve(case)
         assert pickle.loads(pickle.dumps(solution)).quantities(0.2, 0.1) == solution.quantities(0.2, 0.1)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from modal_plates import assert_agree, modal
 from scipy import optimize
+from thick_plates import thickened
 
 import platebench as pb
-from platebench.analytic import energy
 from platebench.analytic.energy import AREA, DEFLECTION, MASS, SLOPES, STIFFNESS, AtPoint, Term
 from platebench.analytic.ritz import rates
 from platebench.analytic.ritz.forms import Form
@@ -26,20 +26,10 @@ G = 7.0
 PASTERNAK = Term("Pasternak layer", STIFFNESS, AREA, SLOPES, G * np.eye(2))
 
 
-@pytest.fixture
-def add_term(monkeypatch):
-    own = energy.terms
-    return lambda term: monkeypatch.setattr(energy, "terms", lambda case: [*own(case), term])
-
-
-def thick(case, slenderness=8):
-    return pb.load_case(case, theory="mindlin", slenderness=slenderness)
-
-
 @pytest.mark.parametrize("is_thick", [False, True])
 def test_a_pasternak_layer_under_a_sine_load_gives_the_closed_form(add_term, is_thick):
     case = plate(pb.Rectangle(2, 1), "simply-supported", [pb.ExpressionLoad("sin(pi*x/2)*sin(pi*y)")])
-    case = thick(case) if is_thick else case
+    case = thickened(case) if is_thick else case
     square, D = 1.25 * math.pi**2, case.rigidities.D11
     softening = 1 + D * square / (case.shear_modulus * case.nominal_thickness) if is_thick else 1
     add_term(PASTERNAK)
@@ -56,7 +46,7 @@ def test_thin_reactions_are_refused_where_the_shear_would_lack_a_term(add_term):
 @pytest.mark.parametrize("is_thick", [False, True])
 def test_a_pasternak_layer_raises_the_frequencies_as_an_equal_tension_does(add_term, is_thick):
     bare, taut = (modal(edges="simply-supported", modes=3, forces=each) for each in (None, {"Nx": G, "Ny": G}))
-    bare, taut = (thick(case) if is_thick else case for case in (bare, taut))
+    bare, taut = (thickened(case) if is_thick else case for case in (bare, taut))
     wanted = pb.solve(taut, "navier")
     add_term(PASTERNAK)
     assert_agree(pb.solve(bare, "ritz", tol=1e-6), wanted, 1e-6)
@@ -89,7 +79,7 @@ def test_kronecker_products_and_sums_at_points_are_one_operator(is_thick):
     edge = pb.Edge(math.inf, spring=2) if is_thick else pb.Edge(2, 0.5, 3)
     thickness = pb.LinearThickness(0.01, taper_x=0.2, taper_y=-0.1)
     case = plate(pb.Parallelogram(1.3, 1, 70), {"all": "clamped", "top": edge}, thickness=thickness)
-    grading = Grading(Problem(thick(case) if is_thick else case))
+    grading = Grading(Problem(thickened(case) if is_thick else case))
     space = grading.space(grading.cells(ByTerms(case, 1).resolution(1)))
     form = Form(space, grading.supports.stiffness())
     amplitudes = np.random.default_rng(0).standard_normal(space.shape)
@@ -124,7 +114,7 @@ def test_it_would_not_hold_if_the_last_change_were_taken_for_the_error(monkeypat
 
 @pytest.mark.parametrize("name, tol", [("abaqus-skew-40", 1e-2), ("vibration-skew-cantilever", 1e-4)])
 def test_a_thick_plate_s_stated_error_holds_with_the_singular_points_hidden(name, tol):
-    [claim] = check_hidden(thick(name, 10), [tol], ["ritz"]).claims
+    [claim] = check_hidden(thickened(name, 10), [tol], ["ritz"]).claims
     assert claim.true_over_stated + claim.resolution < 1
 
 
