@@ -51,7 +51,8 @@ def supported_spans(case: Case) -> dict[bool, float]:
     return spans
 
 
-def _turned(case: Case) -> bool:
+def is_turned(case: Case) -> bool:
+    """Whether the harmonics run along y."""
     spans = supported_spans(case)
     return min(spans, key=spans.__getitem__)
 
@@ -72,7 +73,7 @@ def objection(case: Case) -> str | None:
     longest = LONGEST_SPAN if is_plain(case) else LONGEST_SLAB_SPAN
     if min(spans.values()) > longest:
         return f"the span between the simply supported edges is more than {longest} widths"
-    if case.soil and stiffness_ratio(case, _turned(case)) > STIFFEST_SOIL:
+    if case.soil and stiffness_ratio(case, is_turned(case)) > STIFFEST_SOIL:
         return "the soil is so stiff that the series would cancel"
     if len(point_compliances(case)) > MOST_POINT_SUPPORTS:
         return f"it takes at most {MOST_POINT_SUPPORTS} point supports and springs"
@@ -85,7 +86,7 @@ def study_terms(case: Case) -> list[int]:
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
     check_terms(terms, MOST_TERMS, "levy")
-    turned = _turned(case)
+    turned = is_turned(case)
     supported = None
     if point_compliances(case):
         supported = PointSupported(case, partial(_series, turned=turned), partial(_with_error, turned=turned))

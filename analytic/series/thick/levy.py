@@ -11,9 +11,10 @@ import numpy as np
 
 from platebench.analytic.hard_supported import HardSupported
 from platebench.analytic.numerics.accuracy import ROUND_OFF, check_terms
-from platebench.analytic.numerics.coverage import ENDS, length_ratio
+from platebench.analytic.numerics.coverage import ENDS
 from platebench.analytic.numerics.thick_accuracy import bound_by
 from platebench.analytic.series.levy import method as thin_levy
+from platebench.analytic.series.levy.method import is_turned, supported_spans
 from platebench.analytic.series.levy.solution import LevySolution
 from platebench.analytic.series.thick.correction import EdgeCorrection
 from platebench.base.arrays import Array
@@ -43,7 +44,7 @@ class ThickLevy(ThickSolution):
         self.correction = correction
         self.summed = terms
         self.effort = effort
-        self.turned = _turned(self.case)
+        self.turned = is_turned(self.case)
         self.terms = None if effort else terms
 
     def state(self, x: Array, y: Array) -> Array:
@@ -101,35 +102,24 @@ def truncated(case: Case, method: str, series: Callable[[Case], Solution]) -> Ha
     return HardSupported(case, method, series(thin), for_shear)
 
 
-def _spans(case: Case) -> dict[bool, float]:
-    """The span over the width for each pair of hard supports: along x, and (True) along y."""
-    hard = [turned for turned in (False, True) if all(case.edges[name] == SIMPLY_SUPPORTED for name in ENDS[turned])]
-    return {turned: length_ratio(case) ** (-1 if turned else 1) for turned in hard}
-
-
-def _turned(case: Case) -> bool:
-    spans = _spans(case)
-    return min(spans, key=spans.__getitem__)
-
-
 def objection(case: Case) -> str | None:
-    if not isinstance(case.geometry, Rectangle) or not _spans(case):
+    if not isinstance(case.geometry, Rectangle) or not supported_spans(case):
         return "it needs a rectangle with two opposite edges simply supported, not soft"
-    if min(_spans(case).values()) > LONGEST_SPAN:
+    if min(supported_spans(case).values()) > LONGEST_SPAN:
         return f"the span between the simply supported edges is more than {LONGEST_SPAN} widths"
     return thin_levy.single_series_objection(thin_supported(case))
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
     check_terms(terms, MOST_TERMS, "levy")
-    turned = _turned(case)
-    span = min(_spans(case).values())
+    turned = is_turned(case)
+    span = min(supported_spans(case).values())
     hard = HardSupported(case, "levy", thin_levy.solve(thin_supported(case)))
     is_rough = bool(terms) or (tol or 0) >= 1e-6
     most = USUAL_TERMS // 4 if is_rough else USUAL_TERMS
     if span > 4:
         most *= 4
-    correction = EdgeCorrection(case, turned, max(most, terms or 0)) if len(_spans(case)) == 1 else None
+    correction = EdgeCorrection(case, turned, max(most, terms or 0)) if len(supported_spans(case)) == 1 else None
     converged = ThickLevy(hard, correction, most, 1.0)
     converged.error_estimate = hard.own_error() + 100 * ROUND_OFF * max(span, 1) ** 4
     converged.moment_error_estimate = (hard.thin.moment_error_estimate or 0.0) + 10 * converged.error_estimate
