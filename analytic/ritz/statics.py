@@ -51,8 +51,13 @@ class Statics(Analysis[RitzSolution]):
         return max(self.grading.functions(cells)) / USUAL_FUNCTIONS
 
     def level(
-        self, resolution: Resolution, cells: list[Cells], coarser: Level[RitzSolution] | None
+        self,
+        resolution: Resolution,
+        cells: list[Cells],
+        coarser: Level[RitzSolution] | None,
+        energy_error: float | None = None,
     ) -> Level[RitzSolution]:
+        """The iteration aims at `energy_error`; by default at that which the resolution leaves."""
         grading, problem = self.grading, self.grading.problem
         if self.is_factorised and self.cost(cells) > self.most_cost:
             raise InputError("ritz would need too many cells for this plate's singular points; use mindlin", "method")
@@ -65,7 +70,8 @@ class Statics(Analysis[RitzSolution]):
             start = transferred(coarser.solution.fields.amplitudes, coarser.space.axes, space)
 
         is_for_w_alone = resolution.terms is None and not inverse.is_direct
-        tolerance = min(SLACK * resolution.energy, 1e-4) if is_for_w_alone else max(resolution.energy / SLACK, 1e-14)
+        aim = energy_error or resolution.energy
+        tolerance = min(SLACK * aim, 1e-4) if is_for_w_alone else max(aim / SLACK, 1e-14)
         watch = 1 if is_for_w_alone else 2 if coarser else LONGEST_WATCH
         minimum = minimise(inverse, loads.forces, tolerance, start, watch)
         error = minimum.error if inverse.is_direct or minimum.error > tolerance else minimum.error / SLACK
@@ -180,7 +186,7 @@ def _truncated(case: Case, terms: int) -> RitzSolution:
     if better is None:
         solution = next(attempts(analysis, schedule, math.inf)).solution
     else:  # the iteration goes on further than usual, so that a study sees the error of the functions alone
-        solution = analysis.level(resolution._replace(energy=resolution.energy**3), cells, None).solution
+        solution = analysis.level(resolution, cells, None, energy_error=resolution.energy**3).solution
         if isinstance(solution, ThickRitz) and isinstance(better, ThickRitz):
             thick_accuracy.bound_by(solution, better, 1.5)
         else:
