@@ -245,6 +245,13 @@ class Case(Drawable):
             return import_module("platebench.cases.manufactured").derived_pressure(self, x, y)  # SymPy loads slowly
         return sum((load.pressure(x, y) for load in self.area_loads), np.zeros_like(x))
 
+    def prescribed(self, x: Array, y: Array) -> Array:
+        """Rows of w, theta_x and theta_y: what supports hold the plate at, where they hold it. Mostly that is zero."""
+        if not self.manufactured:
+            return np.zeros((3, *np.shape(x)))
+        derivatives = import_module("platebench.cases.manufactured").exact_derivatives
+        return np.concatenate([derivatives(self, x, y, order) for order in (0, 1)])
+
     @property
     def has_formula_load(self) -> bool:
         return self.manufactured is not None or bool(self.formula_loads)

@@ -11,11 +11,11 @@ from platebench.benchmarks.solvers.check.gathering import Solver, call_solver, s
 from platebench.benchmarks.solvers.check.judging import judge_results
 from platebench.benchmarks.solvers.default_meshes import default_meshes
 from platebench.benchmarks.solvers.trial import inside
-from platebench.benchmarks.solvers.trial.distortion import distorted
 from platebench.benchmarks.solvers.trial.isolation import CRASHED, REFUSED, Isolated, Stopped
 from platebench.benchmarks.solvers.trial.suite import Suite, twin_for
 from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, PASSED
 from platebench.cases.case import Case
+from platebench.meshes.distortion import distorted
 from platebench.meshes.exchanged import Mesh
 from platebench.solving.references import best_reference
 

@@ -8,7 +8,7 @@ import pytest
 import platebench as pb
 from platebench.benchmarks.solvers.adapters.nodal_model import lumped
 from platebench.benchmarks.solvers.adapters.registry import registered
-from platebench.benchmarks.solvers.trial.distortion import distorted
+from platebench.meshes.distortion import distorted
 from platebench.meshes.exchanged import nested_meshes
 from plates import plate
 

@@ -7,10 +7,10 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.solvers.calibration import quads
-from platebench.benchmarks.solvers.trial.distortion import distorted
 from platebench.benchmarks.solvers.trial.judging import Judge
 from platebench.benchmarks.solvers.trial.outcome import Trial
 from platebench.benchmarks.solvers.trial.suite import Suite
+from platebench.meshes.distortion import distorted
 from platebench.meshes.exchanged import nested_meshes
 
 CASE = pb.load_case("simply-supported-square", slenderness=10)

@@ -1,8 +1,7 @@
-"""A family of meshes that stay distorted as they are refined.
+"""Families of meshes that stay distorted as they are refined.
 
-The coarsest has its inner nodes moved at random, and the finer ones follow it. That alone would turn quads into
-parallelograms, on which a wrong Jacobian does no harm. So on every mesh the node amid each four quads is moved too,
-always in the same way: the cells keep their shapes, and the errors their order.
+Nested refinement turns quads into parallelograms, on which a wrong Jacobian does no harm. So some nodes are moved on
+every mesh, always in the same way: the cells keep their shapes, and the errors their order.
 """
 
 from collections.abc import Sequence
@@ -19,9 +18,21 @@ from platebench.meshes.exchanged import Mesh
 
 SHARE = 0.25  # of a node's shortest side; it makes angles of about 60 to 120 degrees out of a square's
 _OFF_CENTRE = (0.3, 0.1)  # of the two sides that meet at such a node; more shows a fault sooner, and makes worse cells
+_TAPER = 0.3  # a trapezoid's parallel sides are 1 + this and 1 - this; more shows a fault sooner, and converges later
+
+
+def trapezoidal(case: Case, meshes: Sequence[Mesh]) -> list[Mesh]:
+    """Every other row of a grid is made a zigzag, so that all cells are similar trapezoids, or halves of those.
+
+    They are those of Arnold, Boffi and Falk, "Approximation by quadrilateral finite elements",
+    doi:10.1090/S0025-5718-02-01439-4. Meshes that are no grids on a parallelogram are `distorted` instead.
+    """
+    family = [_zigzag(case, mesh) for mesh in meshes]
+    return [mesh for mesh in family if mesh] if all(family) else distorted(case, meshes)
 
 
 def distorted(case: Case, meshes: Sequence[Mesh]) -> list[Mesh]:
+    """The inner nodes of the coarsest move at random, and the finer follow. The node amid four quads moves too."""
     moves = [_first_moves(case, meshes[0])]
     for coarse, fine in pairwise(meshes):
         parents = KDTree(_with_children(coarse, coarse.points)).query(fine.points)[1]
@@ -36,12 +47,31 @@ def distorted(case: Case, meshes: Sequence[Mesh]) -> list[Mesh]:
         moves = [0.7 * move for move in moves]
 
 
+def _zigzag(case: Case, mesh: Mesh) -> Mesh | None:
+    segments = case.geometry.segments
+    if not len(case.geometry.boundary) == len(segments) == 4:
+        return None
+    origin = np.array(segments[0].start)
+    sides = np.array([segments[0].end, segments[3].start]) - origin
+    u, v = np.round((mesh.points - origin) @ np.linalg.inv(sides), 9).T
+    columns, column = np.unique(u, return_inverse=True)
+    rows, row = np.unique(v, return_inverse=True)
+    if len(columns) * len(rows) != len(mesh.points):
+        return None
+    heights = np.diff(rows)
+    room = np.pad(np.minimum(heights[:-1], heights[1:]), 1)  # of each row; none for the first and the last
+    is_moved = (row % 2 == 1) & ~_on_supports_and_loads(case, mesh)
+    shifts = np.where(is_moved, _TAPER * (-1.0) ** column * room[row], 0)
+    return replace(mesh, points=mesh.points + np.outer(shifts, sides[1]))
+
+
 def _first_moves(case: Case, mesh: Mesh) -> Array:
     room = np.full(len(mesh.points), np.inf)
     for step in (1, -1):
         sides = mesh.points[np.roll(mesh.cells, step, axis=1)] - mesh.points[mesh.cells]
         np.minimum.at(room, mesh.cells, np.linalg.norm(sides, axis=-1))
-    room[_pinned(case, mesh)] = 0
+    room[np.concatenate(list(mesh.edges.values()))] = 0
+    room[_on_supports_and_loads(case, mesh)] = 0
     turn = 2 * np.pi * np.random.default_rng(0).random(len(room))
     return SHARE * (room * [np.cos(turn), np.sin(turn)]).T
 
@@ -57,11 +87,10 @@ def _hub_moves(mesh: Mesh) -> Array:
     return moves
 
 
-def _pinned(case: Case, mesh: Mesh) -> Array:
-    """The nodes on edges, supports and the borders of loads."""
+def _on_supports_and_loads(case: Case, mesh: Mesh) -> Array:
+    """The nodes at points, walls, line loads and the borders of patches."""
     pinned = np.zeros(len(mesh.points), bool)
     near = 1e-7 * case.geometry.size
-    pinned[np.concatenate(list(mesh.edges.values()))] = True
     spots = [*case.supports, *(spring.at for spring in case.springs), *(load.at for load in case.point_loads)]
     pinned[[mesh.node_at(spot) for spot in spots]] = True
     for line in (*case.walls, *case.line_loads):
