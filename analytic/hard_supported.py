@@ -18,10 +18,10 @@ from platebench.base.tensors import component
 from platebench.cases.case import Case
 from platebench.cases.corners.points import corners
 from platebench.cases.edges import SIMPLY_SUPPORTED
+from platebench.cases.resultants import moments_from
 from platebench.cases.twins import twin
 from platebench.solutions.method import Method
 from platebench.solutions.reactions import Reactions
-from platebench.solutions.resultants import moments_from
 from platebench.solutions.static import Solution
 from platebench.solutions.thick import ThickSolution
 

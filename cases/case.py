@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError, count, located, nearest, pair, positive, settle
 from platebench.base.showing import Drawable
 from platebench.cases.analysis import MINDLIN, STATIC, VIBRATION, Analysis
+from platebench.cases.chosen import Manufactured
 from platebench.cases.edges import Edge, read_edge
-from platebench.cases.expression import Expression, PlaneFunction
+from platebench.cases.expression import PlaneFunction
 from platebench.cases.geometry import Geometry, Segment
 from platebench.cases.loads import EdgeLoad
 from platebench.cases.material import Isotropic, Material, Rigidities
@@ -25,6 +27,7 @@ from platebench.cases.primitives import (
     InitialStrain,
     LinearDensity,
     Load,
+    PointCouple,
     PointLoad,
     Primitive,
     SegmentDensity,
@@ -57,6 +60,11 @@ class Study:
                 raise InputError("a stated order needs its reason, as text", "reason")
 
 
+def _derived(module: str) -> ModuleType:
+    """One of those that derive a manufactured solution's data from its case."""
+    return import_module(f"platebench.cases.manufactured.{module}")
+
+
 # What stays cached, whatever its loads.
 _OF_THE_PLATE = ("h", "has_constant_thickness", "nominal_thickness", "rigidities", "rough_thickness")
 
@@ -67,7 +75,7 @@ class Case(Drawable):
 
     `edges` maps edge names, or "all" for the rest, to a classical name or an `Edge`; afterwards it holds an `Edge` for
     every edge. `supports` lists points, walls and springs; afterwards it holds the points, and `walls` and `springs`
-    the others. `manufactured` is a formula for w that stands in place of the loads.
+    the others. `manufactured`, a formula for w or a `Manufactured`, stands in place of the loads.
     """
 
     geometry: Geometry
@@ -79,7 +87,7 @@ class Case(Drawable):
     name: str = "plate"
     description: str = ""
     source: str = ""
-    manufactured: str | None = None
+    manufactured: str | Manufactured | None = None
     study: Study = Study()
     file: str | None = field(default=None, repr=False)  # for messages
     tags: Sequence[str] = field(default=(), kw_only=True)  # the first is the family under which reports list it
@@ -242,15 +250,56 @@ class Case(Drawable):
     def pressure(self, x: Array, y: Array) -> Array:
         """The sum of the distributed loads, or the pressure that gives the manufactured solution."""
         if self.manufactured:
-            return import_module("platebench.cases.manufactured").derived_pressure(self, x, y)  # SymPy loads slowly
+            return _derived("fields").area_loads(self, x, y)[0]
         return sum((load.pressure(x, y) for load in self.area_loads), np.zeros_like(x))
 
     def prescribed(self, x: Array, y: Array) -> Array:
         """Rows of w, theta_x and theta_y: what supports hold the plate at, where they hold it. Mostly that is zero."""
         if not self.manufactured:
-            return np.zeros((3, *np.shape(x)))
-        derivatives = import_module("platebench.cases.manufactured").exact_derivatives
-        return np.concatenate([derivatives(self, x, y, order) for order in (0, 1)])
+            return np.zeros((3, *np.broadcast(x, y).shape))
+        return _derived("fields").exact_motions(self, x, y)
+
+    def couples(self, x: Array, y: Array) -> Array:
+        """Two rows, per area, which do their work on theta_x and theta_y. Only a manufactured solution has any."""
+        if not self.has_couples:
+            return np.zeros((2, *np.broadcast(x, y).shape))
+        return _derived("fields").area_loads(self, x, y)[1:]
+
+    def edge_data(self, edge: str, x: Array, y: Array) -> Array:
+        """Rows of the force, the moment and the twist per length, at points of an edge or of its chords.
+
+        Their work is force w - moment theta_n - twist theta_t, with n the outward normal and t = (-n_y, n_x). Each is
+        zero where the edge holds its motion, and a thin plate has no twist.
+        """
+        with located(file=self.label):
+            name = self._edge_named(edge)
+        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        data = np.multiply.outer([*self.edge_load(name), 0.0], np.ones(x.size))
+        if self.manufactured:
+            pieces = [piece for piece in self.geometry.boundary if piece.name == name]
+            closest = np.argmin([piece.distance(x.ravel(), y.ravel()) for piece in pieces], axis=0)
+            for k in np.unique(closest):
+                on = closest == k
+                data[:, on] = _derived("natural").along(self, pieces[k], x.ravel()[on], y.ravel()[on])
+        held = self.edges[name]
+        data[[held.holds_deflection, held.holds_rotation, held.holds_twist]] = 0
+        return data.reshape(3, *x.shape)
+
+    @cached_property
+    def chosen(self) -> Manufactured:
+        """`manufactured` in full, of a case that has one."""
+        assert self.manufactured is not None
+        with located(table="manufactured"):
+            return self.manufactured if isinstance(self.manufactured, Manufactured) else Manufactured(self.manufactured)
+
+    @property
+    def has_couples(self) -> bool:
+        """Whether a manufactured solution needs `couples` or `point_couples`."""
+        if not self.manufactured:
+            return False
+        if self.is_thick:
+            return self.chosen.theta_x is not None or not self.has_constant_thickness
+        return any(edge.is_beam for edge in self.edges.values())
 
     @property
     def has_formula_load(self) -> bool:
@@ -282,7 +331,7 @@ class Case(Drawable):
         """The surveys of the thickness, of the loads and of a manufactured solution, where they are rough."""
         surveys = [self.rough_thickness, *self.rough_loads]
         if self.manufactured:
-            surveys.append(Survey(PlaneFunction(Expression(self.manufactured).tree), self.geometry))
+            surveys += [Survey(function, self.geometry) for function in self.chosen.formulas().values()]
         return [survey for survey in surveys if survey and not survey.is_smooth]
 
     @cached_property
@@ -308,7 +357,19 @@ class Case(Drawable):
 
     @property
     def point_loads(self) -> list[PointLoad]:
+        """With those that a manufactured solution needs: at springs, and at a thin plate's corners."""
+        if self.manufactured:
+            return list(self._derived_at_points[0])
         return [load for load in self.primitives if isinstance(load, PointLoad)]
+
+    @property
+    def point_couples(self) -> list[PointCouple]:
+        """Those that a manufactured solution needs at the ends of edge beams."""
+        return list(self._derived_at_points[1]) if self.manufactured else []
+
+    @cached_property
+    def _derived_at_points(self) -> tuple[list[PointLoad], list[PointCouple]]:
+        return _derived("natural").at_points(self)
 
     @property
     def line_loads(self) -> list[SegmentDensity]:
@@ -448,12 +509,7 @@ class Case(Drawable):
                 key = "loads" if self.loads else "manufactured"
                 raise InputError(f"a {self.analysis.type} case has no loads; remove them", key)
         elif self.manufactured is not None:
-            with located(table="manufactured.w"):
-                w = PlaneFunction(Expression(self.manufactured).tree)
-                if not np.isfinite(w(*self.geometry.sample())).all():
-                    raise InputError("the formula is not finite everywhere on the plate")
-                if w.kinks() or self.h.kinks():
-                    raise InputError("w and the thickness must be smooth: abs, min and max would need line loads")
+            self._check_manufactured()
             if self.loads:
                 raise InputError("a manufactured solution derives its own load; remove these", "loads")
         elif not self.loads:
@@ -467,6 +523,19 @@ class Case(Drawable):
                     settle(self, loads=(*self.loads[: i - 1], load, *self.loads[i:]))
                 for primitive in load.primitives(self.geometry):
                     self._check_primitive(primitive)
+
+    def _check_manufactured(self) -> None:
+        if self.chosen == Manufactured(self.chosen.w):
+            settle(self, manufactured=self.chosen.w)
+        if self.chosen.theta_x is not None and not self.is_thick:
+            cause = 'a thin plate\'s rotations are its slopes; leave them out, or set theory = "mindlin" in [analysis]'
+            raise InputError(cause, "manufactured.theta_x")
+        for key, function in self.chosen.formulas().items():
+            with located(table=f"manufactured.{key}"):
+                if not np.isfinite(function(*self.geometry.sample())).all():
+                    raise InputError("the formula is not finite everywhere on the plate")
+                if function.kinks() or self.h.kinks():
+                    raise InputError(f"{key} and the thickness must be smooth: abs, min and max would need line loads")
 
     def _check_primitive(self, load: Primitive) -> None:
         if isinstance(load, PointLoad):

@@ -24,6 +24,7 @@ class Feature(Flag):
     MEMBRANE_FORCES = auto()  # in statics
     PRESTRESS = auto()  # the same on a vibrating plate
     MANUFACTURED = auto()
+    COUPLES = auto()  # which some manufactured solutions need
     HOLES = auto()
     ARCS = auto()
     WALLS = auto()
@@ -50,6 +51,7 @@ WORDS = {
     Feature.MEMBRANE_FORCES: "membrane forces in statics",
     Feature.PRESTRESS: "a prestress",
     Feature.MANUFACTURED: "a manufactured solution",
+    Feature.COUPLES: "the couples of a manufactured solution",
     Feature.HOLES: "holes",
     Feature.ARCS: "arcs",
     Feature.WALLS: "walls",
@@ -87,7 +89,8 @@ _PASSED_OVER = {
     "Meshed",
 }
 _FEATURES = {
-    "Case.manufactured": Feature.MANUFACTURED,
+    **dict.fromkeys(("Case.manufactured", "Manufactured"), Feature.MANUFACTURED),
+    **dict.fromkeys(("Manufactured.theta_x", "Manufactured.theta_y"), Feature.COUPLES),
     **dict.fromkeys(("Analysis.Nx", "Analysis.Ny", "Analysis.Nxy"), Feature.MEMBRANE_FORCES),
     **{f"{shape}.holes": Feature.HOLES for shape in _SHAPES},
     **dict.fromkeys(("RoundHole", "PolygonHole"), Feature.HOLES),
@@ -122,6 +125,8 @@ def features(case: Case) -> dict[Feature, str]:
             found[Feature.PRESTRESS] = key
         if not case.rigidities.is_orthotropic:
             found.setdefault(Feature.ANISOTROPY, "material.plies")
+        if case.has_couples:
+            found.setdefault(Feature.COUPLES, "manufactured")
         _FOUND[case] = found
     return _FOUND[case]
 

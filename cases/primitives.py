@@ -119,6 +119,14 @@ class PointLoad(Load):
 
 
 @dataclass(frozen=True)
+class PointCouple:
+    """It does the work couple · (theta_x, theta_y) at a point. Only a manufactured solution has any."""
+
+    couple: tuple[float, float]
+    at: Point
+
+
+@dataclass(frozen=True)
 class InitialStrain:
     """The far face's free strain less the loaded face's. Without stress, w_xx = w_yy = -strain / h."""
 

@@ -21,6 +21,8 @@ def twin(case: Case, theory: str | None = None, slenderness: float | None = None
         if theory is not None and (analysis := replace(case.analysis, theory=theory)) != case.analysis:
             changes |= {"analysis": analysis, "study": replace(case.study, order=None, reason="")}
             name += f"-{analysis.theory}"
+            if case.manufactured:  # a thin plate has no rotations of its own
+                changes["manufactured"] = replace(case.chosen, theta_x=None, theta_y=None)
         if slenderness is not None:
             if not 1 <= positive(slenderness, "slenderness") <= 1e6:
                 raise InputError(f"is span over thickness, from 1 to 1e6, not {slenderness:g}", "slenderness")

@@ -4,10 +4,10 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.cases.corners.singularities import singularities
+from platebench.cases.resultants import moments_from
 from platebench.fem.elements.chords import chord_errors
 from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.limits import ROUND_OFF
-from platebench.solutions.resultants import moments_from
 
 IN_MOMENTS = 10.0  # times an error of w that starts at a point, a twentieth of the plate away from it
 _SAMPLES = np.array([[0, 0], [6, 0], [0, 6], [3, 0], [3, 3], [0, 3], [2, 2]]) / 6

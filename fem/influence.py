@@ -13,6 +13,7 @@ from platebench.base.arrays import Array, Point
 from platebench.base.showing import Drawable
 from platebench.cases.case import Case
 from platebench.cases.loads import PointLoad
+from platebench.cases.resultants import moments_from
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.factorised import FactorisedPlate
 from platebench.fem.families import family_meshes
@@ -20,7 +21,6 @@ from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.fem.kirchhoff.space import Space
 from platebench.fem.tolerance import Attempts, solve_to_tolerance
 from platebench.meshes.mesh import PlateMesh
-from platebench.solutions.resultants import moments_from
 from platebench.solutions.tolerance import Attempt
 
 QUANTITIES = ("w", "Mx", "My", "Mxy")

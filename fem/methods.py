@@ -13,7 +13,7 @@ _OUTLINES = Feature.HOLES | Feature.ARCS
 _SUPPORTS = Feature.WALLS | Feature.FOUNDATION
 _LOADS = Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT
 _ALL_TAKE = MODES | _OUTLINES | _SUPPORTS | _LOADS
-_THIN_TAKE = _ALL_TAKE | THIN | Feature.ANISOTROPY | Feature.SPRINGS | Feature.MANUFACTURED
+_THIN_TAKE = _ALL_TAKE | THIN | Feature.ANISOTROPY | Feature.SPRINGS | Feature.MANUFACTURED | Feature.COUPLES
 
 
 def _solve(method: str, case: Case, **options: Any) -> Solution:

@@ -12,7 +12,7 @@ from platebench.base.tensors import component, directional
 from platebench.cases.case import Case
 from platebench.cases.corners.singularities import unbounded_points
 from platebench.cases.geometry import Circle, Piece, Segment
-from platebench.solutions.resultants import transverse_force, true_moments
+from platebench.cases.resultants import transverse_force, true_moments
 
 Derivatives = Callable[[Array, Array, int], Array]
 _POINTS = 10

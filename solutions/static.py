@@ -13,8 +13,8 @@ from platebench.base.errors import InputError, located
 from platebench.base.showing import Drawable
 from platebench.cases.case import Case
 from platebench.cases.corners.singularities import unbounded_points
+from platebench.cases.resultants import shears_from, true_moments
 from platebench.solutions.reactions import Reactions, checked_reactions, line_reaction
-from platebench.solutions.resultants import shears_from, true_moments
 
 
 class Slopes(NamedTuple):

@@ -15,8 +15,8 @@ from platebench.cases.case import Case
 from platebench.cases.corners.singularities import singularities
 from platebench.cases.corners.thick import ThickSingularity
 from platebench.cases.geometry import Piece
+from platebench.cases.resultants import moments_from
 from platebench.solutions.reactions import along_edge, applied_force
-from platebench.solutions.resultants import moments_from
 from platebench.solutions.static import Rotations, Shears, Solution, shaped
 
 # The rows of a state. The curvatures are θx_x, (θx_y + θy_x) / 2 and θy_y.

@@ -21,6 +21,7 @@ from platebench.fem.methods import ARGYRIS, MINDLIN, MORLEY
 # Those that converge to the exact solution without elements, best first.
 REFERENCES = (
     manufactured.METHOD,
+    manufactured.THICK_METHOD,
     mesnager.METHOD,
     triangle.METHOD,
     cylindrical.METHOD,

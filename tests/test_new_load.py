@@ -109,7 +109,7 @@ def test_every_method_solves_a_bundle_as_its_parts(words):
 def test_those_plates_take_every_method_for_loads():
     taken = {method for words in CATALOGUE for method in applicable(from_catalogue(words))}
     static = [method for method in METHODS if Feature.STATICS in method.takes]
-    assert [method.name for method in static if method not in taken] == ["manufactured"]
+    assert [method.name for method in static if method not in taken] == ["manufactured"] * 2  # thin and thick
 
 
 def test_it_has_the_singular_points_and_expected_orders_of_its_parts():

@@ -8,7 +8,7 @@ from platebench.base.arrays import Array, Point
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
 from platebench.cases.corners.singularities import singular_places, singularities
-from platebench.solutions.resultants import true_moments
+from platebench.cases.resultants import true_moments
 from platebench.solutions.static import Solution
 
 ROUND_OFF = float(np.finfo(float).eps)

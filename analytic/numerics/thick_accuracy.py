@@ -9,7 +9,7 @@ from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.corners.singularities import singular_places, singularities
 from platebench.cases.corners.thick import layer_width
-from platebench.solutions.resultants import true_moments
+from platebench.cases.resultants import true_moments
 from platebench.solutions.thick import CURVATURES, ThickSolution
 
 NEAREST_TO_FORCE = 1e-3  # of the plate's size: the stated error of w holds beyond this

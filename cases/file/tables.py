@@ -12,6 +12,7 @@ from platebench.base.errors import InputError, located
 from platebench.base.keys import build, choose, field_names, key_of, known_keys
 from platebench.cases.analysis import Analysis
 from platebench.cases.case import Case, Study
+from platebench.cases.chosen import Manufactured
 from platebench.cases.edges import Edge, read_edge
 from platebench.cases.geometry import (
     Annulus,
@@ -96,7 +97,7 @@ def from_tables(tables: Mapping[str, Any], read_mesh: MeshReader, path: Path | N
             "material": lambda table: _one_of((Isotropic, Rigidities, Laminate), table),
             "foundation": lambda table: build(Foundation, table),
             "thickness": lambda table: build(*_kind_of(table, "law", LAWS, default="constant")),
-            "manufactured": lambda table: _only(table, "w"),
+            "manufactured": lambda table: build(Manufactured, table),
             "analysis": lambda table: build(Analysis, table),
             "study": lambda table: build(Study, table),
         }
@@ -127,7 +128,7 @@ def to_tables(case: Case) -> dict[str, Any]:
         "supports": [{"at": list(item)} if isinstance(item, tuple) else _plain(item) for item in case.written_supports],
         "foundation": _plain(case.foundation),
         "loads": [_tagged(load, "type", LOADS) for load in case.loads],
-        "manufactured": case.manufactured and {"w": case.manufactured},
+        "manufactured": case.manufactured and _plain(case.chosen),
         "analysis": _plain(case.analysis),
         "study": {key: value for key, value in _plain(case.study).items() if value},
     }
@@ -196,13 +197,6 @@ def _one_of(kinds: Sequence[Any], table: Any) -> Any:
 def _support(table: Any) -> Support:
     values = known_keys(table, field_names(Spring) + field_names(Wall))
     return values["at"] if values.keys() == {"at"} else _one_of((Spring, Wall), values)
-
-
-def _only(table: Any, key: str) -> Any:
-    values = known_keys(table, [key])
-    if key not in values:
-        raise InputError("is missing", key)
-    return values[key]
 
 
 def _each(top: Mapping[str, Any], key: str, read: Callable[[Any], Any]) -> list[Any]:

@@ -9,13 +9,13 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.tensors import component, directional
 from platebench.cases.case import Case
+from platebench.cases.manufactured.fields import exact_derivatives
+from platebench.cases.resultants import moments_from, thermal_moments, transverse_force, true_moments
 from platebench.fem.elements.polynomials import SIDES, VERTICES
 from platebench.fem.elements.quadrature import BATCH, Rule, gauss, side_rule, triangle_rule
 from platebench.fem.energy import DEFLECTION, STIFFNESS, plate_moduli, rigidity
-from platebench.fem.kirchhoff.manufactured import exact_at
 from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.meshes.mesh import NEXT
-from platebench.solutions.resultants import moments_from, thermal_moments, transverse_force, true_moments
 
 # The length that a residual acts over, as a part of the cell's width; it puts the effectivity a little over 1.
 _REACH = {"morley": 0.3, "argyris": 0.07}
@@ -105,7 +105,7 @@ def _boundary_terms(solution: ElementSolution, reach: Array, D: Array) -> Array:
     n, t = sides.frame(points)
     w = {order: solution.in_cells(rule.cells, rule.X, order) for order in range(1, 5)}
     if case.manufactured:
-        w = {order: values - exact_at(case, x, y, order) for order, values in w.items()}
+        w = {order: values - exact_derivatives(case, x, y, order) for order, values in w.items()}
     B, C, spring, k = (values[:, None] for values in (sides.bending, sides.torsion, sides.spring, sides.curvature))
     h, D = reach[sides.cells, None], D[sides.cells, None]
 

@@ -12,6 +12,7 @@ from platebench.cases.case import Case
 from platebench.cases.corners.faint import ERROR_PER_RADIAN, faint_corners
 from platebench.cases.corners.singularities import singular_places, singularities
 from platebench.cases.corners.thick import ThickSingularity, layer_width
+from platebench.cases.resultants import moments_from, true_moments
 from platebench.fem.checked import IN_MOMENTS
 from platebench.fem.drivers.modal import ElementModes
 from platebench.fem.energy import DEFLECTION, GEOMETRIC, SLOPE, STIFFNESS, plate_moduli
@@ -31,7 +32,6 @@ from platebench.fem.single import thick_modes
 from platebench.meshes.families import study_mesh
 from platebench.meshes.mesh import PlateMesh
 from platebench.meshes.refinement import bisect, longest_side_first
-from platebench.solutions.resultants import moments_from, true_moments
 from platebench.solutions.static import Solution
 from platebench.solutions.thick import CURVATURES, ROTATIONS, SHEARS, energy_density
 from platebench.solutions.tolerance import FAINT_CORNERS, FORMULAS, ROUND_OFF_LIMIT

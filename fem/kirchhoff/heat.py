@@ -9,9 +9,9 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.tensors import component, directional
 from platebench.cases.case import Case
+from platebench.cases.resultants import thermal_moments
 from platebench.fem.elements.quadrature import cell_rules
 from platebench.fem.kirchhoff.space import Space
-from platebench.solutions.resultants import thermal_moments
 
 
 def heat_vector(space: Space) -> Array:

@@ -9,6 +9,7 @@ from platebench.base.tensors import directional
 from platebench.cases.case import Case
 from platebench.cases.corners.planar_graph import SNAP
 from platebench.cases.geometry import Segment
+from platebench.fem.edge_data import edge_data_on
 from platebench.fem.elements.quadrature import Rule, gauss, physical_rule
 from platebench.fem.kirchhoff.space import Space
 from platebench.meshes.mesh import NEXT, PlateMesh
@@ -16,13 +17,16 @@ from platebench.meshes.mesh import NEXT, PlateMesh
 
 def edge_load_vector(space: Space) -> Array:
     """∫ (force v - moment v_n) along the edges."""
-    sides = space.boundary[(space.boundary.force != 0) | (space.boundary.moment != 0)]
+    case, mesh, sides = space.case, space.mesh, space.boundary
+    if not case.manufactured:
+        sides = sides[(sides.force != 0) | (sides.moment != 0)]
     if not len(sides):
         return np.zeros(space.size)
     rule = space.side_rule(sides)
-    slopes = directional(space.shapes(rule, 1), sides.frame(rule.points(space.mesh))[0])
-    work = np.where(sides.holds_deflection, 0, sides.force)[:, None] * space.shapes(rule, 0)[0]
-    work -= np.where(sides.holds_rotation, 0, sides.moment)[:, None] * slopes
+    points = rule.points(mesh)
+    force, moment, _ = edge_data_on(case, mesh, sides.tags, *points)
+    slopes = directional(space.shapes(rule, 1), sides.frame(points)[0])
+    work = np.where(sides.holds_deflection[:, None], 0, force) * space.shapes(rule, 0)[0] - moment * slopes
     return space.scatter(space.cell_dofs[sides.cells], (work * rule.weights).sum(axis=2).T)
 
 

@@ -27,7 +27,7 @@ def load_vector(space: Space, parts: Iterable[Part] = ()) -> Array:
         vector += _work_inside(space)
     if case.manufactured:
         vector += manufactured_loads(space)
-    if case.edge_loads:
+    if case.manufactured or case.edge_loads:
         vector += edge_load_vector(space)
     if case.thermal_strain:
         vector += heat_vector(space)

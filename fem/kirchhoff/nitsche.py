@@ -11,14 +11,14 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.tensors import component, directional
+from platebench.cases.manufactured.fields import exact_derivatives
+from platebench.cases.resultants import shears_from
 from platebench.fem.algebra.blocks import Block
 from platebench.fem.elements.quadrature import Rule
 from platebench.fem.energy import CURVATURE, SLOPE, STIFFNESS, Kind, Term, flux, on_plate, refusal
 from platebench.fem.kirchhoff.assembly import NullSpace, Part, integrate
 from platebench.fem.kirchhoff.heat import varying_moments
-from platebench.fem.kirchhoff.manufactured import exact_at
 from platebench.fem.kirchhoff.space import Sides, Space
-from platebench.solutions.resultants import shears_from
 
 # Multiples of D / height³ and D / height, well above the constants of the inverse inequalities for quintics.
 # Smaller ones would lose stability on thin cells, and larger ones digits.
@@ -70,7 +70,7 @@ def _of_slopes(space: Space, terms: list[Term], sides: Sides) -> Part:
     work = integrate(space.shapes(rule, 0)[0], fluxes, rule.weights)
     loads = None
     if space.case.manufactured:
-        loads = -(fluxes * exact_at(space.case, x, y, 0)[0] * rule.weights).sum(axis=2).T
+        loads = -(fluxes * exact_derivatives(space.case, x, y, 0)[0] * rule.weights).sum(axis=2).T
     return Part(Block(sides.cells, space.cell_dofs[sides.cells], -work - work.mT), NullSpace.NONE, [], loads)
 
 
@@ -101,7 +101,7 @@ def _of_curvatures(space: Space, terms: list[Term], sides: Sides, null_space: Nu
         matrices -= coupling + coupling.mT
         penalised.append((trace * np.sqrt(penalty * weights)).transpose(1, 2, 0))
         if case.manufactured:
-            prescribed = directional(exact_at(case, x, y, len(directions)), *directions)
+            prescribed = directional(exact_derivatives(case, x, y, len(directions)), *directions)
             loads += ((penalty * trace - conjugate) * prescribed * weights).sum(axis=2).T
 
     if case.thermal_strain and not case.has_constant_thickness:

@@ -11,6 +11,7 @@ from platebench.base.tensors import component, directional
 from platebench.cases.corners.planar_graph import SAME_DIRECTION
 from platebench.cases.corners.points import corners
 from platebench.cases.corners.singularities import unbounded_points
+from platebench.cases.resultants import transverse_force, true_moments
 from platebench.fem.elements.quadrature import side_rule
 from platebench.fem.energy import SLOPE, STIFFNESS, AtPoint, flux, on_plate
 from platebench.fem.kirchhoff.assembly import NullSpace
@@ -19,7 +20,6 @@ from platebench.fem.kirchhoff.loads import load_vector
 from platebench.fem.kirchhoff.space import Space
 from platebench.fem.kirchhoff.stiffness import Stiffness
 from platebench.solutions.reactions import Reactions
-from platebench.solutions.resultants import transverse_force, true_moments
 
 InCells = Callable[[Array, Array, int], Array]
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import platebench as pb
+from platebench.cases.chosen import Manufactured
 from platebench.cases.features import WORDS, Feature, features
 from platebench.cases.primitives import LinearDensity
 from platebench.solving.methods import ELEMENTS, REFERENCES, SERIES
@@ -56,6 +57,14 @@ def unloaded(case, **keys):
     return replace(case, loads=(), manufactured=None, material=dense, analysis=replace(case.analysis, **keys))
 
 
+def with_couples(case):
+    """A thick plate needs them for rotations of its own, and a thin one at the ends of a beam."""
+    if case.is_thick:
+        return replace(case, loads=(), manufactured=Manufactured("x^2 * y^3", theta_x="x * y", theta_y="x^2"))
+    beam = {case.geometry.edge_names[0]: pb.Edge(1, 1)}
+    return replace(case, loads=(), manufactured="x^2 * y^3", edges=case.edges | beam)
+
+
 ADDITIONS = {
     Feature.VIBRATION: lambda case: unloaded(case, type="vibration"),
     Feature.PRESTRESS: lambda case: unloaded(case, type="vibration", Nx=20, Ny=20),
@@ -67,6 +76,7 @@ ADDITIONS = {
     Feature.KIRCHHOFF: lambda case: analysed(case, theory="kirchhoff"),
     Feature.MEMBRANE_FORCES: lambda case: analysed(ADDITIONS[Feature.STATICS](case), Ny=5),
     Feature.MANUFACTURED: lambda case: replace(case, loads=(), manufactured="x^2 * y^3"),
+    Feature.COUPLES: with_couples,
     Feature.HOLES: lambda case: replace(
         case,
         geometry=replace(case.geometry, holes=[pb.RoundHole(inside(case, 1, 1), 0.02)]),

@@ -18,8 +18,8 @@ from platebench.analytic.harmonic.summation import Band, HarmonicSum
 from platebench.analytic.harmonic.supports import Supports, Trace
 from platebench.analytic.numerics.point_supports import forces_on_supports
 from platebench.base.arrays import Array
+from platebench.cases.resultants import moments_from, true_moments
 from platebench.solutions.reactions import Reactions
-from platebench.solutions.resultants import moments_from, true_moments
 from platebench.solutions.thick import CURVATURES, SHEARS, ThickSolution
 
 _XX, _YY, _TWIST = energy.THICK_CURVATURES

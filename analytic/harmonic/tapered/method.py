@@ -21,7 +21,7 @@ from platebench.analytic.harmonic.tapered.solution import Beams, TaperedSolution
 from platebench.analytic.numerics.accuracy import bound_by, check_terms
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
-from platebench.solutions.resultants import moments_from
+from platebench.cases.resultants import moments_from
 from platebench.solutions.static import Solution
 from platebench.solutions.tolerance import Attempt, Limit, best_attempt
 
