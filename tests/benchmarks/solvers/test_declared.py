@@ -7,6 +7,7 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.solvers.calibration import quads
+from platebench.benchmarks.solvers.mutation.solver.elements import Cells
 from platebench.benchmarks.solvers.trial.judging import Judge
 from platebench.benchmarks.solvers.trial.outcome import Trial
 from platebench.benchmarks.solvers.trial.suite import Suite
@@ -59,19 +60,8 @@ def test_distorted_quads_never_become_parallelograms(name):
 def test_a_trial_fails_a_jacobian_that_is_taken_at_one_corner(monkeypatch):
     judge, case = Judge(Suite.checked(None, None, 10, None, True, 1e-3)), pb.load_case(CASE, theory="mindlin")
     assert judge._family(case, mitc4, "quads", None, distorts=True)["verdict"] != "failed"
-    right = quads._operators
-
-    def at_one_corner(corners, s, t):
-        values, tangents, curvature, strain = right(corners, s, t)
-        first = right(corners, -1, -1)[1]
-        d_dx, d_dy = np.linalg.solve(
-            first, tangents @ np.stack([curvature[:, 0, 1::3], curvature[:, 1, 2::3]], 1)
-        ).swapaxes(0, 1)
-        curvature[:, 0, 1::3], curvature[:, 1, 2::3] = d_dx, d_dy
-        curvature[:, 2, 1::3], curvature[:, 2, 2::3] = d_dy / 2, d_dx / 2
-        return values, first, curvature, strain
-
-    monkeypatch.setattr(quads, "_operators", at_one_corner)
+    right = Cells.jacobian
+    monkeypatch.setattr(Cells, "jacobian", lambda cells, s, t: right(cells, -1, -1))
     assert judge._family(case, mitc4, "quads", None, distorts=True)["verdict"] == "failed"
 
 

@@ -1,0 +1,24 @@
+"""The straight sides of the cells along an edge or a line, each with the six unknowns of its two ends."""
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.meshes.exchanged import Mesh
+
+
+class Sides:
+    def __init__(self, mesh: Mesh, pairs: Array) -> None:
+        self.unknowns = (3 * pairs[:, :, None] + np.arange(3)).reshape(-1, 6)
+        self.ends = mesh.points[pairs]
+        chords = self.ends[:, 1] - self.ends[:, 0]
+        self.lengths = np.hypot(*chords.T)
+        self.tangents = chords / self.lengths[:, None]
+        self.normals = self.tangents[:, ::-1] * [1, -1]  # outward, since the plate lies on the left
+
+    def deflection(self) -> Array:
+        """w at each end, as (side, end, unknown)."""
+        return np.broadcast_to(np.eye(6)[[0, 3]], (len(self.lengths), 2, 6))
+
+    def rotation(self, directions: Array) -> Array:
+        """θ along each side's direction, in the same form."""
+        return np.einsum("sk,eku->seu", directions, np.eye(6)[[[1, 2], [4, 5]]])
