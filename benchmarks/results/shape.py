@@ -8,7 +8,7 @@ from platebench.base.errors import InputError
 _NUMBER = (int, float, type(None))
 _TEXT = (str, type(None))
 _LEVEL = {"errors": {"*": _NUMBER}, "orders": {"*": _NUMBER}, "limited": {"*": str}}
-_OPTIONAL = {f"{key}?": _NUMBER for key in ("h", "terms", "dofs", "time", "w", "effectivity")}
+_OPTIONAL = {f"{key}?": _NUMBER for key in ("h", "terms", "dofs", "time", "cpu_time", "memory_mb", "w", "effectivity")}
 _STUDY = {
     "method": str,
     "kind": str,
@@ -16,6 +16,7 @@ _STUDY = {
     "reason": str,
     "judged?": [str],
     "stored?": str,
+    "counted?": str,
     "scale?": _NUMBER,
     "scales?": {"*": _NUMBER},
 }

@@ -1,6 +1,5 @@
 """A solver's results, from its files or by calling it, as values at points of the plate."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from platebench.base.arrays import Array
+from platebench.base.cost import measured
 from platebench.base.errors import LARGEST_NUMBER, InputError, located, positive
 from platebench.benchmarks.solvers.check.causes.deflection import SWAPPED_AXES
 from platebench.benchmarks.solvers.check.findings import Finding
@@ -23,7 +23,8 @@ from platebench.cases.case import Case
 from platebench.meshes.exchanged import Mesh
 
 # Given the case and a mesh: w at the mesh's points, or a table with w and perhaps x, y and other quantities.
-# For modes: their values, or a table with `value` and perhaps their shapes `w`, x and y.
+# For modes: their values, or a table with `value` and perhaps their shapes `w`, x and y. A table may count its
+# `unknowns`.
 Solver = Callable[[Case, Mesh], Any]
 Result = NodalResult | ModalResult
 
@@ -42,14 +43,24 @@ def read_files(
 def call_solver(solver: Solver, case: Case, mesh: Mesh, name: str, field: str | None) -> Result:
     points = mesh.points.copy()  # the solver may change its mesh
     size = mesh.size
-    start = time.perf_counter()
-    answer = solver(case, mesh)
-    seconds = time.perf_counter() - start
+    answer, cost = measured(solver, case, mesh)
+    answer, unknowns = _without_count(answer)
+    facts: dict[str, Any] = {"size": size, "cost": cost, "unknowns": unknowns, "nodes": len(points)}
     with located(file=f"the solver's answer on {name}"):
         if not case.is_static:
-            return replace(modal_result(name, answer, case, points, field), size=size, seconds=seconds)
+            return replace(modal_result(name, answer, case, points, field), **facts)
         table: Mapping[Any, Any] = answer if hasattr(answer, "keys") else {field or "w": answer}
-        return replace(_nodal_answer(name, table, points, field), size=size, seconds=seconds)
+        return replace(_nodal_answer(name, table, points, field), **facts)
+
+
+def _without_count(answer: Any) -> tuple[Any, int | None]:
+    """The rest of the answer, and its number of `unknowns`. Anything else of that name stays, and is not judged."""
+    keys = list(answer.keys()) if hasattr(answer, "keys") else []
+    for key in (key for key in keys if str(key).lower() == "unknowns"):
+        numbers = _numbers(answer[key])
+        if len(numbers) == 1 and 0 < numbers[0] < LARGEST_NUMBER and numbers[0].is_integer():
+            return {other: answer[other] for other in keys if other != key}, int(numbers[0])
+    return answer, None
 
 
 def _nodal_answer(name: str, table: Mapping[Any, Any], points: Array, field: str | None) -> NodalResult:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from platebench.base.cost import Cost
 from platebench.benchmarks.results.records import Record
 from platebench.benchmarks.solvers.check.families import FAMILY_OF
 from platebench.benchmarks.solvers.check.findings import Finding, percent
 from platebench.benchmarks.solvers.check.levels import Measured, level_rows
 from platebench.benchmarks.solvers.check.order import observed_order
 from platebench.benchmarks.solvers.check.storing import store_study
-from platebench.benchmarks.verdicts.orders import REFERENCE
+from platebench.benchmarks.verdicts.orders import REFERENCE, ROUND_OFF
 from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, worst
 from platebench.cases.case import Case
 from platebench.solutions.static import Solution
@@ -78,21 +79,7 @@ class Check:
         return "\n".join(lines)
 
     def _study(self) -> Record:
-        levels = []
-        for row in self.levels:
-            errors = {"L2": row["error"], "w": row["max_error"]}
-            for name, error in _derived_errors(row).items():
-                if error is not None:
-                    errors[FAMILY_OF[name].symbol] = max(error, errors.get(FAMILY_OF[name].symbol, 0))
-            level = {
-                "h": row["size"],
-                "dofs": row["points"],
-                "time": row["seconds"],
-                "w": row["fraction"],
-                "errors": errors,
-            }
-            limited = dict.fromkeys(("L2", "w"), REFERENCE) if row["limited"] else {}
-            levels.append(level | {"orders": {"L2": row["order"]}, "limited": limited})
+        has_unknowns = bool(self.levels) and all(row.get("unknowns") for row in self.levels)
         return {
             "method": self.solver,
             "kind": "check",
@@ -104,7 +91,27 @@ class Check:
             "expected_reason": "",
             "observed": {"L2": self.observed_order},
             "scales": {"w": 1.0},
-            "levels": levels,
+            "counted": "unknowns" if has_unknowns else "nodes",
+            "levels": [self._stored_level(row, has_unknowns) for row in self.levels],
+        }
+
+    def _stored_level(self, row: dict[str, Any], has_unknowns: bool) -> Record:
+        errors = {"L2": row["error"], "w": row["max_error"]}
+        for name, error in _derived_errors(row).items():
+            if error is not None:
+                errors[FAMILY_OF[name].symbol] = max(error, errors.get(FAMILY_OF[name].symbol, 0))
+        limited = dict.fromkeys(("L2", "w"), REFERENCE) if row["limited"] else {}
+        if self.passed and row["limited"] and len(self.levels) == 1:  # an exact test, such as a patch test
+            limited = dict.fromkeys(errors, ROUND_OFF)
+        cost = Cost(**{key: row[key] for key in vars(Cost()) if key in row})
+        return {
+            "h": row["size"],
+            "dofs": row["unknowns"] if has_unknowns else row.get("nodes") or row["points"],
+            **cost.stored(),
+            "w": row["fraction"],
+            "errors": errors,
+            "orders": {"L2": row["order"]},
+            "limited": limited,
         }
 
     def _judged(self) -> list[str]:

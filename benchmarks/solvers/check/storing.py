@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -30,6 +30,36 @@ def check_record(case: Case, reference: Record | None, study: Record) -> Record:
     """The case's entry with this one study."""
     judge = reference and {"method": reference["method"], "errors": {"w": reference["error_estimate"]}}
     return case_record(case) | {"reference": judge, "studies": [study]}
+
+
+def unjudged_record(case: Case, solver: str, outcome: str, reason: str) -> Record:
+    """The entry of a test that has no verdict. `outcome` is "refused" or "not judged"."""
+    return check_record(case, None, {"method": solver, "outcome": outcome, "reason": reason})
+
+
+def trial_results(records: list[Record], solvers: Mapping[str, str | None], left_out: Iterable[str] = ()) -> Results:
+    """One run from `check_record`s and `unjudged_record`s, each under the name of its test.
+
+    Elements of different theories meet different twins in one test. So each study keeps the hash of its own plate, and
+    is found again whichever other elements are tried. `solvers` has their versions, and `left_out` names the tests of
+    a full trial that this one was not asked for.
+    """
+    cases: dict[str, Record] = {}
+    unjudged = []
+    for record in records:
+        (study,) = record["studies"]
+        if "outcome" in study:
+            unjudged.append({"case": record["name"]} | study)
+            continue
+        entry = cases.setdefault(record["name"], record | {"studies": []})
+        if entry["hash"] != record["hash"]:
+            entry.update(hash=None, definition=None, reference=None)
+        elif not entry["reference"]:
+            entry["reference"] = record["reference"]
+        name = unused_name(study["method"], [each["method"] for each in entry["studies"]])
+        entry["studies"].append(study | {"method": name, "hash": record["hash"]})
+    head = {"writer": "trial", "solvers": dict(solvers), "left_out": list(left_out), "unjudged": unjudged}
+    return Results(Results.new(list(cases.values())).data | head)
 
 
 def gathered(records: list[Record], writer: str) -> Results:

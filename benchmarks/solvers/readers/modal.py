@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from platebench.base.arrays import Array
+from platebench.base.cost import Cost
 from platebench.base.errors import InputError
 from platebench.benchmarks.solvers.readers.nodal import (
     COORDINATES,
@@ -39,7 +40,7 @@ class ModalResult:
 
     `printed` holds the values with the file's own digits, where they had to be converted. `motions` (k, n, 3) are the
     displacements along two axes of the plane and along its normal, where the solver gives those in the plane too.
-    `unused` names its other columns.
+    `unused` names its other columns. `cost`, `unknowns` and `nodes` are as in a `NodalResult`.
     """
 
     name: str
@@ -47,11 +48,13 @@ class ModalResult:
     points: Array | None = None
     shapes: Array | None = None
     size: float | None = None
-    seconds: float | None = None
+    cost: Cost = Cost()
     notes: tuple[str, ...] = ()
     printed: Array | None = None
     motions: Array | None = None
     unused: tuple[str, ...] = ()
+    unknowns: int | None = None
+    nodes: int | None = None
 
 
 def wrong_kind(held: str | None, asked: str) -> InputError:

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from platebench.base.arrays import Array
+from platebench.base.cost import Cost
 from platebench.base.errors import LARGEST_NUMBER, InputError
 from platebench.benchmarks.solvers.readers import moments, vectors
 from platebench.meshes.planes import plane_axes, spelled
@@ -41,19 +42,22 @@ class NodalResult:
 
     `columns` is what a file held, in its own frame, under the keys of `spatial_names`. `position_error` is how far
     rounding has evidently moved its points. `unused` names the file's other columns or arrays. With `foreign_axes`, the
-    signs and the order of its shear forces and slopes are those of axes that nobody has stated.
+    signs and the order of its shear forces and slopes are those of axes that nobody has stated. A solver that was
+    called has a `cost`, the `nodes` of its mesh, and the `unknowns` that it may have reported.
     """
 
     name: str
     points: Array
     fields: Mapping[str, Array]
     size: float | None = None
-    seconds: float | None = None
+    cost: Cost = Cost()
     notes: tuple[str, ...] = ()
     columns: Mapping[str, Array] | None = None
     position_error: float = 0.0
     unused: tuple[str, ...] = ()
     foreign_axes: bool = False
+    unknowns: int | None = None
+    nodes: int | None = None
 
 
 def nodal_result(
