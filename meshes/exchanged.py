@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from platebench.meshes.refinement import subdivide
 
 CELL_SHAPES = ("triangles", "quads")
 _ON_LINE = 1e-7  # of the plate's size
+_NATURAL = {3: np.array([[0.0, 1, 0], [0, 0, 1]]), 4: np.array([[-1.0, 1, 1, -1], [-1, -1, 1, 1]])}  # of a cell's nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,51 @@ class Mesh:
     def node_at(self, point: tuple[float, float]) -> int:
         """The nearest node. Point supports, springs and point forces have one of their own."""
         return int(np.argmin(np.hypot(*(self.points - point).T)))
+
+
+class CellPoints(NamedTuple):
+    """Points in cells of a mesh, as flat arrays: each one's cell, its x and y, and its natural coordinates s and t.
+
+    A triangle's nodes have (s, t) = (0, 0), (1, 0) and (0, 1), and a quad's (-1, -1), (1, -1), (1, 1) and (-1, 1).
+    """
+
+    cells: Array
+    x: Array
+    y: Array
+    s: Array
+    t: Array
+
+    @classmethod
+    def corners(cls, mesh: Mesh) -> "CellPoints":
+        """Of every cell in turn."""
+        count, nodes = mesh.cells.shape
+        s, t = np.tile(_NATURAL[nodes], count)
+        x, y = mesh.points[mesh.cells.ravel()].T
+        return cls(np.repeat(np.arange(count), nodes), x, y, s, t)
+
+    @classmethod
+    def at(cls, mesh: Mesh, cells: Array, x: Array, y: Array) -> "CellPoints":
+        """By Newton's method on the bilinear map, whose first step is exact on triangles and parallelograms."""
+        corners = (mesh.points @ [1, 1j])[mesh.cells[cells]]
+        target = x + 1j * y - corners[:, 0]
+        s, t = _NATURAL[corners.shape[1]]
+        terms = np.array([1 + 0 * s, s, t, s * t])[: corners.shape[1]]
+        start, along_s, along_t, *twist = np.linalg.inv(terms.T) @ (corners - corners[:, :1]).T
+        mixed = twist[0] if twist else 0
+        s, t = np.zeros((2, len(cells)))
+        for _ in range(30):
+            miss = target - (start + s * along_s + t * along_t + s * t * mixed)
+            a, b = along_s + t * mixed, along_t + s * mixed
+            step = np.array([(miss.conj() * b).imag, (a.conj() * miss).imag]) / (a.conj() * b).imag
+            s, t = s + step[0], t + step[1]
+            if np.abs(step).max(initial=0) < 1e-9:
+                break
+        return cls(cells, x, y, s, t)
+
+
+def means_at_nodes(mesh: Mesh, at_corners: Array) -> Array:
+    """Of values at `CellPoints.corners`."""
+    return np.bincount(mesh.cells.ravel(), at_corners) / np.bincount(mesh.cells.ravel())
 
 
 def nested_meshes(case: Case, levels: int, cells: str = "triangles") -> list[Mesh]:

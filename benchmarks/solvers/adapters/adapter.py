@@ -1,13 +1,13 @@
 """What an outside solver declares about itself and its elements."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import reduce
 from operator import or_
 from typing import Any
 
-from platebench.base.errors import InputError, nearest, positive, settle
-from platebench.base.keys import choose
+from platebench.base.errors import InputError, located, nearest, positive, settle
+from platebench.base.keys import choose, known_keys
 from platebench.cases.analysis import MINDLIN, THEORIES
 from platebench.cases.case import Case
 from platebench.cases.features import WORDS, Feature, features
@@ -23,6 +23,13 @@ def _as_features(takes: Feature | str | Sequence[str]) -> Feature:
     return reduce(or_, (_FEATURES[choose(name, list(_FEATURES), "takes")] for name in names), Feature(0))
 
 
+def _as_orders(orders: Any) -> dict[str, float]:
+    if not isinstance(orders, Mapping) or not orders:
+        raise InputError('must give them by norm, such as {"energy": 1, "H1": 2, "L2": 2}', "orders")
+    with located(table="orders"):
+        return {norm: positive(order, norm) for norm, order in known_keys(orders, ("energy", "H1", "L2")).items()}
+
+
 @dataclass(frozen=True, eq=False)
 class SolverElement:
     """One element of a solver. Calling it solves a case on a mesh, as `check` expects, or raises NotImplementedError.
@@ -31,6 +38,7 @@ class SolverElement:
     every feature that `takes` does not name, and then whatever `objection` gives a reason against. The features are
     statics, vibration, prestress, buckling, holes, arcs, walls, springs, foundation, line-loads, edge-loads, heat and
     anisotropy. `outside_range` gives a reason where it can solve a case, but plate theory cannot judge the answer.
+    `orders` are those that a study expects on smooth solutions, such as {"energy": 2, "H1": 3, "L2": 4}.
     """
 
     name: str
@@ -43,11 +51,12 @@ class SolverElement:
     takes: Feature | str | Sequence[str] = "statics"
     objection: Callable[[Case], str | None] | None = None
     outside_range: Callable[[Case], str | None] | None = None
+    orders: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         settle(self, theory=choose(self.theory, THEORIES, "theory"), cells=choose(self.cells, CELL_SHAPES, "cells"))
         settle(self, shear_factor=positive(self.shear_factor, "shear_factor"), __name__=self.name)
-        settle(self, takes=_as_features(self.takes))
+        settle(self, takes=_as_features(self.takes), orders=None if self.orders is None else _as_orders(self.orders))
 
     def refusal(self, case: Case) -> str | None:
         for feature, key in features(case).items():

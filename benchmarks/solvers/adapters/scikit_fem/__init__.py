@@ -1,0 +1,1 @@
+"""Any plate element of scikit-fem as a solver of Kirchhoff's plates."""
