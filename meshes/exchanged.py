@@ -40,7 +40,7 @@ class Mesh:
     @property
     def size(self) -> float:
         """The side of a square as large as an average quad, or as two triangles."""
-        return float(np.sqrt(self.areas.mean() * (2 if self.cells.shape[1] == 3 else 1)))
+        return float(np.sqrt(np.abs(self.areas).mean() * (2 if self.cells.shape[1] == 3 else 1)))
 
     def nodes_on(self, edge: str) -> Array:
         """Of an edge or of one of the `lines`."""

@@ -89,7 +89,8 @@ def _allowed(functionals: Array, present: list[int]) -> Array:
 def _exact(case: Case, points: Array, present: list[int]) -> Array:
     """Beside a corner's singular term a curvature may be unbounded, and is then held at zero."""
     highest = (0, 1, 1, 2, 2, 2)[max(present)]
-    rows = np.vstack([exact_derivatives(case, *points.T, order) for order in range(highest + 1)])[present]
+    x, y = points.T
+    rows = np.vstack([exact_derivatives(case, x, y, order) for order in range(highest + 1)])[present]
     return np.where(np.isfinite(rows), rows, 0)
 
 
