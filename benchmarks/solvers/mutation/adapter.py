@@ -9,20 +9,13 @@ from platebench.benchmarks.solvers.adapters.adapter import Adapter, SolverElemen
 from platebench.benchmarks.solvers.mutation.solver.analysis import solve
 from platebench.cases.analysis import KIRCHHOFF, MINDLIN
 from platebench.cases.case import Case
-from platebench.cases.edges import CLAMPED
 from platebench.cases.material import Isotropic
 from platebench.meshes.exchanged import Mesh
 
 _TAKES = (
     *("statics", "vibration", "prestress", "buckling", "manufactured", "holes", "arcs", "walls", "springs"),
-    *("foundation", "line-loads", "edge-loads", "heat"),
+    *("foundation", "line-loads", "edge-loads", "heat", "couples"),
 )
-
-
-def _objection(case: Case) -> str | None:
-    if case.manufactured and any(edge != CLAMPED for edge in case.edges.values()):
-        return "a manufactured solution needs clamped edges (edges)"
-    return None
 
 
 def _thick_objection(case: Case) -> str | None:
@@ -30,12 +23,12 @@ def _thick_objection(case: Case) -> str | None:
         return "its shear stiffness needs E and nu (material)"
     if any(edge.is_beam for edge in case.edges.values()):
         return "it models no edge beams (edges)"
-    return _objection(case)
+    return None
 
 
 def declared(solver: Callable[[str, Case, Mesh], Any]) -> list[SolverElement]:
     """The three elements of a copy of `solve`."""
-    thin: dict[str, Any] = {"theory": KIRCHHOFF, "takes": (*_TAKES, "anisotropy"), "objection": _objection}
+    thin: dict[str, Any] = {"theory": KIRCHHOFF, "takes": (*_TAKES, "anisotropy")}
     return [
         SolverElement("DKQ", partial(solver, "DKQ"), cells="quads", **thin),
         SolverElement("DKT", partial(solver, "DKT"), cells="triangles", **thin),
@@ -43,4 +36,4 @@ def declared(solver: Callable[[str, Case, Mesh], Any]) -> list[SolverElement]:
     ]
 
 
-REFERENCE = Adapter("Reference", declared(solve), version=lambda: version("platebench"))
+REFERENCE = Adapter("Reference", declared(solve), version=partial(version, "platebench"))

@@ -12,6 +12,8 @@ _FINITE = 1e-13  # of the largest inverse eigenvalue; a smaller one is round-off
 
 
 def inverse(matrix: sparse.csr_array) -> LinearOperator:
+    if not (matrix.diagonal().all() and np.isfinite(matrix.data).all()):  # SuperLU may end the process on these
+        raise RuntimeError("the stiffness is singular")
     factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     return LinearOperator(matrix.shape, factors.solve, dtype=float)
 

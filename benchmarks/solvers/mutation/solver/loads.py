@@ -1,4 +1,4 @@
-"""The load vector, from the work ∫ (p w + κ · D κ₀) dA + ∫ (force w - moment θn) ds + Σ P w."""
+"""The load vector, from the work ∫ (p w + m · θ + κ · D κ₀) dA + ∫ (force w - moment θn - twist θt) ds + Σ P w."""
 
 import numpy as np
 
@@ -9,27 +9,37 @@ from platebench.benchmarks.solvers.mutation.solver.sides import Sides
 from platebench.cases.case import Case
 from platebench.meshes.exchanged import Mesh
 
+_ALONG_A_SIDE = 0.5 + np.array([[1, -1], [-1, 1]]) / np.sqrt(12)  # the ends' shape functions at two Gauss points
+
 
 def load_vector(case: Case, mesh: Mesh, cells: Cells, points: list[Point]) -> Array:
     load = np.zeros(3 * len(mesh.points))
     for p in points:
         pressure = case.pressure(p.x, p.y)
-        np.add.at(load, cells.unknowns, (p.area * pressure)[:, None] * p.deflection[:, 0])
+        np.add.at(load, cells.unknowns, _work(p.area * pressure, p.deflection))
+        if case.has_couples:
+            np.add.at(load, cells.unknowns, _work(p.area * case.couples(p.x, p.y), p.rotation))
         if case.thermal_strain:
             restrained = bending(case, p.x, p.y) @ free_curvature(case, p.x, p.y)
-            np.add.at(load, cells.unknowns, p.area[:, None] * (p.curvature.mT @ restrained)[..., 0])
+            np.add.at(load, cells.unknowns, _work(p.area * restrained[..., 0].T, p.curvature))
     for name, pairs in mesh.edges.items():
-        force, moment = case.edge_load(name)
         sides = Sides(mesh, pairs)
-        _add_along(load, sides, force * sides.deflection() - moment * sides.rotation(sides.normals))
+        for values in _ALONG_A_SIDE:
+            force, moment, twist = case.edge_data(name, *(values @ sides.ends).T)
+            if case.edges[name].holds_deflection:  # it goes straight into the reactions
+                force = force + case.edge_load(name)[0]
+            fields = np.stack([values @ sides.w, values @ sides.theta_n, values @ sides.theta_t], axis=1)
+            np.add.at(load, sides.unknowns, _work(sides.lengths / 2 * [force, -moment, -twist], fields))
     for number, line in enumerate(case.line_loads, 1):
         sides = Sides(mesh, mesh.lines[f"line_load{number}"])
-        _add_along(load, sides, line.p * sides.deflection())
+        np.add.at(load, sides.unknowns, _work(line.p * sides.lengths, sides.w.mean(axis=1, keepdims=True)))
     for point in case.point_loads:
         load[3 * mesh.node_at(point.at)] += point.P
+    for each in case.point_couples:
+        load[3 * mesh.node_at(each.at) + np.array([1, 2])] += each.couple
     return load
 
 
-def _add_along(load: Array, sides: Sides, work: Array) -> None:
-    """By the trapezoidal rule, from the work per length at both ends."""
-    np.add.at(load, sides.unknowns, sides.lengths[:, None] / 2 * work.sum(axis=1))
+def _work(forces: Array, field: Array) -> Array:
+    """Of forces (component, cell) on each cell's unknowns."""
+    return (np.atleast_2d(forces).T[:, None] @ field)[:, 0]

@@ -57,10 +57,9 @@ def geometric(case: Case, mesh: Mesh, cells: Cells, points: list[Point]) -> spar
 
 def _along_edge(edge: Edge, sides: Sides) -> Array:
     L = sides.lengths
-    across = sides.rotation(sides.normals)
-    spring = _energy(edge.spring * L / 6, across, np.array([[2, 1], [1, 2]]))
-    torsion = _energy(edge.torsion / L, across[:, 1:] - across[:, :1])
-    w, slope = sides.deflection(), sides.rotation(sides.tangents * L[:, None])
+    spring = _energy(edge.spring * L / 6, sides.theta_n, np.array([[2, 1], [1, 2]]))
+    torsion = _energy(edge.torsion / L, np.diff(sides.theta_n, axis=1))
+    w, slope = sides.w, sides.theta_t * L[:, None, None]
     beam = np.stack([w[:, 0], slope[:, 0], w[:, 1], slope[:, 1]], axis=1)
     return spring + torsion + _energy(edge.bending / L**3, beam, _HERMITE)
 

@@ -14,11 +14,8 @@ class Sides:
         self.lengths = np.hypot(*chords.T)
         self.tangents = chords / self.lengths[:, None]
         self.normals = self.tangents[:, ::-1] * [1, -1]  # outward, since the plate lies on the left
-
-    def deflection(self) -> Array:
-        """w at each end, as (side, end, unknown)."""
-        return np.broadcast_to(np.eye(6)[[0, 3]], (len(self.lengths), 2, 6))
-
-    def rotation(self, directions: Array) -> Array:
-        """θ along each side's direction, in the same form."""
-        return np.einsum("sk,eku->seu", directions, np.eye(6)[[[1, 2], [4, 5]]])
+        self.w = np.broadcast_to(np.eye(6)[[0, 3]], (len(pairs), 2, 6))  # each field is (side, end, unknown)
+        self.theta_n, self.theta_t = (
+            np.einsum("sk,eku->seu", directions, np.eye(6)[[[1, 2], [4, 5]]])
+            for directions in (self.normals, self.tangents)
+        )
