@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "cases.analysis": ("Analysis",),
     "cases.case": ("Case",),
+    "cases.chosen": ("Manufactured",),
     "cases.edges": ("Edge",),
     "base.errors": ("InputError",),
     "cases.geometry": ("Annulus", "Disc", "Parallelogram", "Polygon", "Rectangle", "Arc", "PolygonHole", "RoundHole"),

@@ -1,4 +1,4 @@
-"""Catalogue cases as tests in a solver's own suite. It loads no numerical library until a test asks for it.
+"""The trial's suite, or catalogue cases, as a solver's own tests. It loads no numerical library until one asks for it.
 
 @pytest.mark.platebench("clamped-*", "my-case.toml", expect_order=2)
 def test_plates(check_plate):
@@ -7,8 +7,9 @@ def test_plates(check_plate):
 
 import json
 import os
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ import platebench
 from platebench.pytest_session import Ledger, Outcome, out_file
 
 _OUT, _TWIN_OPTIONS = "--platebench-out", ("theory", "slenderness")
+_OF_THE_SUITE = ("quick", "takes")
 _MARKED = "_platebench_case"  # the fixture that takes the marker's cases, under a name that is no user's
 _OUTCOME, _RESPELLED = pytest.StashKey[Outcome](), pytest.StashKey[list[str]]()
 
@@ -71,10 +73,12 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     tags = [tags] if isinstance(tags, str) else tags
     if _has_own_case(metafunc) and not ((wanted or tags) and "check_plate" in metafunc.fixturenames):
         return
+    if not (wanted or tags):
+        _parametrize_by_default(metafunc, quick=bool(marker and marker.kwargs.get("quick")))
+        return
     names = platebench.catalogue()
-    default_tags = [] if wanted else ["classical"]
     try:
-        tagged = platebench.catalogue(*(tags or default_tags))
+        tagged = platebench.catalogue(*tags)
     except platebench.InputError as error:
         raise pytest.fail.Exception(f"{metafunc.definition.name}: {error}", pytrace=False) from None
     cases = []
@@ -88,6 +92,14 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
         pytest.fail(f"{metafunc.definition.name}: none of its cases has the tags {', '.join(tags)}", pytrace=False)
     labels = [Path(case).stem if isinstance(case, str | Path) else getattr(case, "name", None) for case in cases]
     metafunc.parametrize(_MARKED, cases, ids=labels, indirect=True)
+
+
+def _parametrize_by_default(metafunc: pytest.Metafunc, quick: bool) -> None:
+    from platebench.benchmarks.solvers.examination.suite import default_suite
+    from platebench.pytest_suite import plain_plates
+
+    tests: list[Any] = [*(default_suite(quick) if "check_plate" in metafunc.fixturenames else plain_plates())]
+    metafunc.parametrize(_MARKED, tests, ids=[test.name for test in tests], indirect=True)
 
 
 def _has_own_case(metafunc: pytest.Metafunc) -> bool:
@@ -121,32 +133,53 @@ def _platebench_case(request: pytest.FixtureRequest) -> Any:
 
 @pytest.fixture
 def plate_case(request: pytest.FixtureRequest, _platebench_case: Any) -> Any:
-    """Each case of the `platebench` marker, or its twin; without a marker, each classical case that has loads."""
+    """Each case of the `platebench` marker, or its twin; without a marker, those of the trial's suite."""
     return _twin(request, getattr(request, "param", _platebench_case))
 
 
 @pytest.fixture
 def check_plate(request: pytest.FixtureRequest, _platebench_case: Any) -> Callable[..., Any]:
-    """`platebench.check` on the case. The test fails unless it passes, and skips on NotImplementedError."""
+    """`platebench.check` on the case, or a test of the suite. Only a pass passes, and a refusal skips."""
     from platebench.base.parallel import Failure
     from platebench.benchmarks.results.records import failed_study
     from platebench.benchmarks.solvers.check.declared import judged_case, sole_element
     from platebench.benchmarks.solvers.check.storing import check_record
+    from platebench.benchmarks.solvers.examination.common import Test
 
     case = _twin(request, request.getfixturevalue("plate_case") if _platebench_case is None else _platebench_case)
     marked = {key: value for key, value in _options(request).items() if key not in ("slenderness", "tags")}
+    test = _platebench_case if isinstance(_platebench_case, Test) else None
     outcome = request.node.stash[_OUTCOME] = Outcome(checks=True)
     if stores := bool(request.config.getoption("platebench_out")):
         unnamed = marked.get("name") or request.node.originalname
         outcome.crash = check_record(case, None, failed_study(unnamed, Failure("")))
 
-    def note(case: Any, reference: Any, study: dict[str, Any]) -> None:
+    def note(record: Callable[..., Any], *arguments: Any) -> None:
         outcome.judged = True
         if stores:
-            outcome.records.append(check_record(case, reference, study))
+            outcome.records.append(record(*arguments))
+
+    def examine(test: Test, solver: Any, options: dict[str, Any]) -> Any:
+        from platebench.benchmarks.solvers.examination.candidate import NOT_JUDGED, REFUSED
+        from platebench.benchmarks.solvers.trial.runs import stored_record
+        from platebench.pytest_suite import examined, failure_text
+
+        name, found = examined(test, solver, {"slenderness": _options(request).get("slenderness")} | options)
+        if found.verdict in (REFUSED, NOT_JUDGED) and found.decisive is found:
+            pytest.skip(str(found.stop))
+        note(stored_record, found, test.name, name)
+        if found.decisive.verdict != "passed":
+            pytest.fail(failure_text(test, name, found, request.getfixturevalue("tmp_path")), pytrace=False)
+        assert found.check is not None
+        return replace(found.check, solver=name)
 
     def check(solver: Any, **options: Any) -> Any:
         options = marked | options
+        if test and not isinstance(solver, str | Path | Sequence):
+            return examine(test, solver, options)
+        if test and test.kind != "convergence":
+            pytest.skip("this test has a mesh of its own, and so needs a solver that it can call")
+        options = {key: value for key, value in options.items() if key not in _OF_THE_SUITE}
         try:
             result = platebench.check(case, solver, **options)
         except NotImplementedError as error:
@@ -158,9 +191,9 @@ def check_plate(request: pytest.FixtureRequest, _platebench_case: Any) -> Callab
                 crashed = judged_case(case, solver, options.get("theory"), options.get("slenderness"))
                 element = sole_element(solver)
             name = options.get("name") or getattr(element, "__name__", "solver")
-            note(crashed, None, failed_study(name, Failure.of(error)))
+            note(check_record, crashed, None, failed_study(name, Failure.of(error)))
             raise
-        note(result.case, result.reference, result._study())
+        note(check_record, result.case, result.reference, result._study())
         if not result.passed:
             pytest.fail(str(result), pytrace=False)
         return result
@@ -169,7 +202,7 @@ def check_plate(request: pytest.FixtureRequest, _platebench_case: Any) -> Callab
 
 
 def _twin(request: pytest.FixtureRequest, given: Any) -> Any:
-    case = platebench.load_case(given)
+    case = platebench.load_case(getattr(given, "case", given))
     options = _options(request)
     twin = {key: options.get(key) for key in _TWIN_OPTIONS}
     try:

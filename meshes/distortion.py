@@ -60,7 +60,7 @@ def _zigzag(case: Case, mesh: Mesh) -> Mesh | None:
         return None
     heights = np.diff(rows)
     room = np.pad(np.minimum(heights[:-1], heights[1:]), 1)  # of each row; none for the first and the last
-    is_moved = (row % 2 == 1) & ~_on_supports_and_loads(case, mesh)
+    is_moved = (row % 2 == 1) & ~pinned_nodes(case, mesh)
     shifts = np.where(is_moved, _TAPER * (-1.0) ** column * room[row], 0)
     return replace(mesh, points=mesh.points + np.outer(shifts, sides[1]))
 
@@ -71,7 +71,7 @@ def _first_moves(case: Case, mesh: Mesh) -> Array:
         sides = mesh.points[np.roll(mesh.cells, step, axis=1)] - mesh.points[mesh.cells]
         np.minimum.at(room, mesh.cells, np.linalg.norm(sides, axis=-1))
     room[np.concatenate(list(mesh.edges.values()))] = 0
-    room[_on_supports_and_loads(case, mesh)] = 0
+    room[pinned_nodes(case, mesh)] = 0
     turn = 2 * np.pi * np.random.default_rng(0).random(len(room))
     return SHARE * (room * [np.cos(turn), np.sin(turn)]).T
 
@@ -87,8 +87,8 @@ def _hub_moves(mesh: Mesh) -> Array:
     return moves
 
 
-def _on_supports_and_loads(case: Case, mesh: Mesh) -> Array:
-    """The nodes at points, walls, line loads and the borders of patches."""
+def pinned_nodes(case: Case, mesh: Mesh) -> Array:
+    """The nodes at points, walls, line loads, the borders of patches and the kinks of the thickness."""
     pinned = np.zeros(len(mesh.points), bool)
     near = 1e-7 * case.geometry.size
     spots = [*case.supports, *(spring.at for spring in case.springs), *(load.at for load in case.point_loads)]
@@ -97,6 +97,8 @@ def _on_supports_and_loads(case: Case, mesh: Mesh) -> Array:
         pinned |= line.segment.distance(*mesh.points.T) < near
     for patch in case.patch_loads:
         pinned |= (np.abs(mesh.points[:, :, None] - [patch.x, patch.y]) < near).any(axis=(1, 2))
+    for kink in case.h.kinks():
+        pinned |= np.abs(kink(*mesh.points.T)) <= near * np.hypot(*kink.gradient(*mesh.points.T))
     return pinned
 
 

@@ -35,7 +35,7 @@ class Mesh:
     @property
     def areas(self) -> Array:
         corners = self.points[self.cells] - self.points[self.cells[:, :1]]
-        return cross(corners, np.roll(corners, -1, axis=1)).sum(axis=1) / 2
+        return np.abs(cross(corners, np.roll(corners, -1, axis=1)).sum(axis=1)) / 2
 
     @property
     def size(self) -> float:

@@ -11,12 +11,16 @@ from platebench.reports.formatting import printable
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("solvers", nargs="+", metavar="SOLVER", help="calculix, opensees, pyfe3d, pynite, a registered name, or all")
+    add("solvers", nargs="+", metavar="SOLVER", help="a registered name such as calculix, module:name, or all")
     add("--out", metavar="DIR", help="the report's folder (default: platebench-trial; none with --json)")
-    add("--case", dest="cases", action="extend", nargs="+", metavar="CASE", help="in place of the suite's cases")
+    add("--quick", action="store_true", help="fewer plates, and no second family of distorted meshes")
+    add("--test", dest="tests", action="extend", nargs="+", metavar="T", help="only these, such as 'patch-*'")
+    add("--case", dest="cases", action="extend", nargs="+", metavar="CASE", help="in place of the suite")
     add("--tag", dest="tags", action="append", metavar="TAG", help="the catalogue's cases with this tag (repeatable)")
     add("--element", dest="elements", action="extend", nargs="+", metavar="E", help="only these elements")
-    add("--slenderness", action="extend", nargs="+", type=float, metavar="S", help="default: 1000 100 20 10")
+    add(
+        "--slenderness", action="extend", nargs="+", type=float, metavar="S", help="of --case and --tag: 1000 100 20 10"
+    )
     add("--levels", type=int, metavar="N", help="the number of meshes (default: 3 to 5, until they decide)")
     add("--regular-only", dest="distorted", action="store_false", help="leave out the distorted meshes")
     add("--tol", type=float, default=1e-3, metavar="T", help="the limit's allowed relative error (default: 0.001)")
@@ -30,7 +34,18 @@ def execute(arguments: Namespace) -> int:
     from platebench.reports.trial_report import trial_text
 
     out = arguments.out or (None if arguments.json else "platebench-trial")
-    keys = ("cases", "tags", "elements", "slenderness", "levels", "distorted", "tol", "timeout", "workers")
+    keys: tuple[str, ...] = (
+        "cases",
+        "tags",
+        "elements",
+        "slenderness",
+        "levels",
+        "distorted",
+        "tol",
+        "timeout",
+        "workers",
+    )
+    keys += ("quick", "tests")
     result = platebench.trial(arguments.solvers, out=out, progress=True, **{k: getattr(arguments, k) for k in keys})
     if arguments.json:
         print(json.dumps(result.to_json(), indent=1, allow_nan=False))

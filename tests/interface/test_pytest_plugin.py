@@ -60,9 +60,9 @@ def test_catalogue_cases_become_tests_in_another_suite(run, tmp_path):
     assert list(summary["verdict"]) == ["passed", "failed", "inconclusive", "passed"]
 
 
-def test_the_marker_selects_by_tags_and_by_default_keeps_to_the_classical_cases(run):
+def test_the_marker_selects_by_tags_and_by_default_has_the_trial_s_plates(run):
     default = collected(run, "")
-    assert len(default) == 42 and default < pb.catalogue("classical").keys()
+    assert len(default) == 13 and default < pb.catalogue("trial").keys()
     assert collected(run, "@pytest.mark.platebench(tags=['buckling', 'thick'])") == {*pb.catalogue("buckling", "thick")}
 
 

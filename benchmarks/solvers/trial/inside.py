@@ -1,11 +1,11 @@
 """What runs in the solver's process. Only plain data comes out, so the trial itself never imports an adapter."""
 
+from collections.abc import Callable
 from importlib.metadata import EntryPoint
 from typing import Any
 
 from platebench.benchmarks.solvers.adapters.adapter import Adapter
-from platebench.cases.case import Case
-from platebench.meshes.exchanged import Mesh
+from platebench.benchmarks.solvers.examination.candidate import declaration
 
 Source = Adapter | EntryPoint
 MISSING, READY = "missing", "ready"
@@ -24,23 +24,17 @@ def describe(source: Source) -> dict[str, Any]:
             "status": MISSING,
             "reason": "; ".join(filter(None, [str(error), adapter.install])),
         }
-    keys = ("name", "description", "theory", "shear_factor", "cells")
-    elements = [{key: getattr(element, key) for key in keys} for element in adapter.elements]
+    elements = [declaration(element) | {"description": element.description} for element in adapter.elements]
     return {"name": adapter.name, "status": READY, "version": version, "elements": elements}
 
 
-def outside_range(source: Source, name: str, case: Case) -> str | None:
-    """Also raises the element's refusal, before any mesh or reference is made."""
-    adapter = _load(source)
-    adapter.version()  # imports the solver, outside the time limit
-    element = adapter[name]
-    if reason := element.refusal(case):
-        raise NotImplementedError(reason)
-    return element.outside_range(case) if element.outside_range else None
+def prepare(source: Source) -> None:
+    """Imports the solver, which its time limit does not count."""
+    _load(source).version()
 
 
-def solve(source: Source, name: str, case: Case, mesh: Mesh) -> Any:
-    return _load(source)[name](case, mesh)
+def on_element(source: Source, name: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(_load(source)[name], *arguments)
 
 
 def _load(source: Source) -> Adapter:

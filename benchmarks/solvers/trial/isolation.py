@@ -1,5 +1,6 @@
 """A solver in a process of its own, where it may crash, hang or print without harm."""
 
+import faulthandler
 import os
 import sys
 import tempfile
@@ -10,18 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from platebench.base.parallel import processes
+from platebench.benchmarks.solvers.examination.candidate import CRASHED, TIMED_OUT, Stopped
 
-REFUSED, CRASHED, TIMED_OUT = "refused", "crashed", "timed out"
 _TO_START = 120  # seconds for a new process to import what it needs, which the solver's own limit does not count
-
-
-class Stopped(Exception):
-    """A call gave no answer."""
-
-    def __init__(self, verdict: str, reason: str) -> None:
-        super().__init__(verdict, reason)
-        self.verdict = verdict
-        self.reason = reason
 
 
 class Isolated:
@@ -44,23 +36,22 @@ class Isolated:
             self._end()
             raise Stopped(TIMED_OUT, f"it gave no answer within {seconds:g} s, and was stopped") from None
         except BrokenExecutor:
-            said = self._last_words()
+            output, _, stack = self._output().partition("Fatal Python error: ")
             self._end()
-            raise Stopped(CRASHED, f"its process died{said}") from None
+            raise Stopped(CRASHED, f"its process died{_last_words(output)}", stack) from None
         except Exception as error:  # the call or its answer cannot be pickled
             raise Stopped(CRASHED, f"{type(error).__name__}: {error}") from None
         if isinstance(answer, Stopped):
-            last_words = self._last_words() if answer.verdict == CRASHED else ""
-            raise Stopped(answer.verdict, answer.reason + last_words)
+            last_words = _last_words(self._output()) if answer.verdict == CRASHED else ""
+            raise Stopped(answer.verdict, answer.reason + last_words, answer.trace)
         return answer
 
     def close(self) -> None:
         self._closed = True
         self._end()
 
-    def _last_words(self) -> str:
-        said = " ".join(self._log.read_text(errors="replace")[-300:].split()) if self._log.exists() else ""
-        return f"; its last words: {said}" if said else ""
+    def _output(self) -> str:
+        return self._log.read_text(errors="replace") if self._log.exists() else ""
 
     def _started(self) -> Executor:
         if self._executor is None:
@@ -75,12 +66,18 @@ class Isolated:
         self._stack.close()
 
 
+def _last_words(output: str) -> str:
+    said = " ".join(output[-300:].split())
+    return f"; its last words: {said}" if said else ""
+
+
 def _move_in(log: Path) -> None:
     """Output goes to the log, and scratch files beside it, so that they are removed even after a kill."""
     tempfile.tempdir = str(log.parent)
     stream = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
     for descriptor in (1, 2):
         os.dup2(stream, descriptor)
+    faulthandler.enable(stream, all_threads=False)  # compiled code that crashes then leaves the stack of its callers
 
 
 def _guarded(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -88,7 +85,5 @@ def _guarded(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     os.ftruncate(1, 0)
     try:
         return function(*arguments)
-    except NotImplementedError as error:
-        return Stopped(REFUSED, str(error) or "it does not model this case")
     except BaseException as error:  # some solvers call sys.exit
-        return Stopped(CRASHED, f"{type(error).__name__}: {error}")
+        return Stopped.by(error)

@@ -1,16 +1,18 @@
 """What a trial found."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from platebench.benchmarks.results.records import Record
+from platebench.benchmarks.results.records import Record, Results
+from platebench.benchmarks.solvers.check.storing import trial_results
+from platebench.benchmarks.solvers.examination.candidate import NOT_JUDGED, REFUSED
+from platebench.benchmarks.solvers.examination.common import FAULTS, Outcome
 from platebench.benchmarks.solvers.trial.inside import READY
-from platebench.benchmarks.solvers.trial.isolation import CRASHED, REFUSED, TIMED_OUT
-from platebench.benchmarks.solvers.trial.judging import NOT_JUDGED
+from platebench.benchmarks.solvers.trial.runs import stored_record
 from platebench.benchmarks.verdicts.rule import worst
 
-FAULTS = ("failed", CRASHED, TIMED_OUT)
 VERDICTS = ("passed", "inconclusive", *FAULTS, NOT_JUDGED, REFUSED)
 
 FORMAT_VERSION = 1
@@ -30,11 +32,20 @@ def tally(runs: list[Record]) -> dict[str, int]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trial:
-    """`solvers` says what was tried. `runs` has one record for each element, case and slenderness."""
+    """`solvers` says what was tried. `runs` has one record for each element and test."""
 
     solvers: list[Record]
     runs: list[Record]
     tolerance: float
+    _outcomes: list[Outcome] = field(default_factory=list)  # one for each run
+    _left_out: list[str] = field(default_factory=list)  # by a quick trial
+
+    @cached_property
+    def results(self) -> Results:
+        """A study for each run that has a verdict or a fault, for `accept`, `compare`, `record` and `dashboard`."""
+        pairs = zip(self.runs, self._outcomes, strict=True)
+        records = [stored_record(outcome, run["test"], f"{run['solver']} {run['element']}") for run, outcome in pairs]
+        return trial_results(records, {each["name"]: each["version"] for each in self.solvers}, self._left_out)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -56,7 +67,11 @@ class Trial:
 
     def to_json(self) -> dict[str, Any]:
         summary = {"version": FORMAT_VERSION, "passed": self.passed, "verdict": self.verdict, "counts": self.counts}
-        return summary | vars(self)
+        return (
+            summary
+            | {key: getattr(self, key) for key in ("solvers", "runs", "tolerance")}
+            | {"results": self.results.data}
+        )
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{number} {verdict}" for verdict, number in self.counts.items())

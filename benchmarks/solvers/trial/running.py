@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from itertools import product
 from queue import LifoQueue
 from typing import Any
@@ -11,47 +12,61 @@ from platebench.base.errors import InputError, nearest
 from platebench.base.parallel import local_workers
 from platebench.benchmarks.results.records import Record
 from platebench.benchmarks.solvers.adapters.adapter import Adapter
-from platebench.benchmarks.solvers.adapters.registry import find_adapter, registered
+from platebench.benchmarks.solvers.adapters.registry import as_adapter, find_adapter, registered
+from platebench.benchmarks.solvers.examination.candidate import Candidate, Stopped
+from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test
 from platebench.benchmarks.solvers.trial import inside
-from platebench.benchmarks.solvers.trial.isolation import Isolated, Stopped
-from platebench.benchmarks.solvers.trial.judging import Judge
+from platebench.benchmarks.solvers.trial.isolation import Isolated
 from platebench.benchmarks.solvers.trial.outcome import Trial
-from platebench.benchmarks.solvers.trial.suite import Suite
+from platebench.benchmarks.solvers.trial.runs import run_record
 
 _MOST_WORKERS = 8  # judging takes turns, so more would only wait
 
 
 def find_sources(solvers: Sequence[str | Adapter]) -> list[inside.Source]:
     named = [each for solver in solvers for each in (sorted(registered()) if solver == "all" else [solver])]
-    return list(dict.fromkeys(each if isinstance(each, Adapter) else find_adapter(each) for each in named))
+    return list(
+        dict.fromkeys(each if isinstance(each, Adapter) else find_adapter(each) for each in map(as_adapter, named))
+    )
 
 
 def run_trial(
     sources: Sequence[inside.Source],
-    suite: Suite,
+    tests: Sequence[Test],
+    examiner: Examiner,
     elements: Sequence[str] | None,
     timeout: float,
     workers: int | None,
     advance: Callable[[str, int, int], None],
 ) -> Trial:
-    judge = Judge(suite)
     runs: list[Record] = []
+    outcomes: list[Outcome] = []
     with _pool(local_workers(workers, _MOST_WORKERS), timeout) as each:
         solvers = list(each(_describe, [(source,) for source in sources]))
         _keep(solvers, elements)
         tasks = [
-            (source, solver["name"], *task)
+            (source, solver, *task)
             for source, solver in zip(sources, solvers, strict=True)
-            for task in product(solver["elements"], suite.cases, suite.slenderness)
+            for task in product(solver["elements"], tests)
         ]
-        for run in each(
-            lambda process, source, name, *task: {"solver": name} | judge.run(process, source, *task), tasks
-        ):
+        for run, outcome in each(partial(_run, examiner), tasks):
             runs.append(run)
-            advance(
-                f"{run['element']}, {run['case']} at {run['slenderness']:g}: {run['verdict']}", len(runs), len(tasks)
-            )
-    return Trial(solvers, runs, suite.tol)
+            outcomes.append(outcome)
+            advance(f"{run['element']}, {run['test']}: {run['verdict']}", len(runs), len(tasks))
+    return Trial(solvers, runs, examiner.tol, outcomes)
+
+
+def _run(
+    examiner: Examiner, process: Isolated, source: inside.Source, solver: Record, element: Record, test: Test
+) -> tuple[Record, Outcome]:
+    declared = {key: value for key, value in element.items() if key != "description"}
+    candidate = Candidate(**declared, call=partial(process.call, inside.on_element, source, element["name"]))
+    try:
+        process.call(inside.prepare, source, starting=True)
+        outcome = test.examine(candidate, examiner)
+    except Stopped as stop:
+        outcome = Outcome(test.case, stop=stop)
+    return {"solver": solver["name"], "element": element["name"]} | run_record(test, outcome), outcome
 
 
 @contextmanager

@@ -7,10 +7,7 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.solvers.calibration import quads
-from platebench.benchmarks.solvers.mutation.solver.elements import Cells
-from platebench.benchmarks.solvers.trial.judging import Judge
 from platebench.benchmarks.solvers.trial.outcome import Trial
-from platebench.benchmarks.solvers.trial.suite import Suite
 from platebench.meshes.distortion import distorted
 from platebench.meshes.exchanged import nested_meshes
 
@@ -55,14 +52,6 @@ def test_distorted_quads_never_become_parallelograms(name):
     for mesh in distorted(case, nested_meshes(case, 4, "quads"))[1:]:
         a, b, c, d = mesh.points[mesh.cells].transpose(1, 0, 2)
         assert np.median(np.hypot(*(a - b + c - d).T) / np.sqrt(mesh.areas)) > 0.2
-
-
-def test_a_trial_fails_a_jacobian_that_is_taken_at_one_corner(monkeypatch):
-    judge, case = Judge(Suite.checked(None, None, 10, None, True, 1e-3)), pb.load_case(CASE, theory="mindlin")
-    assert judge._family(case, mitc4, "quads", None, distorts=True)["verdict"] != "failed"
-    right = Cells.jacobian
-    monkeypatch.setattr(Cells, "jacobian", lambda cells, s, t: right(cells, -1, -1))
-    assert judge._family(case, mitc4, "quads", None, distorts=True)["verdict"] == "failed"
 
 
 def test_a_trial_does_not_pass_an_element_that_was_never_judged():

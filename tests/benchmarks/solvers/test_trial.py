@@ -8,7 +8,7 @@ import pytest
 
 import platebench as pb
 from platebench.benchmarks.solvers.adapters.registry import registered
-from platebench.benchmarks.solvers.trial.suite import Suite
+from platebench.benchmarks.solvers.trial.suite import chosen_tests
 from platebench.command_line import main
 from platebench.reports.trial_report import trial_text
 from plates import plate
@@ -99,7 +99,7 @@ def test_another_package_registers_its_adapter(tmp_path, monkeypatch, capsys):
 
 
 def test_tags_choose_the_cases():
-    cases = Suite.checked(None, ["buckling", "thick"], 10, None, True, 1e-3).cases
+    cases = chosen_tests(None, ["buckling", "thick"], None, 10, quick=False)
     assert [case.name for case in cases] == list(pb.catalogue("buckling", "thick"))
 
 

@@ -1,0 +1,1 @@
+"""The tests that an element is put to, each posed as ordinary cases and meshes."""

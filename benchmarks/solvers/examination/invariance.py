@@ -1,0 +1,229 @@
+"""Tests of invariance: one plate on one coarse mesh gives one answer, however it is numbered, placed and measured.
+
+The element is held only against itself, so its error of discretisation does not enter.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from platebench.base.arrays import Array
+from platebench.benchmarks.solvers.check.families import EDGE_FAMILY, MOMENT_FAMILY, SHEAR_FAMILY, given_families
+from platebench.benchmarks.solvers.check.gathering import Result
+from platebench.benchmarks.solvers.examination.candidate import NOT_JUDGED, REFUSED, Candidate, Stopped, first_taken
+from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test
+from platebench.benchmarks.solvers.examination.deviation import Deviation
+from platebench.benchmarks.solvers.examination.small_meshes import (
+    Pattern,
+    axes_at,
+    irregular_grid,
+    rectangle,
+    uneven_grid,
+)
+from platebench.benchmarks.solvers.readers.modal import ModalResult
+from platebench.benchmarks.solvers.readers.nodal import NodalResult
+from platebench.benchmarks.solvers.readers.vectors import REACTION, SUPPORT_FORCE, UNDECLARED
+from platebench.cases.analysis import BUCKLING, STATIC, VIBRATION, Analysis
+from platebench.cases.case import Case
+from platebench.cases.loads import EdgeLoad, LinearLoad, ThermalLoad
+from platebench.cases.material import Isotropic
+from platebench.cases.primitives import Load, PointLoad
+from platebench.cases.supports import Foundation
+from platebench.cases.thickness import ConstantThickness, ExpressionThickness, Thickness
+from platebench.meshes.exchanged import Mesh
+
+_SIDES = np.array([1.3, 0.85])  # in metres; forces are in newtons
+_MODES = 3
+_FORCES = np.array([[-3.1e6, 1.9e6], [1.9e6, 0.8e6]])
+_PATTERNS = irregular_grid(6), uneven_grid(6)
+_LOADED_NODE = 33  # an inner one
+# The bottom, the right, the top and the left. The second set is for solvers that hold rotations only about x and y.
+_EDGES = ("simply-supported", "free", "guided", "clamped"), ("clamped", "free", "free", "clamped")
+
+
+@dataclass(frozen=True)
+class Description:
+    """One way to describe the plate and its mesh."""
+
+    words: str = ""
+    is_renumbered: bool = False
+    has_clockwise_cells: bool = False
+    degrees: float = 0.0
+    corner: tuple[float, float] = (0.0, 0.0)
+    metre: float = 1.0  # in its unit of length; the newton and the second stay
+
+    def placed(self, local: Array) -> Array:
+        return self.metre * (self.corner + local @ axes_at(self.degrees))
+
+    def local(self, points: Array) -> Array:
+        return (points / self.metre - self.corner) @ axes_at(self.degrees).T
+
+
+ORDER = Description("when nodes and cells are numbered otherwise", is_renumbered=True)
+SENSE = Description("when some cells run clockwise", has_clockwise_cells=True)
+ROTATION = Description("when the plate is turned", degrees=127.0)
+SHIFT = Description("when the plate is shifted", corner=(-61.7, 43.9))
+UNITS = Description("in millimetres, against metres", metre=1000.0)
+
+
+@dataclass(frozen=True)
+class Invariance(Test):
+    name: str
+    purpose: str
+    descriptions: Sequence[Description]
+    analysis: str = STATIC
+    is_optional: bool = False
+    kind = "invariance"
+
+    @property
+    def case(self) -> Case:  # type: ignore[override]
+        return self._case(Description(), (), _EDGES[0], _PATTERNS[0], is_plain=False)
+
+    def run(self, candidate: Candidate, examiner: Examiner) -> Outcome:
+        choices = list(product((False, True), examiner.patterns(*_PATTERNS), _EDGES))
+        outcomes, refusals = [], []
+        for description in self.descriptions:
+            try:
+                outcomes.append(first_taken(partial(self._compared, candidate, examiner, description), choices))
+            except Stopped as stop:
+                if stop.verdict != REFUSED:
+                    raise
+                refusals.append(stop)
+        if not outcomes:
+            raise refusals[0]
+        return next((each for each in outcomes if not each.check), outcomes[-1])
+
+    def _compared(
+        self,
+        candidate: Candidate,
+        examiner: Examiner,
+        description: Description,
+        is_plain: bool,
+        pattern: Pattern,
+        edges: Sequence[str],
+    ) -> Outcome:
+        def solved(way: Description) -> tuple[Case, Mesh, Result]:
+            case = candidate.twin(self._case(way, candidate.takes, edges, pattern, is_plain))
+            mesh = _numbered(pattern.on(case, candidate.cells), way)
+            return case, mesh, candidate.solve(case, mesh, "small mesh")
+
+        case, mesh, other = solved(description)  # this one is the likelier to be refused
+        first = solved(Description())[2]
+        if isinstance(first, ModalResult) and isinstance(other, ModalResult):
+            count = min(_MODES, len(first.values), len(other.values))
+            errors = {"the value": other.values[:count] / first.values[:count] - 1}
+            found = Deviation(case, mesh, other, examiner, errors)
+        else:
+            assert isinstance(first, NodalResult) and isinstance(other, NodalResult)
+            points, errors = _differences(first, other, description)
+            left_out = [name for name in other.fields if name not in errors]
+            found = Deviation(case, mesh, other, examiner, errors, points, left_out=left_out)
+        return found.outcome(f"from its own answer {description.words}", "its own answer")
+
+    def _case(
+        self, way: Description, takes: Sequence[str], edges: Sequence[str], pattern: Pattern, is_plain: bool
+    ) -> Case:
+        """With all that the element takes and that a description changes, unless it `is_plain`."""
+        m, axes = way.metre, axes_at(way.degrees)
+        a, b = (m * _SIDES).tolist()
+        geometry = rectangle(a, b, way.degrees, (m * way.corner[0], m * way.corner[1]))
+        names = [segment.name for segment in geometry.segments]
+        takes = () if is_plain else takes
+
+        def linear(at_corner: float, gradient: Sequence[float]) -> list[float]:
+            """Its value at the origin, and its gradient, from those in the plate's own frame and in metres."""
+            turned = gradient @ axes / m
+            return [float(at_corner - turned @ way.placed(np.zeros(2))), *turned.tolist()]
+
+        thickness: Thickness = ConstantThickness(0.06 * m)
+        if not is_plain and self.analysis != BUCKLING:
+            h, h_x, h_y = (m * each for each in linear(0.05, [0.016, -0.009]))
+            thickness = ExpressionThickness(f"{h!r} + ({h_x!r}) * x + ({h_y!r}) * y")
+
+        loads: list[Load] = []
+        if self.analysis == STATIC:
+            loads.append(LinearLoad(*(each / m**2 for each in linear(5.2e4, [-2.3e4, 3.1e4]))))
+            if not is_plain:
+                loads.append(PointLoad(-1.1e4, tuple(way.placed(pattern.points[_LOADED_NODE] * _SIDES).tolist())))
+            if "edge-loads" in takes:
+                loads.append(EdgeLoad(names[1], 9.5e3 / m, -1.4e3))
+            if "heat" in takes:
+                loads.append(ThermalLoad(1.2e-5, 3.5))
+
+        has_forces = self.analysis == BUCKLING or (self.analysis == VIBRATION and "prestress" in takes)
+        (Nx, Nxy), (_, Ny) = (axes.T @ _FORCES @ axes / m if has_forces else np.zeros((2, 2))).tolist()
+        return Case(
+            geometry,
+            Isotropic(2.07e11 / m**2, 0.29, density=7850.0 / m**4),
+            thickness,
+            dict(zip(names, edges, strict=True)),
+            loads,
+            name=self.name,
+            description=self.purpose,
+            foundation=Foundation(3.7e7 / m**3) if "foundation" in takes else None,
+            analysis=Analysis(type=self.analysis, modes=None if loads else _MODES, Nx=Nx, Ny=Ny, Nxy=Nxy),
+        )
+
+
+def _numbered(mesh: Mesh, way: Description) -> Mesh:
+    random = np.random.default_rng(0)
+    cells = mesh.cells.copy()
+    if way.has_clockwise_cells:
+        is_reversed = random.random(len(cells)) < 0.5
+        cells[is_reversed, 1:] = cells[is_reversed, :0:-1]
+    if not way.is_renumbered:
+        return replace(mesh, cells=cells)
+    cells = np.array([np.roll(cell, random.integers(len(cell))) for cell in random.permutation(cells)])
+    numbers = random.permutation(len(mesh.points))
+    edges = {name: numbers[pairs] for name, pairs in mesh.edges.items()}
+    return Mesh(mesh.points[np.argsort(numbers)], numbers[cells], edges)
+
+
+def _differences(first: NodalResult, other: NodalResult, way: Description) -> tuple[Array, dict[str, Array]]:
+    """At the points that both have, each over the largest of its family. A repeated place has its mean."""
+    places = way.local(other.points)
+    in_first, in_other = (cdist(places, points) < 1e-5 for points in (first.points, places))
+    is_shared = in_first.any(axis=1)
+    if not is_shared.any():
+        raise Stopped(NOT_JUDGED, "it gives its values at other points of the plate each time")
+
+    def at_shared(result: NodalResult, is_here: Array, names: Sequence[str]) -> Array:
+        values = np.array([result.fields[name] for name in names])
+        return np.array([values[:, row].mean(axis=1) for row in is_here[is_shared]]).T
+
+    def differences(names: Sequence[str], factor: float, turn: Array) -> dict[str, Array]:
+        expected, given = factor * turn @ at_shared(first, in_first, names), at_shared(other, in_other, names)
+        scale = np.abs(np.nan_to_num(expected)).max() or 1.0
+        is_blank = np.isnan(expected) & np.isnan(given) & (names[0] != "w")
+        return dict(zip(names, np.where(is_blank, 0, (given - expected) / scale), strict=True))
+
+    errors = differences(["w"], way.metre, np.eye(1))
+    (c, s), _ = axes = axes_at(way.degrees)
+    of_tensors = np.array([[c * c, s * s, -2 * c * s], [s * s, c * c, 2 * c * s], [c * s, -c * s, c * c - s * s]])
+    for family in given_families(other.fields):
+        names = [name for name in family.names if name in first.fields and name in other.fields]
+        factor = 1 / way.metre if family in (SHEAR_FAMILY, EDGE_FAMILY) else 1.0
+        if names and (not way.degrees or family is EDGE_FAMILY):
+            errors |= differences(names, factor, np.eye(len(names)))
+        elif len(names) == len(family.names) and family.names != UNDECLARED:
+            errors |= differences(names, factor, of_tensors if family is MOMENT_FAMILY else axes.T)
+    for name in {REACTION, SUPPORT_FORCE} & first.fields.keys() & other.fields.keys():
+        errors |= differences([name], 1.0, np.eye(1))
+    return other.points[is_shared], errors
+
+
+def invariance_tests() -> list[Test]:
+    of_modes = [ORDER, ROTATION, SHIFT, UNITS]
+    return [
+        Invariance("invariance-order", "Any node of a cell may be its first, and any numbering will do", [ORDER]),
+        Invariance("invariance-sense", "Cells may run clockwise, unless the solver objects", [SENSE], is_optional=True),
+        Invariance("invariance-rotation", "The plate is turned by 127 degrees", [ROTATION]),
+        Invariance("invariance-shift", "The plate lies far from the origin", [SHIFT]),
+        Invariance("invariance-units", "Millimetres give what metres give", [UNITS]),
+        Invariance("invariance-vibration", "Frequencies, under order, rotation, shift and units", of_modes, VIBRATION),
+        Invariance("invariance-buckling", "Load factors, under the same", of_modes, BUCKLING),
+    ]
