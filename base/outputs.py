@@ -80,9 +80,14 @@ def is_outdated(path: Path) -> bool:
     return os.path.isfile(path) and os.path.exists(_mark(path))
 
 
+def note_beside(path: Path, name: str) -> Path:
+    """The place for a note on this file, among the receipts."""
+    return path.parent / _RECEIPTS / name
+
+
 def _mark(path: Path) -> Path:
     """An empty folder, which version control does not carry to other checkouts."""
-    return path.parent / _RECEIPTS / f"outdated-{_digest(path)}"
+    return note_beside(path, f"outdated-{_digest(path)}")
 
 
 @dataclass

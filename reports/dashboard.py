@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from platebench.base.files import write_atomically
-from platebench.benchmarks.gate.trends import History, Trend
-from platebench.benchmarks.results.quantities import is_self_compared, leading_error
+from platebench.benchmarks.gate.trends import History, Sample, Trend
+from platebench.benchmarks.results.quantities import is_self_compared
 from platebench.reports.page import render
 from platebench.reports.run_report import case_sections
 
-_FIRST = {"failed": 0, "regressed": 0, "not run": 1, "inconclusive": 1}  # the grid's order; passes come last
+_FIRST = {"failed": 0, "regressed": 0, "slower": 1, "not run": 1, "inconclusive": 1, "left out": 3}  # passes have 2
+_FIGURES = Sample._fields[2:]
+_FORMS = {"unknowns": ".9g", "nodes": ".9g"}
 
 
 def dashboard_files(history: History) -> list[str]:
@@ -43,23 +45,32 @@ def write_dashboard(history: History, folder: Path) -> Path:
         key=lambda name: min((_FIRST.get(history.state(t), 2) for t in history.trends[name].values()), default=2)
     )
     solvers = [solver for solver, _ in use.most_common()]
-    page = render("dashboard.html", history=history, states=states, names=names, solvers=solvers, pages=pages)
-    return write_atomically(folder / "index.html", page)
+    grid = {"states": states, "names": names, "solvers": solvers, "pages": pages, "costs": _costs}
+    return write_atomically(folder / "index.html", render("dashboard.html", history=history, **grid))
+
+
+def _costs(sample: Sample) -> str:
+    """What is known, each under its own name."""
+    figures = [
+        sample.unknowns and f"{sample.unknowns:,.0f} unknowns" or sample.nodes and f"{sample.nodes:,.0f} nodes",
+        sample.cpu_time and f"CPU {sample.cpu_time:.3g} s" or sample.seconds and f"wall time {sample.seconds:.3g} s",
+        sample.memory and f"{sample.memory:,.0f} MB" or sample.memory_bound and f"≤ {sample.memory_bound:,.0f} MB",
+    ]
+    return ", ".join(text.replace(" ", "\N{NO-BREAK SPACE}") for text in figures if text)
 
 
 def _chart_data(solver: str, trend: Trend) -> dict[str, Any]:
     """`missed` counts, for each sample, the runs so far without one."""
-    columns = {
-        key: _column([getattr(sample, key) for sample in trend.samples]) for key in ("error", "order", "seconds")
-    }
+    columns = {key: _column([getattr(each, key) for each in trend.samples], _FORMS.get(key, ".3g")) for key in _FIGURES}
     columns["missed"] = _column([sample.run - k for k, sample in enumerate(trend.samples)], "d")
     marks = {"onsets": [run for run, _ in trend.onsets], "redefined": trend.redefined}
-    levels = trend.latest.get("levels")
+    marks["caught"] = [each.run for each in trend.slowdowns if each.is_caught]
+    marks["noticed"] = [each.run for each in trend.slowdowns if not each.is_caught]
     what = "difference" if is_self_compared(trend.latest) else "error"
-    return {"name": solver, "measure": leading_error(levels[-1]) if levels else "L2", "what": what, **columns, **marks}
+    return {"name": solver, "measure": trend.measure, "what": what, "columns": columns, **marks}
 
 
-def _column(values: list[Any], form: str = ".3g") -> str:
+def _column(values: list[Any], form: str) -> str:
     """Figures apart by spaces, with "*n" after one that stands n times and "-" for none."""
     stretches = groupby("-" if value is None else format(value, form) for value in values)
     counted = ((text, len(list(same))) for text, same in stretches)

@@ -64,4 +64,5 @@ def markdown_summary(comparison: Comparison) -> str:
         }
         for entry in comparison.changes
     ]
-    return f"### {comparison.headline}\n" + (f"\n{markdown_table(pd.DataFrame(rows))}" if rows else "")
+    notes = "".join(f"\n{markdown_text(note)}\n" for note in comparison.notes)
+    return f"### {comparison.headline}\n{notes}" + (f"\n{markdown_table(pd.DataFrame(rows))}" if rows else "")

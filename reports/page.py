@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
-from platebench.benchmarks.results.quantities import finest_error, is_self_compared, leading_orders, low_order
+from platebench.benchmarks.results.quantities import counted, finest_error, is_self_compared, leading_orders, low_order
 from platebench.reports.formatting import order_text, scientific, seconds_text
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ def _environment() -> Environment:
     environment = Environment(loader=PackageLoader(__package__), autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters.update(scientific=scientific, order=order_text, seconds=seconds_text)
     environment.filters.update(finest_error=finest_error, leading_orders=leading_orders, low_order=low_order)
+    environment.filters.update(counted=counted)
     environment.tests.update(self_compared=is_self_compared)
     return environment
 

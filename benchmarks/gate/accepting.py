@@ -9,16 +9,19 @@ from platebench.benchmarks.gate.judging import lost_quantities
 from platebench.benchmarks.results.records import (
     Record,
     Results,
+    Source,
     case_verdict,
     latest_results,
     load_results,
+    missing_solvers,
     results_file,
+    source_file,
 )
 
 _MOST_NAMED = 5
 
 
-def accept(results: Results | str | Path, baseline: str | Path, *, force: bool = False) -> Path:
+def accept(results: Source, baseline: str | Path, *, force: bool = False) -> Path:
     """Make these results the baseline file.
 
     It takes `force` to accept failed or inconclusive studies, to drop a study or a quantity that the baseline has, and
@@ -26,7 +29,7 @@ def accept(results: Results | str | Path, baseline: str | Path, *, force: bool =
     """
     new = (load_results if force else latest_results)(results)
     path = results_file(baseline)
-    source = None if isinstance(results, Results) else results
+    source = source_file(results)
     if not new.cases:
         raise InputError("holds no case, so it cannot be a baseline", file=source)
     if not force:
@@ -42,7 +45,10 @@ def _unproven(old: Results, new: Results) -> list[str]:
     failed = [case["name"] for case in new.cases if case_verdict(case) == "failed"]
     inconclusive = sorted(_inconclusive(new) - _inconclusive(old))
     names = {"failed": failed, "inconclusive": inconclusive}
-    return [f"the baseline would excuse {verdict} studies of {_some(each)}" for verdict, each in names.items() if each]
+    excused = [f"{verdict} studies of {_some(each)}" for verdict, each in names.items() if each]
+    if missing := [name for name in missing_solvers(new) if name not in missing_solvers(old)]:
+        excused.append(f"the absence of {_some(missing)}")
+    return [f"the baseline would excuse {what}" for what in excused]
 
 
 def _inconclusive(results: Results) -> set[str]:

@@ -1,7 +1,6 @@
 """The regression gate."""
 
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import Any
 
 from platebench.base.errors import not_negative, positive
@@ -13,16 +12,15 @@ from platebench.benchmarks.gate.judging import (
     loss_under_another_judge,
     lost_quantities,
     order_loss,
-    seconds,
     shared_levels,
 )
+from platebench.benchmarks.gate.slowdowns import NOTICED_SECONDS, Caught, Times, note_slowdowns
 from platebench.benchmarks.results.quantities import NEXT_MESH
-from platebench.benchmarks.results.records import Record, Results, latest_results, load_results
+from platebench.benchmarks.results.records import Record, Results, Source, latest_results, load_results, missing_solvers
 
 CHECKS = ("accuracy", "drift", "order", "time")
 NOTHING_COMPARED = "no study could be compared with the baseline"
 _UNJUDGED = ("vanished", "not run again", "not comparable", "incomplete", "not judged")
-_NOTICED_FACTOR, _NOTICED_SECONDS = 2.0, 0.5  # a change of time below either is noise
 
 
 @dataclass
@@ -45,6 +43,7 @@ class Entry:
 class Comparison:
     entries: list[Entry]
     strict: bool = True  # what was not judged against the baseline fails too
+    notes: list[str] = field(default_factory=list)  # such as a solver's new version
 
     def fails(self, entry: Entry) -> bool:
         return bool(entry.regressions) or (self.strict and entry.status in _UNJUDGED)
@@ -76,7 +75,8 @@ class Comparison:
         return f"Gate {'passed' if self.passed else 'failed'}: {counts}{time}"
 
     def to_json(self) -> dict[str, Any]:
-        return {"passed": self.passed, "summary": self.headline, "changes": [asdict(entry) for entry in self.changes]}
+        changes = [asdict(entry) for entry in self.changes]
+        return {"passed": self.passed, "summary": self.headline, "changes": changes, "notes": self.notes}
 
     def __repr__(self) -> str:
         lines = []
@@ -84,17 +84,18 @@ class Comparison:
             lines.append(f"{entry.case}, {entry.method}: {entry.status}")
             lines += [f"  {check}: {text}" for check, text in entry.regressions.items()]
             lines += [f"  {remark}" for remark in entry.remarks]
-        return "\n".join([*lines, self.headline])
+        return "\n".join([*lines, *self.notes, self.headline])
 
 
-def compare(old: Results | str | Path, new: Results | str | Path, limits: Limits, strict: bool = True) -> Comparison:
+def compare(baseline: Source, results: Source, limits: Limits, strict: bool = True) -> Comparison:
     for key in ("accuracy", "drift", "order"):
         not_negative(getattr(limits, key), key)
     if limits.time is not None:
         positive(limits.time, "time")
-    old = load_results(old)
-    new = latest_results(new)
-    before, after = ({case["name"]: case for case in results.cases} for results in (old, new))
+    old = load_results(baseline)
+    new = latest_results(results)
+    before, after = ({case["name"]: case for case in each.cases} for each in (old, new))
+    unjudged = unjudged_studies(new)
     entries = []
     checked_again = False
     carried_over: list[Entry] = []
@@ -104,9 +105,11 @@ def compare(old: Results | str | Path, new: Results | str | Path, limits: Limits
             now = dict.fromkeys(was or now, now["all"])
         elif name in after and name in before and before[name]["error"]:
             was = {}
-        hashes = {cases[name]["hash"] for cases in (before, after) if name in cases} - {None}
+        now = {method: study for method, study in unjudged.get(name, {}).items() if method in was} | now
         for method in {**now, **was}:
             entry = Entry(name, method)
+            sides = [(before.get(name), was.get(method)), (after.get(name), now.get(method))]
+            hashes = {plate_hash(case, study) for case, study in sides if case and study} - {None}
             _judge(entry, was.get(method), now.get(method), len(hashes) < 2, limits)
             if entry.status == "vanished" and name in new.data.get("left_out", ()):
                 entry.status = "left out"
@@ -119,7 +122,54 @@ def compare(old: Results | str | Path, new: Results | str | Path, limits: Limits
     # `check` adds to its file, so a case that is no longer checked stays there, as the baseline has it.
     for entry in carried_over if checked_again else ():
         entry.status = "not run again"
-    return Comparison(entries, strict)
+    for solver in missing_solvers(new):
+        if solver not in missing_solvers(old):
+            entries.append(Entry("every test", solver, "not judged", remarks=["the solver could not be started"]))
+    if limits.time is not None:
+        if "solvers" in new.data:
+            _excuse_short_tests(entries, limits.time)
+        note_slowdowns(new, results, _slowdowns(entries))
+    return Comparison(entries, strict, _new_versions(old, new))
+
+
+def _excuse_short_tests(entries: list[Entry], factor: float) -> None:
+    """Many of a trial's tests take milliseconds. One of those counts only if its element is as much slower in all."""
+    for entry in (entry for entry in entries if "time" in entry.regressions):
+        before, after = (sum(each.seconds[k] for each in entries if each.method == entry.method) for k in (0, 1))
+        if after <= factor * before and entry.seconds[1] <= entry.seconds[0] + NOTICED_SECONDS:
+            del entry.regressions["time"]
+            if entry.status == "regressed":
+                entry.status = _status(entry)
+
+
+def _slowdowns(entries: list[Entry]) -> Caught:
+    caught: Caught = {}
+    for entry in entries:
+        if "time" in entry.regressions:
+            caught.setdefault(entry.case, {})[entry.method] = entry.regressions["time"]
+    return caught
+
+
+def _new_versions(old: Results, new: Results) -> list[str]:
+    was, now = (each.data.get("solvers", {}) for each in (old, new))
+    changed = [name for name in now if now[name] and was.get(name) not in (None, now[name])]
+    return [f"{name} is at version {now[name]}, and the baseline at {was[name]}" for name in changed]
+
+
+def unjudged_studies(results: Results) -> dict[str, dict[str, Study]]:
+    """A trial's tests that were refused or not judged, by name and solver. They count only where one had results."""
+    found: dict[str, dict[str, Study]] = {}
+    for each in results.data.get("unjudged", ()):
+        study = {"kind": "unjudged", "hash": None, "verdict": each["outcome"], "reason": each["reason"]}
+        found.setdefault(each["case"], {})[each["method"]] = study | {"levels": [], "observed": {}}
+    return found
+
+
+def plate_hash(case: Record, study: Study) -> str | None:
+    """In a trial each study has a plate of its own. A test may solve several, so that of a crash says nothing."""
+    if "hash" not in study:
+        return case["hash"]
+    return study["hash"] if study["levels"] else None
 
 
 def studies_of(case: Record | None) -> dict[str, Study]:
@@ -175,16 +225,20 @@ def _judge(entry: Entry, old: Study | None, new: Study | None, same_case: bool, 
     found = {"accuracy": accuracy_loss(old, new, pairs, limits) or unexcused}
     if old:
         found |= {"drift": drift(old, pairs, limits), "order": order_loss(old, new, pairs, limits)}
-        entry.seconds = before, after = seconds(pairs)
-        time = f"took {after:.3g} s in place of {before:.3g} s"
-        if limits.time is not None and after > limits.time * before:
-            found["time"] = time
-        elif abs(after - before) > _NOTICED_SECONDS and max(after / before, before / after) > _NOTICED_FACTOR:
-            entry.remarks.append(time)
+        times = Times.of(pairs)
+        entry.seconds = times.before, times.after
+        if limits.time is not None and times.after > limits.time * times.before:
+            found["time"] = times.words
+        elif times.is_noticed:
+            entry.remarks.append(times.words)
         if 0 < len(pairs) < len(old["levels"]):
             entry.remarks.append(f"only {len(pairs)} of the baseline's {len(old['levels'])} levels were run again")
         if old["verdict"] != new["verdict"] and not found["accuracy"]:
             entry.remarks.append(f"was {old['verdict']}, now {new['verdict']}")
     entry.regressions = {check: text for check, text in found.items() if text}
     if entry.status == "unchanged":
-        entry.status = "regressed" if entry.regressions else "changed" if entry.remarks else "unchanged"
+        entry.status = _status(entry)
+
+
+def _status(entry: Entry) -> str:
+    return "regressed" if entry.regressions else "changed" if entry.remarks else "unchanged"

@@ -4,7 +4,7 @@ import lzma
 from typing import Any
 
 from platebench.base.errors import InputError
-from platebench.benchmarks.results.quantities import leading_error, scales_of
+from platebench.benchmarks.results.quantities import leading_error, peak_level, scales_of
 
 SUFFIX = ".json.xz"
 _MAGIC = b"\xfd7zXZ\x00"
@@ -47,6 +47,10 @@ def _study(study: Record) -> Record:
     scales = scales_of(study)
     short: Record = {"observed": _each(study["observed"], ".2f", 1e-3)}
     short["levels"] = [_level(level, scales, level is study["levels"][-1]) for level in study["levels"]]
+    peak = peak_level(study)
+    for level, kept in zip(study["levels"], short["levels"], strict=True):
+        for key in ("memory_mb", "memory_is_bound") if level is not peak else ():
+            kept.pop(key, None)
     if limit := study.get("extrapolation"):
         short["extrapolation"] = _each(limit, ".2e") | {"limit": _cut(limit.get("limit"), ".7g")}
     if "scales" in study:
@@ -60,6 +64,7 @@ def _level(level: Record, scales: Record, finest: bool) -> Record:
     if leading:
         errors[leading] = _cut(level["errors"][leading], ".2e", _DRIFT)
     forms = {"h": ".5e .4g", "time": ".2e .3f .1f", "effectivity": ".2f", "error_estimate": ".2e"}
+    forms |= {"cpu_time": ".2e", "memory_mb": ".0f"}
     short = {key: _cut(level[key], form) for key, form in forms.items() if key in level}
     for name in scales.keys() & level.keys():
         short[name] = _cut(level[name], ".10g" if finest and name != "w" else ".0e", _DRIFT * (scales[name] or 0))

@@ -34,8 +34,25 @@ def leading_error(level: Record) -> str:
     return "L2" if "L2" in level["errors"] else next(iter(level["errors"]), "")
 
 
-def finest_error(study: Record) -> float | None:
-    return study["levels"][-1]["errors"].get(leading_error(study["levels"][-1])) if study["levels"] else None
+def finest_error(study: Record, name: str | None = None) -> float | None:
+    """By default the leading one."""
+    return study["levels"][-1]["errors"].get(name or leading_error(study["levels"][-1])) if study["levels"] else None
+
+
+def counted(study: Record) -> str:
+    """What its levels' `dofs` count: "unknowns", or "nodes" for a solver that does not report those."""
+    return study.get("counted") or ("nodes" if study["kind"] == "check" else "unknowns")
+
+
+def total(study: Record, key: str) -> float | None:
+    """Of `time` or `cpu_time`, over the levels that have it."""
+    return sum(level.get(key) or 0 for level in study["levels"]) or None
+
+
+def peak_level(study: Record) -> Record:
+    """The level that took most memory, or an empty one. Of two alike, that whose figure is no mere bound."""
+    levels = [level for level in study["levels"] if level.get("memory_mb")]
+    return max(levels, key=lambda level: (level["memory_mb"], not level.get("memory_is_bound")), default={})
 
 
 def ordered_errors(study: Record) -> list[str]:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from platebench.base.errors import InputError, located
 from platebench.base.files import decode, read_bytes, write_atomically
@@ -20,6 +20,7 @@ from platebench.base.outputs import is_outdated
 from platebench.base.parallel import Failure
 from platebench.base.showing import Drawable
 from platebench.benchmarks.results.packing import unpacked
+from platebench.benchmarks.results.quantities import counted
 from platebench.benchmarks.results.shape import check_shape
 
 if TYPE_CHECKING:
@@ -28,6 +29,11 @@ if TYPE_CHECKING:
     from platebench.cases.case import Case
 
 FORMAT, VERSION = "platebench-results", 1
+TRIAL_FILE = "trial.json"
+_EARLIER_TRIAL = (
+    "is a trial of an earlier release, whose tests were others, and holds no results for the gate or a history; "
+    "run `platebench trial SOLVER --out FOLDER` again, and give that folder"
+)
 _LIBRARIES = ("platebench", "numpy", "scipy", "scikit-fem")
 _SEVERITY = ("failed", "inconclusive", "passed")
 
@@ -55,7 +61,7 @@ class Results(Drawable):
 
     @property
     def writer(self) -> str | None:
-        """The command: "run", "check", "pytest", "accept" or "record". An older file is told by its studies."""
+        """The command: "run", "check", "pytest", "trial", "accept" or "record". Older files are told by studies."""
         if "writer" in self.data:
             return self.data["writer"]
         if any("fields" in case for case in self.cases):
@@ -74,9 +80,13 @@ class Results(Drawable):
 
     @property
     def conclusive(self) -> bool:
-        """Whether there are cases, and none was left without a study or with an inconclusive one."""
+        """Whether there are cases, no solver was missing, and no case is without a study or has an inconclusive one."""
         judged = bool(self.cases) and all(case["studies"] or case["error"] for case in self.cases)
-        return judged and all(study["verdict"] != "inconclusive" for _, study in self.studies())
+        return (
+            judged
+            and not missing_solvers(self)
+            and all(study["verdict"] != "inconclusive" for _, study in self.studies())
+        )
 
     @property
     def refusals(self) -> list[str]:
@@ -133,6 +143,21 @@ class Results(Drawable):
         return picture + self.summary().to_html(index=False, na_rep="", float_format="{:.2f}".format)
 
 
+class HasResults(Protocol):
+    """Such as a `Trial`."""
+
+    @property
+    def results(self) -> Results: ...
+
+
+Source = Results | HasResults | str | Path
+
+
+def missing_solvers(results: Results) -> list[str]:
+    """Those that a trial was asked for and could not start."""
+    return [name for name, version in results.data.get("solvers", {}).items() if version is None]
+
+
 def unused_name(name: str, taken: Container[str]) -> str:
     """The name itself, or else with the first free number, as "plate (2)"."""
     numbered = (f"{name} ({number})" for number in itertools.count(2))
@@ -144,17 +169,33 @@ def results_file(path: str | Path) -> Path:
     return Path(path) / "results.json" if Path(path).is_dir() else Path(path)
 
 
-def load_results(source: "Results | str | Path") -> Results:
-    """Read a results file, compressed or not, or the `results.json` of a folder."""
-    if isinstance(source, Results):
-        return source
-    path = results_file(source)
+def source_file(source: Source) -> Path | None:
+    """The file to read, unless the results are at hand. A trial's folder may have only its `trial.json`."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path, of_trial = results_file(source), Path(source) / TRIAL_FILE
+    return of_trial if not os.path.exists(path) and os.path.isfile(of_trial) else path
+
+
+def load_results(source: Source) -> Results:
+    """Read a results file, compressed or not, the `results.json` of a folder, or a trial or its `trial.json`."""
+    path = source_file(source)
+    if path is None:
+        if not isinstance(results := getattr(source, "results", source), Results):
+            raise InputError(
+                f"must be results, a trial, or their file or folder, not a {type(source).__name__}", "results"
+            )
+        return results
     with located(file=path):
         text = decode(unpacked(read_bytes(path)))
     try:
         data = json.loads(text, parse_constant=lambda name: None)
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid JSON: {error}", file=path) from None
+    if isinstance(data, dict) and data.keys() >= {"solvers", "runs"}:
+        if "results" not in data:
+            raise InputError(_EARLIER_TRIAL, file=path)
+        data = data["results"]
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"must be '{FORMAT}'; this is not a results file", "format", path)
     if data.get("version") != VERSION:
@@ -165,10 +206,10 @@ def load_results(source: "Results | str | Path") -> Results:
     return Results(data)
 
 
-def latest_results(source: "Results | str | Path") -> Results:
+def latest_results(source: Source) -> Results:
     """`load_results`, unless the file is left from an earlier run than the last one that was to write it."""
     results = load_results(source)
-    if not isinstance(source, Results) and is_outdated(path := results_file(source)):
+    if (path := source_file(source)) and is_outdated(path):
         cause = "is left from an earlier run: the last one judged no plate, or did not finish; run it again"
         raise InputError(cause, file=path)
     return results
@@ -246,4 +287,5 @@ def _level_row(case: Record, study: Record, level: Record) -> Record:
         row |= {f"error_{measure}": error, f"order_{measure}": level["orders"].get(measure)}
     limited = "; ".join(f"{measure}: {cause}" for measure, cause in level["limited"].items())
     row |= {"effectivity": level.get("effectivity"), "limited": limited}
-    return row | {"verdict": study["verdict"], "against": study.get("against")}
+    costs = {key: level.get(key) for key in ("cpu_time", "memory_mb", "memory_is_bound")}
+    return row | {"verdict": study["verdict"], "against": study.get("against"), "counted": counted(study)} | costs

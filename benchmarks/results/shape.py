@@ -17,12 +17,15 @@ _STUDY = {
     "judged?": [str],
     "stored?": str,
     "counted?": str,
+    "hash?": _TEXT,
+    "slowdown?": str,
     "scale?": _NUMBER,
     "scales?": {"*": _NUMBER},
 }
 _ORDERS = {"expected": {"*": _NUMBER}, "observed": {"*": _NUMBER}, "levels": [_LEVEL | _OPTIONAL]}
 _CASE = {"name": str, "hash": _TEXT, "error": _TEXT, "tags?": [str], "studies": [_STUDY | _ORDERS]}
 _RUN = {"created": str, "label": _TEXT, "writer?": str, "environment": dict, "left_out?": [str], "cases": [_CASE]}
+_RUN |= {"solvers?": {"*": _TEXT}, "unjudged?": [dict.fromkeys(("case", "method", "outcome", "reason"), str)]}
 
 
 def check_shape(data: Any) -> None:

@@ -13,7 +13,7 @@ _OPTIONS = ("accuracy", "drift", "order", "time", "strict", "junit", "markdown")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("old", metavar="OLD", help="the baseline: a results file, or a folder with results.json")
-    add("new", metavar="NEW", help="the new results")
+    add("new", metavar="NEW", help="the new results: a results file, a trial.json, or their folder")
     add("--accuracy", type=float, metavar="F", help="the part by which an error may grow (default: 0.1)")
     add("--drift", type=float, metavar="F", help="how far w may move, over the largest deflection (default: 1e-6)")
     add("--order", type=float, metavar="P", help="by how much an order may fall (default: 0.2)")

@@ -9,7 +9,7 @@ from platebench.reports.formatting import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("history", metavar="HISTORY", help="a folder with one results file a run")
+    parser.add_argument("history", metavar="HISTORY", help="a folder with one results file a run, or one run's results")
     parser.add_argument("--out", default="platebench-dashboard", metavar="DIR", help="default: %(default)s")
 
 

@@ -6,7 +6,7 @@ import platebench
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("results", metavar="RESULTS", help="a results file, or a folder with results.json")
+    parser.add_argument("results", metavar="RESULTS", help="a results file, a trial.json, or their folder")
     parser.add_argument("history", metavar="HISTORY", help="the history's folder")
     parser.add_argument("--label", help="default: the run's own label, or the commit checked out here")
 

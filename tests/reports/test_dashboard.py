@@ -85,8 +85,8 @@ def test_a_thousand_runs_in_a_browser(tmp_path):
         assert names.count() == 0
         page.select_option("#solver", label="argyris")
         page.click("tbody td:visible a")
-        assert page.inner_text("h1") == NAME and page.locator("svg polyline").count() == 6
-        assert page.locator("svg .onset").count() == 3 and page.locator("section img").count() == 1
+        assert page.inner_text("h1") == NAME and page.locator("svg polyline").count() == 10
+        assert page.locator("svg .onset").count() == 5 and page.locator("section img").count() == 1
         page.hover("svg")
         assert "<i>c" in page.inner_text(".readout") and not troubles
 

@@ -23,7 +23,7 @@ from platebench.benchmarks.results.records import (
 )
 from platebench.cases.case import Case
 
-_CLOSED = {"accept": "a baseline", "record": "a run of a history"}  # by writer
+_CLOSED = {"accept": "a baseline", "record": "a run of a history", "trial": "the outcome of a trial"}  # by writer
 
 
 def check_record(case: Case, reference: Record | None, study: Record) -> Record:
