@@ -26,7 +26,15 @@ def integration_points(points: Array, cells: Array) -> tuple[Array, Array, Array
     terms = u[:, None] ** a * v[:, None] ** b
     shapes, by_u, by_v = (each @ inverse for each in (terms, a * terms / u[:, None], b * terms / v[:, None]))
     (xu, yu), (xv, yv) = (np.moveaxis(rates @ points[cells], -1, 0) for rates in (by_u, by_v))
-    return shapes, shapes @ points[cells], weights * (xu * yv - xv * yu)
+    return shapes, shapes @ points[cells], weights * np.abs(xu * yv - xv * yu)
+
+
+def shared_by_squares(density: Array | float, points: Array, cells: Array) -> Array:
+    """What each node takes of a density that is constant on each cell. Unlike the integrals, no share is negative."""
+    shapes, _, weights = integration_points(points, cells)
+    shares = weights @ shapes**2
+    shares *= (density * weights.sum(axis=1) / shares.sum(axis=1))[:, None]
+    return np.bincount(cells.ravel(), shares.ravel(), len(points))
 
 
 def nodal_integrals(density: Callable[[Array, Array], Array], points: Array, cells: Array) -> Array:

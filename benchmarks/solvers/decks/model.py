@@ -11,7 +11,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.benchmarks.solvers.decks.calculix.section import thickness
 from platebench.benchmarks.solvers.decks.calculix.shell import Shell
-from platebench.benchmarks.solvers.decks.cells import integration_points, nodal_integrals
+from platebench.benchmarks.solvers.decks.cells import nodal_integrals, shared_by_squares
 from platebench.cases.analysis import BUCKLING, VIBRATION
 from platebench.cases.case import Case
 from platebench.cases.features import THICK, THIN, WORDS, Feature, features
@@ -52,6 +52,15 @@ class Model(Shell):
         """Rigidities without a thickness have their density per area."""
         density = self.case.material.density if self.case.analysis.type == VIBRATION else None
         return density and density * self.case.nominal_thickness / self.h
+
+    @property
+    def rotary_inertia(self) -> Array:
+        """Of each node, about any axis in the plane. Only a thick plate that vibrates has any."""
+        case = self.case
+        if not (case.is_thick and case.analysis.type == VIBRATION):
+            return np.zeros(len(self.points))
+        x, y = self.centres.T
+        return shared_by_squares(case.mass(x, y) * case.h(x, y) ** 2 / 12, self.points, self.cells)
 
     @property
     def plane_stiffness(self) -> Array:
@@ -96,9 +105,7 @@ class Model(Shell):
         for spring in self.case.springs:
             springs[self.mesh.node_at(spring.at), 2] += spring.stiffness
         if self.case.soil:
-            shapes, _, weights = integration_points(self.points, self.cells)
-            shares = weights @ shapes**2
-            np.add.at(springs[:, 2], self.cells, self.case.soil * shares * (weights.sum(1) / shares.sum(1))[:, None])
+            springs[:, 2] += shared_by_squares(self.case.soil, self.points, self.cells)
         for node, matrix in self._edge_springs.items():
             springs[node, 3:5] = np.diag(self.local(node) @ matrix @ self.local(node).T)
         rounding = 1e-12 * springs[:, 3:5].max(axis=1, keepdims=True) * (np.arange(6) > 2)

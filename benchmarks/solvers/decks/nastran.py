@@ -1,4 +1,4 @@
-"""A case as a Nastran deck, in large fields. MYSTRAN has run such decks; MSC and Simcenter Nastran never have."""
+"""A case as a Nastran deck, in large fields. MYSTRAN runs such decks; MSC and Simcenter Nastran never have."""
 
 import numpy as np
 
@@ -13,20 +13,25 @@ Field = int | float | str | None
 _SOLUTIONS = {STATIC: 101, VIBRATION: 103, BUCKLING: 105}
 _CELLS = {3: "CTRIA3", 4: "CQUAD4", 6: "CTRIA6", 8: "CQUAD8"}
 _HOLDS, _LOADS, _HEAT, _MODES = 1, 2, 3, 4  # the numbers of the sets
+_MIRRORED = 3  # the anisotropic material of a clockwise cell, whose second axis is -y
 
 
 def nastran_objection(case: Case, element: str) -> str | None:
-    if case.is_thick and case.analysis.type == VIBRATION:
-        return "its shells lack the rotary inertia of a thick plate"
     return model_objection(case)
 
 
-def nastran_deck(model: Model, element: str) -> str:
-    """The element is that of as many nodes: CTRIA3, CQUAD4, CTRIA6 or CQUAD8."""
+def nastran_deck(model: Model, element: str, *, forces: bool = False, dense: bool = False) -> str:
+    """The element is that of as many nodes, unless it is one of MYSTRAN's thin ones, CTRIA3K and CQUAD4K.
+
+    `forces` prints the cells' moments too. `dense` finds frequencies by Givens' method in place of Lanczos'.
+    """
     loads = _loads(model)
-    lines = [*_control(model, bool(loads)), "BEGIN BULK", *_nodes(model), *_cells(model), _material(model)]
-    lines += [*_beams_and_springs(model), *loads, *_heat(model)]
-    if not model.case.is_static:
+    lines = [*_control(model, bool(loads)), *["  ELFORCE(ENGR) = ALL"] * forces, "BEGIN BULK", *_nodes(model)]
+    lines += _cells(model, element if element in ("CTRIA3K", "CQUAD4K") else _CELLS[model.cells.shape[1]])
+    lines += [*_materials(model), *_lines_and_points(model), *loads, *_heat(model)]
+    if dense:
+        lines.append(_card("EIGR", _MODES, "MGIV", None, None, 1, modes_asked(model.case), None, None, "MASS"))
+    elif not model.case.is_static:
         lowest = 0.0 if model.case.analysis.type == BUCKLING else None
         lines.append(_card("EIGRL", _MODES, lowest, None, modes_asked(model.case)))
     return "\n".join([*lines, "ENDDATA"]) + "\n"
@@ -76,29 +81,35 @@ def _nodes(model: Model) -> list[str]:
     return lines
 
 
-def _cells(model: Model) -> list[str]:
+def _cells(model: Model, name: str) -> list[str]:
     """Where the thickness varies each cell has a section of its own, since not every program reads that of corners."""
     case = model.case
-    name = _CELLS[model.cells.shape[1]]
     shear = (1, case.analysis.shear_factor) if case.is_thick else ()  # a shell without it is a Kirchhoff plate
     corner_thicknesses = [None] * 4 if name == "CQUAD8" else []  # on that card they come before the material's axis
     axis = [] if isinstance(case.material, Isotropic) else [*corner_thicknesses, 0]  # x of system 0
-    thicknesses = [model.h] if case.has_constant_thickness else case.h(*model.centres.T).tolist()
-    lines = [_card("PSHELL", number, 1, h, 1, None, *shear) for number, h in enumerate(thicknesses, 1)]
-    for number, nodes in enumerate((model.cells + 1).tolist(), 1):
-        lines.append(_card(name, number, min(number, len(thicknesses)), *nodes, *axis))
+    thicknesses = [model.h] * len(model.cells) if case.has_constant_thickness else case.h(*model.centres.T).tolist()
+    materials = np.where((model.senses < 0) & bool(axis), _MIRRORED, 1).tolist()
+    numbers: dict[tuple[float, int], int] = {}
+    sections = [numbers.setdefault(each, len(numbers) + 1) for each in zip(thicknesses, materials, strict=True)]
+    lines = [_card("PSHELL", number, material, h, material, None, *shear) for (h, material), number in numbers.items()]
+    for number, (section, nodes) in enumerate(zip(sections, (model.cells + 1).tolist(), strict=True), 1):
+        lines.append(_card(name, number, section, *nodes, *axis))
     return lines
 
 
-def _material(model: Model) -> str:
+def _materials(model: Model) -> list[str]:
     material = model.case.material
     alpha = model.case.thermal_strain or None
     if isinstance(material, Isotropic):
-        return _card("MAT1", 1, material.E, None, material.nu, model.density, alpha)
-    return _card("MAT2", 1, *model.plane_stiffness[np.triu_indices(3)].tolist(), model.density, alpha, alpha)
+        return [_card("MAT1", 1, material.E, None, material.nu, model.density, alpha)]
+    moduli = {1: model.plane_stiffness[np.triu_indices(3)]}
+    if (model.senses < 0).any():
+        moduli[_MIRRORED] = moduli[1] * [1, 1, -1, 1, -1, 1]
+    return [_card("MAT2", number, *each.tolist(), model.density, alpha, alpha) for number, each in moduli.items()]
 
 
-def _beams_and_springs(model: Model) -> list[str]:
+def _lines_and_points(model: Model) -> list[str]:
+    """Beams, springs, and the rotary inertia that Nastran's shells lack."""
     lines = [_card("MAT1", 2, 1.0, 1.0, 0.0)] if model.beams else []
     number = len(model.cells)
     for k, (B, C, pairs) in enumerate(model.beams, number + 1):
@@ -112,13 +123,19 @@ def _beams_and_springs(model: Model) -> list[str]:
         lines.append(
             _card("CELAS2", i, float(model.springs[node, freedom]), node + 1, freedom + 1, ground, freedom + 1)
         )
+    number += int(np.count_nonzero(model.springs))
+    for node, inertia in enumerate(model.rotary_inertia.tolist(), 1):
+        if inertia:
+            lines.append(_card("CONM2", number + node, node, 0, 0.0, 0.0, 0.0, 0.0, None, inertia, 0.0, inertia))
     return lines
 
 
 def _loads(model: Model) -> list[str]:
     lines = []
-    if pressure := float(model.uniform_pressure):
-        lines.append(_card("PLOAD4", _LOADS, 1, pressure, None, None, None, "THRU", len(model.cells)))
+    if pressure := float(model.uniform_pressure):  # it acts along each cell's normal
+        lines += [
+            _card("PLOAD4", _LOADS, cell, each) for cell, each in enumerate((pressure * model.senses).tolist(), 1)
+        ]
     for name, loads in (("FORCE", model.loads[:, :3]), ("MOMENT", model.loads[:, 3:])):
         lines += [
             _card(name, _LOADS, int(k) + 1, 0, 1.0, *loads[k].tolist()) for k in np.flatnonzero(loads.any(axis=1))
@@ -130,6 +147,6 @@ def _heat(model: Model) -> list[str]:
     """The expansion holds alpha dT, so the faces differ by one degree."""
     if not model.case.thermal_strain:
         return []
-    thicknesses = model.case.h(*model.centres.T).tolist()
+    thicknesses = (model.senses * model.case.h(*model.centres.T)).tolist()
     gradients = [_card("TEMPP1", _HEAT, number, 0.0, 1 / h) for number, h in enumerate(thicknesses, 1)]
     return [_card("TEMPD", _HEAT, 0.0), *gradients]

@@ -7,6 +7,7 @@ from platebench.benchmarks.solvers.decks.abaqus import abaqus_deck, abaqus_objec
 from platebench.benchmarks.solvers.decks.calculix import calculix_deck, deck_notes, deck_objection
 from platebench.benchmarks.solvers.decks.model import Model
 from platebench.benchmarks.solvers.decks.nastran import nastran_deck, nastran_objection
+from platebench.cases.analysis import BUCKLING
 from platebench.cases.case import Case
 from platebench.meshes.exchanged import Mesh
 
@@ -41,7 +42,12 @@ def _abaqus_notes(case: Case, element: str) -> list[str]:
 
 
 def _nastran_notes(case: Case, element: str) -> list[str]:
-    return ["the Nastran decks have never met MSC or Simcenter Nastran; MYSTRAN has run those of CTRIA3 and CQUAD4"]
+    notes = ["the Nastran decks have never met MSC or Simcenter Nastran; MYSTRAN runs those of CTRIA3 and CQUAD4"]
+    if case.analysis.type == BUCKLING:
+        notes.append("MYSTRAN 16 finds no buckling loads of shells")
+    elif not case.is_static and len(case.rigid_modes):
+        notes.append("for a plate that can move as a rigid body, MYSTRAN needs a negative shift in field 8 of EIGRL")
+    return notes
 
 
 PROGRAMS = (

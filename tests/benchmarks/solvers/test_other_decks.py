@@ -107,3 +107,17 @@ def test_a_kindred_program_finds_the_plate_in_the_deck(tmp_path, command, progra
     result = read_result(tmp_path / results)
     exact = pb.solve(model.case, "argyris", tol=1e-3).deflection(*model.points.T)
     assert result.fields["w"] == pytest.approx(exact, abs=0.03 * np.abs(exact).max())
+
+
+@pytest.mark.skipif(not shutil.which("mystran"), reason="mystran is not installed")
+@pytest.mark.parametrize("analysis", ["static", "vibration"])
+def test_mystran_passes_from_export_to_check(tmp_path, analysis):
+    """Without the deck's rotary inertia the first frequency is 3% too high."""
+    modes = {"loads": [], "analysis": Analysis(type="vibration", modes=1)} if analysis == "vibration" else {}
+    case = plate(edges="simply-supported", material=pb.Isotropic(1e6, 0.3, density=1), **modes)
+    case = pb.load_case(case, theory="mindlin", slenderness=5)
+    pb.export(case, tmp_path / "job", levels=3, element="S4")
+    for deck in (tmp_path / "job").glob("*.bdf"):
+        subprocess.run(["mystran", deck.name], cwd=deck.parent, capture_output=True, check=True, timeout=120)
+    result = pb.check(case, sorted((tmp_path / "job").glob("*.F06")), tol=5e-3)
+    assert result.passed, result

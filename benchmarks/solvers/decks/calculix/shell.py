@@ -36,6 +36,11 @@ class Shell:
             cell_sides.insert(1, middles)
         self._cell_sides = np.stack(cell_sides, axis=-1).reshape(-1, len(cell_sides))
 
+    @property
+    def senses(self) -> Array:
+        """1 for each cell whose normal points along +z, and -1 for each that runs clockwise."""
+        return np.sign(self.mesh.areas)
+
     def sides_along(self, line: Segment) -> Array:
         """The sides that make up a wall or a line load."""
         on_line = line.distance(*self.points.T) < 1e-7 * self.case.geometry.size
@@ -86,8 +91,10 @@ class Shell:
 
     @cached_property
     def turned(self) -> dict[int, Array]:
-        """The first axis of each node that needs a frame of its own. A knot would not heed one."""
+        """The first axis of each node that needs a frame of its own. A knot would not heed one, and CalculiX ties
+        one where a beam meets the shell, or cells of both senses."""
         knots = set(np.ravel(self.elastic_sides).tolist())
+        knots |= set(np.intersect1d(self.cells[self.senses > 0], self.cells[self.senses < 0]).tolist())
         held = ((node, way) for node, way in self.held_slopes.items() if way is not None and node not in knots)
         return {node: way for node, way in held if np.abs(way).min() > 1e-9}
 
