@@ -1,8 +1,6 @@
 """CalculiX's shells, through the decks that `export` writes."""
 
 import re
-import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.base.children import guarded_group
 from platebench.benchmarks.solvers.adapters.adapter import Adapter, SolverElement
 from platebench.benchmarks.solvers.adapters.nodal_model import centres
+from platebench.benchmarks.solvers.adapters.program import run_program
 from platebench.benchmarks.solvers.adapters.recovery import nodal_table
 from platebench.benchmarks.solvers.decks.calculix.caveats import outside_range
 from platebench.benchmarks.solvers.decks.calculix.deck import ELEMENTS, TAKES, calculix_deck, deck_objection
@@ -30,23 +28,8 @@ _FORCES = ("Nx", "Ny", "Nxy")
 _SOLIDS = {"S8R": "C3D20R", "S8": "C3D20", "S4": "C3D8I", "S6": "C3D15"}
 
 
-def _ccx(*arguments: str, folder: str | None = None) -> subprocess.CompletedProcess[str]:
-    if not (program := shutil.which("ccx")):
-        raise FileNotFoundError("there is no program ccx on the PATH")
-    with guarded_group() as group:
-        return subprocess.run(
-            [program, *arguments],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            process_group=group,
-        )
-
-
 def _version() -> str:
-    found = re.search(r"Version\s+(\S+)", _ccx("-v").stdout)
+    found = re.search(r"Version\s+(\S+)", run_program("ccx", "-v").stdout)
     return found[1] if found else "unknown"
 
 
@@ -56,7 +39,7 @@ def _solved(deck: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         job = Path(folder) / "plate"
         job.with_suffix(".inp").write_text(deck)
-        run = _ccx(job.name, folder=folder)
+        run = run_program("ccx", job.name, folder=folder)
         if run.returncode or "*ERROR" in run.stdout:
             said = run.stdout[run.stdout.find("*ERROR") :][:300] if "*ERROR" in run.stdout else run.stderr[-300:]
             raise RuntimeError(f"ccx ended with status {run.returncode}: {' '.join(said.split())}")
@@ -64,6 +47,8 @@ def _solved(deck: str) -> Iterator[Path]:
 
 
 def _solve(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
+    if (mesh.areas < 0).any() and (case.thermal_strain or not case.rigidities.is_orthotropic):
+        raise NotImplementedError("the deck's gradient of temperature, D16 and D26 need every normal along +z")
     if not case.is_static:
         return _modes(element, case, mesh)
     with _solved(calculix_deck(case, mesh, element, stresses=True)) as job:

@@ -13,7 +13,6 @@ from platebench.benchmarks.solvers.decks.cells import nodal_integrals
 from platebench.benchmarks.solvers.decks.model import Model
 from platebench.cases.case import Case
 from platebench.cases.features import Feature
-from platebench.cases.geometry import Segment
 from platebench.cases.material import Isotropic
 from platebench.meshes.exchanged import Mesh
 
@@ -22,11 +21,15 @@ TAKES |= Feature.LINE_LOADS | Feature.EDGE_LOADS
 
 
 class Nodes(NamedTuple):
-    """Each is (nodes, 3). `loads` leaves out the pressure."""
+    """The first three are (nodes, 3). `loads` leaves out the pressure, and its moments are about x and y.
+
+    On a slanted edge a node has its own first axis, in `axes` (nodes, 2). Its holds and springs act about its axes.
+    """
 
     held: Array
     springs: Array
     loads: Array
+    axes: Array
 
 
 def nodal_objection(case: Case) -> str | None:
@@ -34,26 +37,22 @@ def nodal_objection(case: Case) -> str | None:
         return "the adapter needs a material of E and nu (material)"
     if case.is_thick and abs(case.analysis.shear_factor - 5 / 6) > 1e-4:
         return "the solver's shear factor is 5/6 (analysis.shear_factor)"
-    for piece in case.geometry.boundary:
-        edge = case.edges[piece.name]
+    for name, edge in case.edges.items():
         if edge.is_beam:
-            return f"the adapter models no edge beams (edges.{piece.name})"
-        along_an_axis = isinstance(piece, Segment) and np.abs(piece.tangent).min() < 1e-9
-        if (edge.spring or edge.holds_twist != edge.holds_rotation) and not along_an_axis:
-            return f"the adapter holds rotations about x and y, not about a slanted or curved edge (edges.{piece.name})"
+            return f"the adapter models no edge beams (edges.{name})"
     return None
 
 
-def unshifted_objection(case: Case) -> str | None:
-    """Of a program that finds frequencies from the stiffness's inverse."""
-    if not case.is_static and len(case.rigid_modes):
-        return "its eigensolver needs a plate that cannot move as a rigid body"
-    return nodal_objection(case)
+def shift(case: Case) -> float:
+    """A squared frequency well below the plate's lowest. So much of the mass, added to the stiffness, holds a free
+    plate, and raises every squared frequency by just that."""
+    return float(case.rigidities.D11 / case.geometry.area**2 / case.mass(*case.geometry.sample(9)).mean())
 
 
 def at_nodes(case: Case, mesh: Mesh) -> Nodes:
     model = Model(case, mesh, quadratic=False)
-    return Nodes(model.held[:, 2:5], model.springs[:, 2:5], model.concentrated_loads[:, 2:5])
+    axes = np.array([model.axes.get(node, (1.0, 0.0)) for node in range(len(mesh.points))])
+    return Nodes(model.held[:, 2:5], model.springs[:, 2:5], model.concentrated_loads[:, 2:5], axes)
 
 
 def with_pressure(case: Case, mesh: Mesh, loads: Array) -> Array:

@@ -13,7 +13,7 @@ from platebench.benchmarks.solvers.adapters.nodal_model import (
     at_nodes,
     centres,
     lumped,
-    unshifted_objection,
+    nodal_objection,
     with_pressure,
 )
 from platebench.benchmarks.solvers.adapters.recovery import nodal_table
@@ -26,6 +26,10 @@ from platebench.meshes.exchanged import Mesh
 
 _TAKES = TAKES | Feature.VIBRATION
 _OPTIONS = {"ASDShellQ4": ("-local", 1.0, 0.0, 0.0)}  # the others report their moments along the cell's first axis
+# OpenSees holds rotations about x and y only, so a slanted edge gets springs of this many times the plate's rigidity.
+# They yield as much as their round-off costs, 1e-8.
+_AS_GOOD_AS_RIGID = 1e8
+_MOST_DENSE = 100  # nodes; the dense eigensolver then takes a second
 
 
 def _opensees() -> Any:
@@ -51,7 +55,9 @@ def _build(ops: Any, element: str, case: Case, mesh: Mesh, nodes: Nodes) -> None
     material = case.material
     assert isinstance(material, Isotropic)
     ops.model("basic", "-ndm", 3, "-ndf", 6)
-    for node, (point, held) in enumerate(zip(mesh.points.tolist(), nodes.held, strict=True), 1):
+    slanted = np.outer(nodes.axes[:, 1] != 0, [False, True, True])
+    springs = np.where(nodes.held & slanted, _AS_GOOD_AS_RIGID * case.rigidities.D11, nodes.springs)
+    for node, (point, held) in enumerate(zip(mesh.points.tolist(), nodes.held & ~slanted, strict=True), 1):
         ops.node(node, *point, 0.0)
         ops.fix(node, 1, 1, *map(int, held), 1)  # held in its plane, the plate has no modes of stretching
     thicknesses, section_of = np.unique(case.h(*centres(mesh).T), return_inverse=True)
@@ -59,12 +65,14 @@ def _build(ops: Any, element: str, case: Case, mesh: Mesh, nodes: Nodes) -> None
         ops.section("ElasticMembranePlateSection", section, material.E, material.nu, h, material.density or 0.0)
     for cell, row in enumerate((np.column_stack([mesh.cells, section_of]) + 1).tolist(), 1):
         ops.element(element, cell, *row, *_OPTIONS.get(element, ()))
-    for k, (at, freedom) in enumerate(np.argwhere(nodes.springs).tolist(), 1):
+    for k, (at, freedom) in enumerate(np.argwhere(springs).tolist(), 1):
         ground = len(mesh.points) + k
         ops.node(ground, *mesh.points[at].tolist(), 0.0)
         ops.fix(ground, *[1] * 6)
-        ops.uniaxialMaterial("Elastic", k, float(nodes.springs[at, freedom]))
-        ops.element("zeroLength", len(mesh.cells) + k, ground, at + 1, "-mat", k, "-dir", freedom + 3)
+        ops.uniaxialMaterial("Elastic", k, float(springs[at, freedom]))
+        c, s = nodes.axes[at].tolist()
+        way = ("-dir", freedom + 3, "-orient", c, s, 0.0, -s, c, 0.0)
+        ops.element("zeroLength", len(mesh.cells) + k, ground, at + 1, "-mat", k, *way)
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system("UmfPack")
@@ -95,8 +103,12 @@ def _vibrate(ops: Any, case: Case, mesh: Mesh, held: Array) -> dict[str, Array]:
             ops.mass(node, 0.0, 0.0, 0.0, value, value, 0.0)
     count = modes_asked(case)
     masses = int((~held[:, : 3 if case.is_thick else 1]).sum())
+    is_free = len(case.rigid_modes) > 0
+    if is_free and len(mesh.points) > _MOST_DENSE:
+        raise NotImplementedError("its sparse eigensolver needs a plate that cannot move as a rigid body")
     # ARPACK needs masses to spare. The dense solver may report a double value as negative, so it is asked for all.
-    squares = np.array(ops.eigen(count)) if masses >= 3 * count else np.abs(ops.eigen("-fullGenLapack", masses))
+    is_dense = is_free or masses < 3 * count
+    squares = np.abs(ops.eigen("-fullGenLapack", masses)) if is_dense else np.array(ops.eigen(count))
     lowest = np.argsort(squares)[:count]
     nodes = range(1, len(mesh.points) + 1)
     shapes = [[ops.nodeEigenvector(node, mode + 1, 3) for node in nodes] for mode in lowest.tolist()]
@@ -105,7 +117,7 @@ def _vibrate(ops: Any, case: Case, mesh: Mesh, held: Array) -> dict[str, Array]:
 
 def _element(name: str, description: str, theory: str, cells: str = "quads") -> SolverElement:
     options: dict[str, Any] = {"description": description, "theory": theory, "cells": cells}
-    return SolverElement(name, partial(_solve, name), takes=_TAKES, objection=unshifted_objection, **options)
+    return SolverElement(name, partial(_solve, name), takes=_TAKES, objection=nodal_objection, **options)
 
 
 OPENSEES = Adapter(

@@ -12,13 +12,16 @@ from platebench.benchmarks.solvers.adapters.nodal_model import (
     at_nodes,
     centres,
     lumped,
-    unshifted_objection,
+    nodal_objection,
+    shift,
 )
 from platebench.benchmarks.solvers.adapters.recovery import nodal_table
 from platebench.benchmarks.solvers.decks.spare_modes import modes_asked
+from platebench.benchmarks.solvers.readers.modal import signed_root
 from platebench.cases.analysis import KIRCHHOFF
 from platebench.cases.case import Case
 from platebench.cases.features import Feature
+from platebench.cases.geometry import Segment
 from platebench.cases.material import Isotropic
 from platebench.meshes.exchanged import Mesh
 
@@ -34,9 +37,11 @@ def _solve(kind: str, case: Case, mesh: Mesh) -> dict[str, Array]:
     nu = case.material.nu
     model.add_material("plate", E, E / (2 + 2 * nu), nu, rho=0)
     nodes = [model.add_node(f"N{i}", x, y, 0) for i, (x, y) in enumerate(mesh.points.tolist())]
-    held, springs, loads = at_nodes(case, mesh)
+    held, springs, loads, _ = at_nodes(case, mesh)
+    raised = shift(case) if len(case.rigid_modes) and not case.is_static else 0.0
     if not case.is_static:  # PyNite's plates have no mass: it turns nodal loads into masses
         loads[:, 0] = lumped(case.mass, mesh)
+        springs[:, 0] += raised * loads[:, 0] * ~held[:, 0]
     # A vibrating plate is held in its plane throughout. Else few nodes are, since reactions take most of PyNite's time.
     for k in np.flatnonzero(held.any(axis=1) | springs.any(axis=1) | (not case.is_static)):
         model.def_support(nodes[k], True, True, *held[k].tolist(), True)
@@ -45,14 +50,15 @@ def _solve(kind: str, case: Case, mesh: Mesh) -> dict[str, Array]:
     for k, freedom in np.argwhere(loads):
         model.add_node_load(nodes[k], ("FZ", "MX", "MY")[freedom], loads[k, freedom])
     x, y = centres(mesh).T
-    for i, (cell, h, p) in enumerate(zip(mesh.cells, case.h(x, y), case.pressure(x, y), strict=True)):
+    pressures = np.sign(mesh.areas) * case.pressure(x, y)  # along each cell's normal
+    for i, (cell, h, p) in enumerate(zip(mesh.cells, case.h(x, y), pressures, strict=True)):
         name = getattr(model, f"add_{kind}")(f"P{i}", *(nodes[k] for k in cell), h, "plate")
         getattr(model, f"add_{kind}_surface_pressure")(name, p)
     if not case.is_static:
         model.add_load_combo("mass", {"Case 1": 1.0})
-        model.analyze_modal(modes_asked(case), "mass", "Z", check_stability=False)
+        model.analyze_modal(min(modes_asked(case), int((~held[:, 0]).sum())), "mass", "Z", check_stability=False)
         shapes = [[model.nodes[node].DZ[f"Mode {k + 1}"] for node in nodes] for k in range(len(model.frequencies))]
-        return {"value": 2 * np.pi * np.array(model.frequencies), "w": np.array(shapes)}
+        return {"value": signed_root((2 * np.pi * np.array(model.frequencies)) ** 2 - raised), "w": np.array(shapes)}
     model.analyze_linear(check_stability=False)
 
     # The local moments, since `local=False` changes the sign of My before it turns the tensor.
@@ -69,6 +75,15 @@ def _solve_rectangles(case: Case, mesh: Mesh) -> dict[str, Array]:
     if (np.ptp(spokes, axis=1) > 1e-6 * spokes[:, 0]).any():
         raise NotImplementedError("this element must be a rectangle")
     return _solve("plate", case, mesh)
+
+
+def _objection(case: Case) -> str | None:
+    for piece in case.geometry.boundary:
+        edge = case.edges[piece.name]
+        along_an_axis = isinstance(piece, Segment) and np.abs(piece.tangent).min() < 1e-9
+        if (edge.spring or edge.holds_twist != edge.holds_rotation) and not along_an_axis:
+            return f"PyNite holds rotations about x and y, not about a slanted or curved edge (edges.{piece.name})"
+    return nodal_objection(case)
 
 
 def _lacks_rotary_inertia(case: Case) -> str | None:
@@ -91,7 +106,7 @@ PYNITE = Adapter(
             description="discrete Kirchhoff-Mindlin quad (DKMQ)",
             outside_range=_lacks_rotary_inertia,
             takes=TAKES | Feature.VIBRATION,
-            objection=unshifted_objection,
+            objection=_objection,
         ),
         SolverElement(
             "rectangle",
@@ -99,7 +114,7 @@ PYNITE = Adapter(
             description="thin rectangle with a polynomial of twelve terms",
             theory=KIRCHHOFF,
             takes=TAKES | Feature.VIBRATION,
-            objection=unshifted_objection,
+            objection=_objection,
         ),
     ),
     version=_version,

@@ -12,7 +12,12 @@ _NEIGHBOURS = {4: 20, 3: 48}  # by a cell's corners
 
 
 def nodal_table(mesh: Mesh, w: Array, moments: Array, axes: Array) -> dict[str, Array]:
-    """`moments` (cells, 3) are Mx, My and Mxy in each cell's own frame, whose first axis is `axes` (cells, 2)."""
+    """`moments` (cells, 3) are Mx, My and Mxy in each cell's own frame, whose first axis is `axes` (cells, 2).
+
+    The normal of a clockwise cell points along -z. Its bending moments then change sign, and its twisting moment
+    does so twice, since its second axis turns too.
+    """
+    moments = np.where(mesh.areas[:, None] < 0, moments * [-1, -1, 1], moments)
     c, s = axes.T / np.hypot(*axes.T)
     turn = np.array([[c * c, s * s, -2 * c * s], [s * s, c * c, 2 * c * s], [c * s, -c * s, c * c - s * s]])
     Mx, My, Mxy = _fitted(mesh, np.einsum("ijc,cj->ci", turn, moments)).T

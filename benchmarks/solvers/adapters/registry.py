@@ -14,7 +14,7 @@ from platebench.base.errors import InputError, nearest
 from platebench.benchmarks.solvers.adapters.adapter import Adapter, SolverElement
 
 GROUP = "platebench.solvers"
-_SHIPPED = ("calculix", "opensees", "pyfe3d", "pynite")
+_SHIPPED = ("calculix", "kratos", "mystran", "opensees", "pyfe3d", "pynite")
 _SPELLING = re.compile(r"(?:(?P<place>.+\.py|[\w.]+):(?P<name>[\w.]+)|(?P<registered>[\w.-]+))(?:\[(?P<element>.+)\])?")
 
 
