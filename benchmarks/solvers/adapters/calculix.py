@@ -18,6 +18,7 @@ from platebench.benchmarks.solvers.adapters.recovery import nodal_table
 from platebench.benchmarks.solvers.decks.calculix.caveats import outside_range
 from platebench.benchmarks.solvers.decks.calculix.deck import ELEMENTS, TAKES, calculix_deck, deck_objection
 from platebench.benchmarks.solvers.decks.calculix.section import thickness
+from platebench.benchmarks.solvers.decks.cells import senses
 from platebench.benchmarks.solvers.readers.frd import read_frd_modes
 from platebench.benchmarks.solvers.readers.result_files import read_result
 from platebench.cases.analysis import BUCKLING
@@ -47,7 +48,7 @@ def _solved(deck: str) -> Iterator[Path]:
 
 
 def _solve(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
-    if (mesh.areas < 0).any() and (case.thermal_strain or not case.rigidities.is_orthotropic):
+    if (senses(mesh) < 0).any() and (case.thermal_strain or not case.rigidities.is_orthotropic):
         raise NotImplementedError("the deck's gradient of temperature, D16 and D26 need every normal along +z")
     if not case.is_static:
         return _modes(element, case, mesh)

@@ -18,6 +18,7 @@ from platebench.benchmarks.solvers.adapters.adapter import Adapter, SolverElemen
 from platebench.benchmarks.solvers.adapters.matrices import System
 from platebench.benchmarks.solvers.adapters.nodal_model import TAKES, centres, nodal_objection
 from platebench.benchmarks.solvers.adapters.recovery import nodal_table
+from platebench.benchmarks.solvers.decks.cells import senses
 from platebench.cases.analysis import KIRCHHOFF, MINDLIN
 from platebench.cases.case import Case
 from platebench.cases.features import MODES
@@ -125,7 +126,7 @@ class _Model:
         scheme.FinalizeNonLinIteration(self._part, kratos.CompressedMatrix(), kratos.Vector(), kratos.Vector())
         asked = self._structural.SHELL_MOMENT_GLOBAL
         tensors = np.array([np.mean(cell.CalculateOnIntegrationPoints(asked, self._info), 0) for cell in self._cells])
-        return np.column_stack([tensors[:, 0, 0], tensors[:, 1, 1], np.sign(self._mesh.areas) * tensors[:, 0, 1]])
+        return np.column_stack([tensors[:, 0, 0], tensors[:, 1, 1], senses(self._mesh) * tensors[:, 0, 1]])
 
     def _tangents_rates(self) -> Iterator[Array]:
         """Each cell is strained by itself, so that it carries the membrane forces whatever its thickness."""

@@ -43,7 +43,7 @@ class _Raised(Model):
     @cached_property
     def springs(self) -> Array:
         masses = np.zeros((len(self.points), 6))
-        of_cells = self.case.mass(*self.centres.T) * np.abs(self.mesh.areas)
+        of_cells = self.case.mass(*self.centres.T) * self.mesh.areas
         np.add.at(masses[:, 2], self.cells, of_cells[:, None] / self.cells.shape[1])
         masses[:, 3:5] = self.rotary_inertia[:, None]
         return super().springs + shift(self.case) * masses * ~self.held

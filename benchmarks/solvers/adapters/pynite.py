@@ -16,6 +16,7 @@ from platebench.benchmarks.solvers.adapters.nodal_model import (
     shift,
 )
 from platebench.benchmarks.solvers.adapters.recovery import nodal_table
+from platebench.benchmarks.solvers.decks.cells import senses
 from platebench.benchmarks.solvers.decks.spare_modes import modes_asked
 from platebench.benchmarks.solvers.readers.modal import signed_root
 from platebench.cases.analysis import KIRCHHOFF
@@ -50,7 +51,7 @@ def _solve(kind: str, case: Case, mesh: Mesh) -> dict[str, Array]:
     for k, freedom in np.argwhere(loads):
         model.add_node_load(nodes[k], ("FZ", "MX", "MY")[freedom], loads[k, freedom])
     x, y = centres(mesh).T
-    pressures = np.sign(mesh.areas) * case.pressure(x, y)  # along each cell's normal
+    pressures = senses(mesh) * case.pressure(x, y)  # along each cell's normal
     for i, (cell, h, p) in enumerate(zip(mesh.cells, case.h(x, y), pressures, strict=True)):
         name = getattr(model, f"add_{kind}")(f"P{i}", *(nodes[k] for k in cell), h, "plate")
         getattr(model, f"add_{kind}_surface_pressure")(name, p)

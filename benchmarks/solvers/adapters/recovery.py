@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 
 from platebench.base.arrays import Array
 from platebench.benchmarks.solvers.adapters.nodal_model import centres
+from platebench.benchmarks.solvers.decks.cells import senses
 from platebench.meshes.exchanged import Mesh
 
 # Enough to reach three rows of cells from an edge; more would smear what happens near a singular point.
@@ -17,7 +18,7 @@ def nodal_table(mesh: Mesh, w: Array, moments: Array, axes: Array) -> dict[str, 
     The normal of a clockwise cell points along -z. Its bending moments then change sign, and its twisting moment
     does so twice, since its second axis turns too.
     """
-    moments = np.where(mesh.areas[:, None] < 0, moments * [-1, -1, 1], moments)
+    moments = np.where(senses(mesh)[:, None] < 0, moments * [-1, -1, 1], moments)
     c, s = axes.T / np.hypot(*axes.T)
     turn = np.array([[c * c, s * s, -2 * c * s], [s * s, c * c, 2 * c * s], [c * s, -c * s, c * c - s * s]])
     Mx, My, Mxy = _fitted(mesh, np.einsum("ijc,cj->ci", turn, moments)).T

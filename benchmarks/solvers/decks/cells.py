@@ -5,9 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from platebench.base.arrays import Array
+from platebench.cases.geometry import cross
+from platebench.meshes.exchanged import Mesh
 
 _CORNERS = {3: [(0, 0), (1, 0), (0, 1)], 4: [(0, 0), (1, 0), (1, 1), (0, 1)]}
 _QUADRATIC = [(0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2), (2, 1), (1, 2)]  # powers; a cell takes one a node
+
+
+def senses(mesh: Mesh) -> Array:
+    """1 for each cell whose normal points along +z, and -1 for each that runs clockwise."""
+    corners = mesh.points[mesh.cells]
+    return np.sign(cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1]))
 
 
 def integration_points(points: Array, cells: Array) -> tuple[Array, Array, Array]:

@@ -26,7 +26,9 @@ def nastran_deck(model: Model, element: str, *, forces: bool = False, dense: boo
     `forces` prints the cells' moments too. `dense` finds frequencies by Givens' method in place of Lanczos'.
     """
     loads = _loads(model)
-    lines = [*_control(model, bool(loads)), *["  ELFORCE(ENGR) = ALL"] * forces, "BEGIN BULK", *_nodes(model)]
+    lines = [*_control(model, bool(loads)), *["  ELFORCE(ENGR) = ALL"] * forces, "BEGIN BULK"]
+    lines.append(_card("PARAM", "AUTOSPC", "NO"))  # in metres it would hold the rotations of a thin sheet
+    lines += _nodes(model)
     lines += _cells(model, element if element in ("CTRIA3K", "CQUAD4K") else _CELLS[model.cells.shape[1]])
     lines += [*_materials(model), *_lines_and_points(model), *loads, *_heat(model)]
     if dense:

@@ -188,3 +188,16 @@ def test_distortion_keeps_the_outline_and_the_load(cells):
     assert np.array_equal(fine.points[fine.nodes_on("left")], regular[1].points[fine.nodes_on("left")])
     assert np.allclose(fine.points[fine.node_at((0.25, 0.5))], (0.25, 0.5))
     assert lumped(lambda x, y: x, coarse) @ coarse.points == pytest.approx([1 / 3, 1 / 4])
+
+
+@only("MYSTRAN CQUAD4K")
+def test_nastran_does_not_hold_the_rotations_of_a_small_sheet(element):
+    """In metres their stiffness is a billionth of w's, which the program would take for none."""
+    case = plate(
+        pb.Rectangle(0.01, 0.01),
+        "simply-supported",
+        material=pb.Isotropic(2e7, 0.3),
+        thickness=pb.ConstantThickness(1e-4),
+    )
+    w = element(case, nested_meshes(case, 1, "quads")[0])["w"]
+    assert w.max() == pytest.approx(0.00406 * 0.01**4 / case.rigidities.D11, rel=0.1)

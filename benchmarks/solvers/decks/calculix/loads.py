@@ -38,7 +38,7 @@ def _pressures(shell: Shell) -> list[str]:
 def _concentrated(shell: Shell) -> Iterator[tuple[int, int, float]]:
     case = shell.case
     if not case.has_constant_thickness:  # a pressure would push on the solid's sloping face, and so twist it
-        forces = np.outer(_cell_pressures(shell) * np.abs(shell.mesh.areas), _SHARES[shell.cells.shape[1]])
+        forces = np.outer(_cell_pressures(shell) * shell.mesh.areas, _SHARES[shell.cells.shape[1]])
         yield from ((node, 3, force) for node, force in enumerate(np.bincount(shell.cells.ravel(), forces.ravel())))
     for force in case.point_loads:
         yield shell.mesh.node_at(force.at), 3, force.P

@@ -7,6 +7,7 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
+from platebench.benchmarks.solvers.decks.cells import senses
 from platebench.cases.case import Case
 from platebench.cases.geometry import Segment
 from platebench.meshes.exchanged import Mesh, with_side_nodes
@@ -27,6 +28,7 @@ class Shell:
         self.quadratic = quadratic
         self.points = mesh.points
         self.cells = mesh.cells
+        self.senses = senses(mesh)
         self.sides = dict(mesh.edges)
         cell_sides = [mesh.cells, np.roll(mesh.cells, -1, axis=1)]
         if quadratic:
@@ -35,11 +37,6 @@ class Shell:
             self.sides = {name: np.insert(pairs, 1, on_edges[name], axis=1) for name, pairs in mesh.edges.items()}
             cell_sides.insert(1, middles)
         self._cell_sides = np.stack(cell_sides, axis=-1).reshape(-1, len(cell_sides))
-
-    @property
-    def senses(self) -> Array:
-        """1 for each cell whose normal points along +z, and -1 for each that runs clockwise."""
-        return np.sign(self.mesh.areas)
 
     def sides_along(self, line: Segment) -> Array:
         """The sides that make up a wall or a line load."""

@@ -83,7 +83,7 @@ def _edge_forms(shell: Shell) -> Iterator[tuple[float, Terms]]:
 def _soil_forms(shell: Shell) -> Iterator[tuple[float, Terms]]:
     """A spring at each node. Quadratic cells share their area among the middle nodes, a rule of second order."""
     bearing = shell.cells[:, -shell.mesh.cells.shape[1] :]
-    areas = np.bincount(bearing.ravel(), np.repeat(np.abs(shell.mesh.areas) / bearing.shape[1], bearing.shape[1]))
+    areas = np.bincount(bearing.ravel(), np.repeat(shell.mesh.areas / bearing.shape[1], bearing.shape[1]))
     for node in np.flatnonzero(shell.case.soil * areas).tolist():
         yield shell.case.soil * areas[node], [(node, 3, 1.0)]
 
