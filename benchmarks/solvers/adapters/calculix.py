@@ -61,13 +61,18 @@ def _solve(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
 
 
 def _modes(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
-    analysis = case.analysis
-    scale = 1.0
-    if analysis.type == BUCKLING:  # CalculiX misses load factors below 1, so it gets forces that buckle no plate
-        least = min(case.rigidities.D11, case.rigidities.D22) * case.relative_rigidity(*case.geometry.sample(9)).min()
-        scale = 0.1 * least / case.geometry.size**2 / analysis.largest_compression
-        case = replace(case, analysis=replace(analysis, **{key: scale * getattr(analysis, key) for key in _FORCES}))
-    with _solved(calculix_deck(case, mesh, element)) as job:
+    """CalculiX misses load factors below 1, and the round-off of the others grows with their size. So it gets forces
+    that buckle no plate, and then a third of those that buckle this one."""
+    if case.analysis.type != BUCKLING:
+        return _modes_under(1.0, element, case, mesh)
+    least = min(case.rigidities.D11, case.rigidities.D22) * case.relative_rigidity(*case.geometry.sample(9)).min()
+    safe = 0.1 * least / case.geometry.size**2 / case.analysis.largest_compression
+    return _modes_under(np.abs(_modes_under(safe, element, case, mesh)["value"]).min() / 3, element, case, mesh)
+
+
+def _modes_under(scale: float, element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
+    forces = {key: scale * getattr(case.analysis, key) for key in _FORCES}
+    with _solved(calculix_deck(replace(case, analysis=replace(case.analysis, **forces)), mesh, element)) as job:
         values, _, moves = read_frd_modes(job.with_suffix(".frd").read_bytes())
     return {"value": scale * values, "w": moves[:, : len(mesh.points), 2]}
 

@@ -97,7 +97,7 @@ def skew_plate(analysis="static"):
     return plate(geometry, edges, loads=loads, material=material, thickness=thickness, analysis=kind)
 
 
-@only("MYSTRAN CQUAD4K", "Kratos thin-quad", "OpenSees ShellDKGQ", "pyfe3d Quad4")
+@only("CalculiX S8R", "MYSTRAN CQUAD4K", "Kratos thin-quad", "OpenSees ShellDKGQ", "pyfe3d Quad4")
 def test_a_slanted_edge_holds_what_it_would_along_an_axis(element):
     turn = np.array([[0.8, 0.6], [-0.6, 0.8]])
     corners, edges = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]), skew_plate().edges
@@ -201,3 +201,16 @@ def test_nastran_does_not_hold_the_rotations_of_a_small_sheet(element):
     )
     w = element(case, nested_meshes(case, 1, "quads")[0])["w"]
     assert w.max() == pytest.approx(0.00406 * 0.01**4 / case.rigidities.D11, rel=0.1)
+
+
+@only("CalculiX S8R")
+def test_calculix_buckles_a_supported_plate_alike_at_any_angle(element):
+    corners, square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]), nested_meshes(plate(), 1, "quads")[0]
+    edges = {f"edge{k}": square.edges[side] for k, side in enumerate(("bottom", "right", "top", "left"), 1)}
+    values = []
+    for axes in np.eye(2), np.array([[0.8, 0.6], [-0.6, 0.8]]):
+        (Nx, Nxy), (_, Ny) = (axes.T @ [[-1, 0.6], [0.6, 0.3]] @ axes).tolist()
+        analysis = pb.Analysis(type="buckling", modes=1, Nx=Nx, Ny=Ny, Nxy=Nxy)
+        case = plate(pb.Polygon((corners @ axes).tolist()), "simply-supported", loads=(), analysis=analysis)
+        values.append(element(case, Mesh(square.points @ axes, square.cells, edges))["value"][0])
+    assert values[1] == pytest.approx(values[0], rel=1e-4)

@@ -45,13 +45,14 @@ def _concentrated(shell: Shell) -> Iterator[tuple[int, int, float]]:
     for line in case.line_loads:
         for side in shell.sides_along(line.segment):
             yield from ((node, 3, line.p * length) for node, length in zip(side, shell.lengths(side), strict=True))
-    for name, edge in case.edges.items():
+    for name in case.edges:
         p, moment = case.edge_load(name)
         for side in shell.sides[name] if p or moment else ():
             for (node, _, normal), length in zip(shell.frames(name, side), shell.lengths(side), strict=True):
                 yield node, 3, p * length
-                if not edge.holds_rotation:
-                    yield from shell.slope(node, normal, -moment * length)
+                if (held := shell.held_slopes.get(node, np.zeros(2))) is not None:
+                    # A moment on a held rotation does no work, and in a node's own axes it stops CalculiX.
+                    yield from shell.slope(node, normal - (normal @ held) * held, -moment * length)
 
 
 def _temperatures(shell: Shell) -> list[str]:

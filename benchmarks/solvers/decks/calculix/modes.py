@@ -61,6 +61,5 @@ def _straining(shell: Shell) -> list[str]:
     forces = [case.analysis.Nx, case.analysis.Ny, case.analysis.Nxy]
     xx, yy, xy = thickness(case) ** 2 / 12 * np.linalg.solve(case.rigidities.moment_matrix, forces)
     for node, (u, v) in enumerate((shell.points - shell.points.mean(axis=0)) @ [[xx, xy], [xy, yy]]):
-        c, s = shell.turned.get(node, (1.0, 0.0))
-        lines += [row(node + 1, 1, 1, c * u + s * v), row(node + 1, 2, 2, c * v - s * u)]
+        lines += [row(node + 1, 1, 1, u), row(node + 1, 2, 2, v)]
     return lines

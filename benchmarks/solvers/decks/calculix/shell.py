@@ -8,6 +8,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.benchmarks.solvers.decks.cells import senses
+from platebench.cases.analysis import BUCKLING
 from platebench.cases.case import Case
 from platebench.cases.geometry import Segment
 from platebench.meshes.exchanged import Mesh, with_side_nodes
@@ -81,19 +82,28 @@ class Shell:
         return {node: directions[0] if ranks[node] == 1 else None for node, directions in held.items()}
 
     @cached_property
-    def elastic_sides(self) -> list[Array]:
-        """Those with an edge beam or an edge spring."""
-        edges = self.case.edges.items()
-        return [side for name, edge in edges if edge.is_beam or edge.spring for side in self.sides[name]]
+    def knotted_sides(self) -> list[Array]:
+        """Those whose rotations enter equations: with an edge beam or an edge spring, and in buckling those that
+        hold a slanted rotation. There a node with its own axes makes the load factors wrong by some percent."""
+        slanted = self._slanted if self.case.analysis.type == BUCKLING else {}
+        return [
+            side
+            for name, edge in self.case.edges.items()
+            for side in self.sides[name]
+            if edge.is_beam or edge.spring or not slanted.keys().isdisjoint(side.tolist())
+        ]
+
+    @cached_property
+    def _slanted(self) -> dict[int, Array]:
+        return {node: way for node, way in self.held_slopes.items() if way is not None and np.abs(way).min() > 1e-9}
 
     @cached_property
     def turned(self) -> dict[int, Array]:
         """The first axis of each node that needs a frame of its own. A knot would not heed one, and CalculiX ties
         one where a beam meets the shell, or cells of both senses."""
-        knots = set(np.ravel(self.elastic_sides).tolist())
+        knots = set(np.ravel(self.knotted_sides).tolist())
         knots |= set(np.intersect1d(self.cells[self.senses > 0], self.cells[self.senses < 0]).tolist())
-        held = ((node, way) for node, way in self.held_slopes.items() if way is not None and node not in knots)
-        return {node: way for node, way in held if np.abs(way).min() > 1e-9}
+        return {node: way for node, way in self._slanted.items() if node not in knots}
 
     def slope(self, node: int, direction: Array, weight: float = 1.0) -> Terms:
         """The slope along a direction, from the rotations about the node's axes, which are w_y and -w_x."""

@@ -41,9 +41,9 @@ def elastic_supports(shell: Shell) -> list[str]:
     case = shell.case
     forms = [(spring.stiffness, [(shell.mesh.node_at(spring.at), 3, 1.0)]) for spring in case.springs]
     forms += [*_edge_forms(shell), *_soil_forms(shell)]
+    sides = shell.knotted_sides
     if not forms:
-        return []
-    sides = shell.elastic_sides
+        return _knots(shell, sides)
     unit = case.rigidities.D11 / case.geometry.area  # one stiffness serves all, with each form scaled to it
     nodes = range(len(shell.points), len(shell.points) + len(forms))
     lines = [*_knots(shell, sides), "** Springs, edge beams and soil", "*NODE, NSET=SPRINGS"]
