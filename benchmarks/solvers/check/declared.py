@@ -5,13 +5,15 @@ from typing import Any
 
 from platebench.base.errors import InputError
 from platebench.benchmarks.solvers.adapters.adapter import Adapter, SolverElement
+from platebench.benchmarks.solvers.adapters.registry import as_solver
 from platebench.cases.analysis import MINDLIN, Analysis
 from platebench.cases.case import Case
 from platebench.solving.loading import load_case
 
 
 def sole_element(solver: Any) -> Any:
-    """An adapter stands for its element if it has only one."""
+    """An adapter stands for its element if it has only one. So does a plate element of scikit-fem for its solver."""
+    solver = as_solver(solver)
     if not isinstance(solver, Adapter):
         return solver
     if len(solver.elements) != 1:

@@ -54,13 +54,16 @@ def call_solver(solver: Solver, case: Case, mesh: Mesh, name: str, field: str | 
 
 
 def _without_count(answer: Any) -> tuple[Any, int | None]:
-    """The rest of the answer, and its number of `unknowns`. Anything else of that name stays, and is not judged."""
+    """The answer's results, and its number of `unknowns`. Anything else of that name stays, and is not judged.
+
+    Its function `in_cells` serves only a study's norms.
+    """
     keys = list(answer.keys()) if hasattr(answer, "keys") else []
-    for key in (key for key in keys if str(key).lower() == "unknowns"):
-        numbers = _numbers(answer[key])
-        if len(numbers) == 1 and 0 < numbers[0] < LARGEST_NUMBER and numbers[0].is_integer():
-            return {other: answer[other] for other in keys if other != key}, int(numbers[0])
-    return answer, None
+    counts = {key: _numbers(answer[key]) for key in keys if str(key).lower() == "unknowns"}
+    counts = {key: n for key, n in counts.items() if len(n) == 1 and 0 < n[0] < LARGEST_NUMBER and n[0].is_integer()}
+    kept = [key for key in keys if key not in (*counts, "in_cells")]
+    results = answer if kept == keys else {key: answer[key] for key in kept}
+    return results, next((int(n[0]) for n in counts.values()), None)
 
 
 def _nodal_answer(name: str, table: Mapping[Any, Any], points: Array, field: str | None) -> NodalResult:
