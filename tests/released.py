@@ -12,6 +12,8 @@ from importlib import import_module
 from pathlib import Path
 
 import platebench as pb
+from platebench.cases.geometry.pieces import Circle, CircularArc, Segment
+from platebench.cases.primitives import PointCouple, SegmentDensity
 from platebench.command_line import COMMANDS, main
 
 # The imports that the manual shows, beside `platebench` itself.
@@ -31,10 +33,20 @@ MANUAL = {
 # element. So of those a program may read what it can give, and what the other pages name.
 BUILT = ("platebench.cases.", "platebench.fem.")
 NAMED_MEMBERS = {
-    "Case": {"h", "point_loads", "pressure", "soil"},
-    "Edge": {"holds_deflection", "holds_rotation", "name"},
+    "Analysis": {"mode_count"},
+    "Case": {
+        *("h", "is_thick", "mass", "relative_rigidity", "rigidities", "shear_stiffness", "soil"),
+        *("couples", "edge_data", "line_loads", "point_couples", "point_loads", "prescribed", "pressure"),
+        "thermal_strain",
+    },
+    "Edge": {"holds_deflection", "holds_rotation", "holds_twist", "is_beam", "name"},
+    **dict.fromkeys(("Annulus", "Disc", "Parallelogram", "Polygon", "Rectangle"), {"boundary"}),
+    **dict.fromkeys(("a straight piece", "a circle", "an arc"), {"distance", "frame", "name"}),
     "a solver's mesh": {"cells", "edges", "lines", "node_at", "nodes_on", "points", "size"},
 }
+# What a solver finds in a case, and cannot make by a public name.
+PARTS = {"a straight piece": Segment, "a circle": Circle, "an arc": CircularArc}
+PARTS |= {"a line load": SegmentDensity, "a couple": PointCouple}
 STORED = Path(__file__).parent / "stored"
 JSON_CALLS = {
     "list": "list",
@@ -66,7 +78,7 @@ def members(title, kind):
     names = {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
     for base in kind.__mro__:
         names |= set(vars(base)) if base.__module__.startswith("platebench") else set()
-    if kind.__module__.startswith(BUILT):
+    if kind.__module__.startswith(BUILT) and not (title in PARTS and title in NAMED_MEMBERS):
         names &= {*inspect.signature(kind).parameters, *NAMED_MEMBERS.get(title, ())}
     elif title in NAMED_MEMBERS:
         names &= NAMED_MEMBERS[title]
@@ -97,7 +109,8 @@ def classes():
         "reactions()": solution.reactions(),
     }
     kinds = {name: getattr(pb, name) for name in pb.__all__ if inspect.isclass(getattr(pb, name))}
-    return {name: members(name, kind) for name, kind in (kinds | {k: type(v) for k, v in instances.items()}).items()}
+    kinds |= {name: type(instance) for name, instance in instances.items()} | PARTS
+    return {name: members(name, kind) for name, kind in kinds.items()}
 
 
 def flags():
