@@ -149,5 +149,5 @@ def read_history(source: Source) -> History:
 
 
 def _versions(solvers: dict[str, str | None]) -> dict[str, str]:
-    words = ", ".join(f"{name} {version or 'is missing'}" for name, version in solvers.items())
+    words = ", ".join(f"{name} {'(missing)' if version is None else version}".strip() for name, version in solvers.items())
     return {"solvers": words} if words else {}
