@@ -1,6 +1,7 @@
 """The regression gate."""
 
 from dataclasses import asdict, dataclass, field
+from statistics import median_low
 from typing import Any
 
 from platebench.base.errors import not_negative, positive
@@ -15,7 +16,7 @@ from platebench.benchmarks.gate.judging import (
     shared_levels,
 )
 from platebench.benchmarks.gate.slowdowns import NOTICED_SECONDS, Caught, Times, note_slowdowns
-from platebench.benchmarks.results.quantities import NEXT_MESH
+from platebench.benchmarks.results.quantities import NEXT_MESH, is_exact
 from platebench.benchmarks.results.records import Record, Results, Source, latest_results, load_results, missing_solvers
 
 CHECKS = ("accuracy", "drift", "order", "time")
@@ -127,16 +128,22 @@ def compare(baseline: Source, results: Source, limits: Limits, strict: bool = Tr
             entries.append(Entry("every test", solver, "not judged", remarks=["the solver could not be started"]))
     if limits.time is not None:
         if "solvers" in new.data:
-            _excuse_short_tests(entries, limits.time)
+            _excuse_short_tests(entries, new, limits.time)
         note_slowdowns(new, results, _slowdowns(entries))
     return Comparison(entries, strict, _new_versions(old, new))
 
 
-def _excuse_short_tests(entries: list[Entry], factor: float) -> None:
-    """Many of a trial's tests take milliseconds. One of those counts only if its element is as much slower in all."""
+def _excuse_short_tests(entries: list[Entry], trial: Results, factor: float) -> None:
+    """Many of a trial's tests take milliseconds, and the exact ones, which come first, pay for a process's imports.
+
+    They count only if their element is slower as a whole: in the sum of its tests, or in most of them.
+    """
+    exact = {(case["name"], study["method"]) for case, study in trial.studies() if is_exact(study)}
     for entry in (entry for entry in entries if "time" in entry.regressions):
-        before, after = (sum(each.seconds[k] for each in entries if each.method == entry.method) for k in (0, 1))
-        if after <= factor * before and entry.seconds[1] <= entry.seconds[0] + NOTICED_SECONDS:
+        times = [each.seconds for each in entries if each.method == entry.method and each.seconds[0]]
+        margins = [after - factor * before for before, after in times]
+        is_short = (entry.case, entry.method) in exact or entry.seconds[1] <= entry.seconds[0] + NOTICED_SECONDS
+        if is_short and sum(margins) <= 0 and median_low(margins) <= 0:
             del entry.regressions["time"]
             if entry.status == "regressed":
                 entry.status = _status(entry)
@@ -224,7 +231,8 @@ def _judge(entry: Entry, old: Study | None, new: Study | None, same_case: bool, 
     pairs = shared_levels(old, new) if old else []
     found = {"accuracy": accuracy_loss(old, new, pairs, limits) or unexcused}
     if old:
-        found |= {"drift": drift(old, pairs, limits), "order": order_loss(old, new, pairs, limits)}
+        found["drift"] = None if is_exact(old) and is_exact(new) else drift(old, pairs, limits)
+        found["order"] = order_loss(old, new, pairs, limits)
         times = Times.of(pairs)
         entry.seconds = times.before, times.after
         if limits.time is not None and times.after > limits.time * times.before:

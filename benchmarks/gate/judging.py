@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from platebench.benchmarks.results.quantities import NEXT_MESH, leading_error, ordered_errors, relative_values
-from platebench.benchmarks.verdicts.orders import FAILED, PASSED, ROUND_OFF, Level, fitted_orders
+from platebench.benchmarks.verdicts.orders import FAILED, PASSED, Level, fitted_orders
 
 Study = dict[str, Any]
 Pairs = list[tuple[Level, Level]]
@@ -79,8 +79,6 @@ def drift(old: Study, pairs: Pairs, limits: Limits) -> str | None:
     """A change of the solution itself fails even if it is towards the reference: a fault can cancel an error."""
     moves = [(0.0, "")]
     for before, after in pairs:
-        if old["kind"] == "check" and "w" in before["limited"] and after["limited"].get("w") == ROUND_OFF:
-            continue  # an exact test that passes, whatever its solver rounds
         was, now = relative_values(old, before), relative_values(old, after)
         moves += [(abs(now[name] - was[name]), name) for name in was.keys() & now.keys()]
         name = leading_error(before)

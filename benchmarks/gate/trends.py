@@ -8,7 +8,7 @@ from platebench.benchmarks.gate.comparing import meshing, plate_hash, studies_of
 from platebench.benchmarks.gate.history import runs_in_order
 from platebench.benchmarks.gate.judging import Limits, Study, accuracy_loss, lost_quantities, order_loss, shared_levels
 from platebench.benchmarks.gate.slowdowns import Times
-from platebench.benchmarks.results.quantities import counted, finest_error, leading_error, peak_level, total
+from platebench.benchmarks.results.quantities import counted, finest_error, is_exact, leading_error, peak_level, total
 from platebench.benchmarks.results.records import Record, Source
 
 
@@ -100,7 +100,7 @@ class Trend:
     def _follow_time(self, run: int, study: Study) -> None:
         earlier, self.slow = self.slow, None
         times = Times.of(shared_levels(self._quick, study) if self._quick else [])
-        if "slowdown" in study or (times.is_noticed and times.after > times.before):
+        if "slowdown" in study or (times.is_noticed and times.after > times.before and not is_exact(study)):
             self.slow = Slowdown(run, study.get("slowdown", times.words), "slowdown" in study)
             if earlier is None or self.slow.is_caught > earlier.is_caught:
                 self.slowdowns.append(self.slow)
@@ -149,5 +149,7 @@ def read_history(source: Source) -> History:
 
 
 def _versions(solvers: dict[str, str | None]) -> dict[str, str]:
-    words = ", ".join(f"{name} {'(missing)' if version is None else version}".strip() for name, version in solvers.items())
+    words = ", ".join(
+        f"{name} {'(missing)' if version is None else version}".strip() for name, version in solvers.items()
+    )
     return {"solvers": words} if words else {}

@@ -15,6 +15,11 @@ def is_self_compared(study: Record) -> bool:
     return study.get("against") == NEXT_MESH
 
 
+def is_exact(study: Record) -> bool:
+    """Whether it is a passed test whose errors are round-off, such as a patch test."""
+    return study["kind"] == "check" and any(level["limited"].get("w") == "round-off" for level in study["levels"])
+
+
 def scales_of(study: Record) -> Record:
     """What each tracked value is relative to. Files of release 0.1.0 may hold only that of w, as `scale`."""
     return study.get("scales") or {"w": study.get("scale")}

@@ -129,12 +129,17 @@ def test_an_element_is_found_again_whichever_others_were_tried():
 
 
 def test_a_test_of_milliseconds_is_too_slow_only_with_its_element():
-    def slow(new):
-        return [entry.case for entry in pb.compare(trial(), new, time=2).changes]
+    def timed(patch_seconds=0.001, **seconds):
+        seconds = {"a": 0.01, "b": 0.01, "long": 1} | seconds
+        return trial(patch(seconds=patch_seconds), *(plate(name, seconds=each) for name, each in seconds.items()))
 
-    assert slow(trial(patch(seconds=0.3), plate())) == []
-    assert slow(trial(patch(seconds=0.6), plate())) == ["patch"]
-    assert slow(trial(patch(seconds=0.003), plate(seconds=3))) == ["patch", "plate"]
+    def slow(**seconds):
+        return [entry.case for entry in pb.compare(timed(), timed(**seconds), time=2).changes]
+
+    assert slow(patch_seconds=2) == slow(a=0.1) == []
+    assert slow(a=0.2) == ["a"]
+    assert slow(patch_seconds=0.003, a=0.03, b=0.03) == ["patch", "a", "b"]
+    assert slow(patch_seconds=0.003, long=3) == ["patch", "long"]
 
 
 @pytest.mark.parametrize("in_files", [True, False])
