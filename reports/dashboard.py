@@ -9,11 +9,11 @@ from typing import Any
 
 from platebench.base.files import write_atomically
 from platebench.benchmarks.gate.trends import History, Sample, Trend
-from platebench.benchmarks.results.quantities import is_self_compared
+from platebench.benchmarks.results.quantities import is_exact, is_self_compared
 from platebench.reports.page import render
 from platebench.reports.run_report import case_sections
 
-_FIRST = {"failed": 0, "regressed": 0, "slower": 1, "not run": 1, "inconclusive": 1, "left out": 3}  # passes have 2
+_RANKS = {"failed": 0, "regressed": 0, "slower": 1, "not run": 2, "inconclusive": 2, "passed": 3, "left out": 4}
 _FIGURES = Sample._fields[2:]
 _FORMS = {"unknowns": ".9g", "nodes": ".9g"}
 
@@ -33,19 +33,18 @@ def write_dashboard(history: History, folder: Path) -> Path:
     for name in names:  # solvers may have been run apart, so each shows its own latest study
         studies = [trend.latest for trend in history.trends[name].values() if "method" in trend.latest]
         records.append(history.cases[name] | {"studies": studies})
-    for name, section in zip(names, case_sections(records), strict=True):
+    for name, record, section in zip(names, records, case_sections(records), strict=True):
         trends = history.trends[name]
         data = [_chart_data(solver, trend) for solver, trend in trends.items()]
-        page = render("trend.html", name=name, trends=trends, history=history, data=data, section=section)
+        shown = section if record["studies"] or record["error"] else ""  # else every solver has come to refuse it
+        page = render("trend.html", name=name, trends=trends, history=history, data=data, section=shown, exact=is_exact)
         write_atomically(folder / pages[name], page)
     write_atomically(folder / "cases" / "runs.js", f"const runs = {json.dumps(history.runs, separators=(',', ':'))};\n")
     use = Counter(solver for trends in history.trends.values() for solver in trends)
     states = Counter(history.state(trend) for trends in history.trends.values() for trend in trends.values())
-    names.sort(
-        key=lambda name: min((_FIRST.get(history.state(t), 2) for t in history.trends[name].values()), default=2)
-    )
+    names.sort(key=lambda name: min((_RANKS[history.state(t)] for t in history.trends[name].values()), default=3))
     solvers = [solver for solver, _ in use.most_common()]
-    grid = {"states": states, "names": names, "solvers": solvers, "pages": pages, "costs": _costs}
+    grid = {"states": states, "names": names, "solvers": solvers, "pages": pages, "costs": _costs, "exact": is_exact}
     return write_atomically(folder / "index.html", render("dashboard.html", history=history, **grid))
 
 

@@ -127,7 +127,7 @@ def compare(baseline: Source, results: Source, limits: Limits, strict: bool = Tr
         if solver not in missing_solvers(old):
             entries.append(Entry("every test", solver, "not judged", remarks=["the solver could not be started"]))
     if limits.time is not None:
-        if "solvers" in new.data:
+        if "solvers" in new.data or any(is_exact(study) for _, study in new.studies()):  # pytest has the suite too
             _excuse_short_tests(entries, new, limits.time)
         note_slowdowns(new, results, _slowdowns(entries))
     return Comparison(entries, strict, _new_versions(old, new))

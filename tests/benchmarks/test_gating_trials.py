@@ -15,6 +15,7 @@ from platebench.benchmarks.gate import slowdowns
 from platebench.benchmarks.gate.trends import read_history
 from platebench.benchmarks.results.records import failed_study
 from platebench.benchmarks.solvers.check.storing import check_record, trial_results, unjudged_record
+from platebench.benchmarks.solvers.mutation.adapter import REFERENCE
 from platebench.command_line import main
 from plates import TESTS
 
@@ -205,3 +206,17 @@ def test_the_release_s_trial_json_is_told_what_to_do(tmp_path, monkeypatch, caps
     (tmp_path / "old" / "trial.json").write_bytes((TESTS / "stored" / "trial-1.json").read_bytes())
     assert main(words.format(given).split()) == 2
     assert "platebench trial SOLVER --out FOLDER" in " ".join(capsys.readouterr().err.split())
+
+
+def test_a_real_trial_feeds_every_command_in_every_form(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = pb.trial(REFERENCE, elements="DKT", tests=["patch-twist", "locking"], out="trial", workers=1)
+    assert found.counts == {"passed": 1, "refused": 1}
+    for given in (found, "trial", "trial/results.json", "trial/trial.json"):
+        assert pb.compare(pb.accept(given, "baseline.json"), given).headline.startswith("Gate passed: 1 unchanged")
+        pb.record(given, "history", label="x")
+        assert len(read_history(given).runs) == 1
+    assert pb.dashboard("history", "site") == []
+    samples = read_history("history").trends["patch-twist"]["Reference DKT"].samples
+    assert len(samples) == 4 and all(each.cpu_time and each.moments is not None for each in samples)
+    assert "exact, but for round-off" in (tmp_path / "site" / "index.html").read_text("utf-8")

@@ -28,7 +28,8 @@ _CLOSED = {"accept": "a baseline", "record": "a run of a history", "trial": "the
 
 def check_record(case: Case, reference: Record | None, study: Record) -> Record:
     """The case's entry with this one study."""
-    judge = reference and {"method": reference["method"], "errors": {"w": reference["error_estimate"]}}
+    measure = "w" if case.is_static else "modes"
+    judge = reference and {"method": reference["method"], "errors": {measure: reference["error_estimate"]}}
     return case_record(case) | {"reference": judge, "studies": [study]}
 
 
