@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from platebench.base.arrays import Array
-from platebench.benchmarks.solvers.check.families import EDGE_FAMILY, MOMENT_FAMILY, SHEAR_FAMILY, given_families
+from platebench.base.arrays import Array, Point
+from platebench.benchmarks.solvers.check.families import EDGE_FAMILY, MOMENT_FAMILY, given_families
 from platebench.benchmarks.solvers.check.gathering import Result
 from platebench.benchmarks.solvers.examination.candidate import NOT_JUDGED, REFUSED, Candidate, Stopped, first_taken
 from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test
@@ -29,10 +29,10 @@ from platebench.benchmarks.solvers.readers.nodal import NodalResult
 from platebench.benchmarks.solvers.readers.vectors import REACTION, SUPPORT_FORCE, UNDECLARED
 from platebench.cases.analysis import BUCKLING, STATIC, VIBRATION, Analysis
 from platebench.cases.case import Case
-from platebench.cases.loads import EdgeLoad, LinearLoad, ThermalLoad
+from platebench.cases.loads import EdgeLoad, LinearLoad, LineLoad, ThermalLoad
 from platebench.cases.material import Isotropic
 from platebench.cases.primitives import Load, PointLoad
-from platebench.cases.supports import Foundation
+from platebench.cases.supports import Foundation, Spring, Support, Wall
 from platebench.cases.thickness import ConstantThickness, ExpressionThickness, Thickness
 from platebench.meshes.exchanged import Mesh
 
@@ -40,7 +40,10 @@ _SIDES = np.array([1.3, 0.85])  # in metres; forces are in newtons
 _MODES = 3
 _FORCES = np.array([[-3.1e6, 1.9e6], [1.9e6, 0.8e6]])
 _PATTERNS = irregular_grid(6), uneven_grid(6)
-_LOADED_NODE = 33  # an inner one
+# Nodes of those patterns, which have seven in a row.
+_AT_FORCE, _AT_SPRING, _AT_SUPPORT = 33, 26, 19
+_UNDER_LINE_LOAD, _OVER_WALL = [31, 32], [16, 23]
+_ALL, _DECLARED, _NOTHING = _EXTRAS = "all", "declared", "nothing"  # what the plate has, to be tried in turn
 # The bottom, the right, the top and the left. The second set is for solvers that hold rotations only about x and y.
 _EDGES = ("simply-supported", "free", "guided", "clamped"), ("clamped", "free", "free", "clamped")
 
@@ -54,7 +57,8 @@ class Description:
     has_clockwise_cells: bool = False
     degrees: float = 0.0
     corner: tuple[float, float] = (0.0, 0.0)
-    metre: float = 1.0  # in its unit of length; the newton and the second stay
+    metre: float = 1.0  # in its units, of which the second stays
+    newton: float = 1.0
 
     def placed(self, local: Array) -> Array:
         return self.metre * (self.corner + local @ axes_at(self.degrees))
@@ -62,12 +66,18 @@ class Description:
     def local(self, points: Array) -> Array:
         return (points / self.metre - self.corner) @ axes_at(self.degrees).T
 
+    def linear(self, at_corner: float, gradient: Sequence[float]) -> list[float]:
+        """A function's value at the origin and its gradient, from those in the plate's own frame and in metres."""
+        turned = gradient @ axes_at(self.degrees) / self.metre
+        return [float(at_corner - turned @ self.placed(np.zeros(2))), *turned.tolist()]
+
 
 ORDER = Description("when nodes and cells are numbered otherwise", is_renumbered=True)
 SENSE = Description("when some cells run clockwise", has_clockwise_cells=True)
 ROTATION = Description("when the plate is turned", degrees=127.0)
-SHIFT = Description("when the plate is shifted", corner=(-61.7, 43.9))
+SHIFT = Description("when the plate is shifted", corner=(-4100.7, 2700.9))
 UNITS = Description("in millimetres, against metres", metre=1000.0)
+SMALL_UNITS = Description("in units that give it the numbers of a microchip", metre=1e-3, newton=1e-9)
 
 
 @dataclass(frozen=True)
@@ -81,10 +91,10 @@ class Invariance(Test):
 
     @property
     def case(self) -> Case:  # type: ignore[override]
-        return self._case(Description(), (), _EDGES[0], _PATTERNS[0], is_plain=False)
+        return self._case(Description(), None, _EDGES[0], _PATTERNS[0], _DECLARED)
 
     def run(self, candidate: Candidate, examiner: Examiner) -> Outcome:
-        choices = list(product((False, True), examiner.patterns(*_PATTERNS), _EDGES))
+        choices = list(product(_EXTRAS, examiner.patterns(*_PATTERNS), _EDGES))
         outcomes, refusals = [], []
         for description in self.descriptions:
             try:
@@ -102,13 +112,18 @@ class Invariance(Test):
         candidate: Candidate,
         examiner: Examiner,
         description: Description,
-        is_plain: bool,
+        extras: str,
         pattern: Pattern,
         edges: Sequence[str],
     ) -> Outcome:
         def solved(way: Description) -> tuple[Case, Mesh, Result]:
-            case = candidate.twin(self._case(way, candidate.takes, edges, pattern, is_plain))
-            mesh = _numbered(pattern.on(case, candidate.cells), way)
+            case = candidate.twin(self._case(way, candidate, edges, pattern, extras))
+            lines = {"wall1": _OVER_WALL} if case.walls else {}
+            lines |= {"line_load1": _UNDER_LINE_LOAD} if case.line_loads else {}
+            mesh = replace(
+                pattern.on(case, candidate.cells), lines={key: np.array([pair]) for key, pair in lines.items()}
+            )
+            mesh = _numbered(mesh, way)
             return case, mesh, candidate.solve(case, mesh, "small mesh")
 
         case, mesh, other = solved(description)  # this one is the likelier to be refused
@@ -125,46 +140,56 @@ class Invariance(Test):
         return found.outcome(f"from its own answer {description.words}", "its own answer")
 
     def _case(
-        self, way: Description, takes: Sequence[str], edges: Sequence[str], pattern: Pattern, is_plain: bool
+        self, way: Description, candidate: Candidate | None, edges: Sequence[str], pattern: Pattern, extras: str
     ) -> Case:
-        """With all that the element takes and that a description changes, unless it `is_plain`."""
-        m, axes = way.metre, axes_at(way.degrees)
+        """`extras` adds the features that the element declares, and then those that it cannot declare."""
+        m, N = way.metre, way.newton
         a, b = (m * _SIDES).tolist()
         geometry = rectangle(a, b, way.degrees, (m * way.corner[0], m * way.corner[1]))
         names = [segment.name for segment in geometry.segments]
-        takes = () if is_plain else takes
-
-        def linear(at_corner: float, gradient: Sequence[float]) -> list[float]:
-            """Its value at the origin, and its gradient, from those in the plate's own frame and in metres."""
-            turned = gradient @ axes / m
-            return [float(at_corner - turned @ way.placed(np.zeros(2))), *turned.tolist()]
+        takes = candidate.takes if candidate and extras != _NOTHING else ()
+        is_thin = not (candidate and candidate.is_thick)
+        nodes: list[Point] = [(x, y) for x, y in way.placed(pattern.points * _SIDES).tolist()]
 
         thickness: Thickness = ConstantThickness(0.06 * m)
-        if not is_plain and self.analysis != BUCKLING:
-            h, h_x, h_y = (m * each for each in linear(0.05, [0.016, -0.009]))
+        if extras == _ALL and self.analysis != BUCKLING:
+            h, h_x, h_y = (m * each for each in way.linear(0.05, [0.016, -0.009]))
             thickness = ExpressionThickness(f"{h!r} + ({h_x!r}) * x + ({h_y!r}) * y")
+
+        supports: list[Support] = []
+        if extras == _ALL and is_thin and self.analysis == STATIC:
+            supports.append(nodes[_AT_SUPPORT])
+        if "springs" in takes and is_thin:
+            supports.append(Spring(nodes[_AT_SPRING], 2.6e7 * N / m))
+        if "walls" in takes and self.analysis == STATIC:
+            supports.append(Wall(*(nodes[k] for k in _OVER_WALL)))
 
         loads: list[Load] = []
         if self.analysis == STATIC:
-            loads.append(LinearLoad(*(each / m**2 for each in linear(5.2e4, [-2.3e4, 3.1e4]))))
-            if not is_plain:
-                loads.append(PointLoad(-1.1e4, tuple(way.placed(pattern.points[_LOADED_NODE] * _SIDES).tolist())))
+            loads.append(LinearLoad(*(each * N / m**2 for each in way.linear(5.2e4, [-2.3e4, 3.1e4]))))
+            if extras == _ALL:
+                loads.append(PointLoad(-1.1e4 * N, nodes[_AT_FORCE]))
+            if "line-loads" in takes:
+                start, end = (nodes[k] for k in _UNDER_LINE_LOAD)
+                loads.append(LineLoad(start, end, 6.3e4 * N / m))
             if "edge-loads" in takes:
-                loads.append(EdgeLoad(names[1], 9.5e3 / m, -1.4e3))
+                loads.append(EdgeLoad(names[1], 9.5e3 * N / m, -1.4e3 * N))
             if "heat" in takes:
                 loads.append(ThermalLoad(1.2e-5, 3.5))
 
         has_forces = self.analysis == BUCKLING or (self.analysis == VIBRATION and "prestress" in takes)
-        (Nx, Nxy), (_, Ny) = (axes.T @ _FORCES @ axes / m if has_forces else np.zeros((2, 2))).tolist()
+        axes = axes_at(way.degrees)
+        (Nx, Nxy), (_, Ny) = (axes.T @ _FORCES @ axes * N / m if has_forces else np.zeros((2, 2))).tolist()
         return Case(
             geometry,
-            Isotropic(2.07e11 / m**2, 0.29, density=7850.0 / m**4),
+            Isotropic(2.07e11 * N / m**2, 0.29, density=7850.0 * N / m**4),
             thickness,
             dict(zip(names, edges, strict=True)),
             loads,
+            supports,
             name=self.name,
             description=self.purpose,
-            foundation=Foundation(3.7e7 / m**3) if "foundation" in takes else None,
+            foundation=Foundation(3.7e7 * N / m**3) if "foundation" in takes else None,
             analysis=Analysis(type=self.analysis, modes=None if loads else _MODES, Nx=Nx, Ny=Ny, Nxy=Nxy),
         )
 
@@ -179,8 +204,8 @@ def _numbered(mesh: Mesh, way: Description) -> Mesh:
         return replace(mesh, cells=cells)
     cells = np.array([np.roll(cell, random.integers(len(cell))) for cell in random.permutation(cells)])
     numbers = random.permutation(len(mesh.points))
-    edges = {name: numbers[pairs] for name, pairs in mesh.edges.items()}
-    return Mesh(mesh.points[np.argsort(numbers)], numbers[cells], edges)
+    edges, lines = ({name: numbers[pairs] for name, pairs in each.items()} for each in (mesh.edges, mesh.lines))
+    return Mesh(mesh.points[np.argsort(numbers)], numbers[cells], edges, lines)
 
 
 def _differences(first: NodalResult, other: NodalResult, way: Description) -> tuple[Array, dict[str, Array]]:
@@ -206,13 +231,13 @@ def _differences(first: NodalResult, other: NodalResult, way: Description) -> tu
     of_tensors = np.array([[c * c, s * s, -2 * c * s], [s * s, c * c, 2 * c * s], [c * s, -c * s, c * c - s * s]])
     for family in given_families(other.fields):
         names = [name for name in family.names if name in first.fields and name in other.fields]
-        factor = 1 / way.metre if family in (SHEAR_FAMILY, EDGE_FAMILY) else 1.0
+        factor = way.newton * way.metre ** (2 - family.order) if family.order > 1 else 1.0
         if names and (not way.degrees or family is EDGE_FAMILY):
             errors |= differences(names, factor, np.eye(len(names)))
         elif len(names) == len(family.names) and family.names != UNDECLARED:
             errors |= differences(names, factor, of_tensors if family is MOMENT_FAMILY else axes.T)
     for name in {REACTION, SUPPORT_FORCE} & first.fields.keys() & other.fields.keys():
-        errors |= differences([name], 1.0, np.eye(1))
+        errors |= differences([name], way.newton, np.eye(1))
     return other.points[is_shared], errors
 
 
@@ -223,7 +248,7 @@ def invariance_tests() -> list[Test]:
         Invariance("invariance-sense", "Cells may run clockwise, unless the solver objects", [SENSE], is_optional=True),
         Invariance("invariance-rotation", "The plate is turned by 127 degrees", [ROTATION]),
         Invariance("invariance-shift", "The plate lies far from the origin", [SHIFT]),
-        Invariance("invariance-units", "Millimetres give what metres give", [UNITS]),
+        Invariance("invariance-units", "Millimetres, and tiny numbers, give what SI units give", [UNITS, SMALL_UNITS]),
         Invariance("invariance-vibration", "Frequencies, under order, rotation, shift and units", of_modes, VIBRATION),
         Invariance("invariance-buckling", "Load factors, under the same", of_modes, BUCKLING),
     ]

@@ -10,6 +10,7 @@ from platebench.benchmarks.solvers.examination.convergence import Convergence
 from platebench.benchmarks.solvers.examination.invariance import invariance_tests
 from platebench.benchmarks.solvers.examination.locking import locking_tests
 from platebench.benchmarks.solvers.examination.patch import patch_tests
+from platebench.benchmarks.solvers.examination.reversal import Reversal
 from platebench.benchmarks.solvers.examination.zero_modes import zero_mode_tests
 from platebench.solving.loading import load_case
 
@@ -20,7 +21,7 @@ _PLATES = (
     *("soil", "spring", "wall", "line-load", "edge-force", "heat", "hole", "arc"),
     *("vibration", "tapered-vibration", "soil-vibration", "prestress", "buckling"),
 )
-_NOT_QUICK = ("edge-beam", "hole", "arc")
+_NOT_QUICK = ("edge-beam",)
 # On these every quantity must pass. On the others w must, and no other may fail.
 _IN_FULL = ("pressure", "trapezoids", "free-edge", "taper", "orthotropy", "anisotropy", "heat")
 _OPTIONAL = ("orthotropy",)
@@ -28,7 +29,7 @@ _OPTIONAL = ("orthotropy",)
 
 def default_suite(quick: bool = False, slenderness: Sequence[float | None] = (None,)) -> list[Test]:
     """Each plate is posed at each `slenderness`; None is its own."""
-    tests = [*patch_tests(), *zero_mode_tests(), *invariance_tests(), *locking_tests()]
+    tests = [*patch_tests(), *zero_mode_tests(), *invariance_tests(), Reversal(), *locking_tests()]
     for name in _PLATES:
         if not (quick and name in _NOT_QUICK):
             case = load_case(f"trial-{name}")
