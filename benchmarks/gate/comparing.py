@@ -125,7 +125,7 @@ def compare(baseline: Source, results: Source, limits: Limits, strict: bool = Tr
         entry.status = "not run again"
     for solver in missing_solvers(new):
         if solver not in missing_solvers(old):
-            entries.append(Entry("every test", solver, "not judged", remarks=["the solver could not be started"]))
+            entries.append(Entry("every test", solver, "regressed", {"accuracy": "the solver could not be started"}))
     if limits.time is not None:
         if "solvers" in new.data or any(is_exact(study) for _, study in new.studies()):  # pytest has the suite too
             _excuse_short_tests(entries, new, limits.time)
@@ -173,10 +173,10 @@ def unjudged_studies(results: Results) -> dict[str, dict[str, Study]]:
 
 
 def plate_hash(case: Record, study: Study) -> str | None:
-    """In a trial each study has a plate of its own. A test may solve several, so that of a crash says nothing."""
+    """In a trial each study has a plate of its own. A test may solve several, and stops at one that fails."""
     if "hash" not in study:
         return case["hash"]
-    return study["hash"] if study["levels"] else None
+    return None if study["verdict"] == "failed" else study["hash"]
 
 
 def studies_of(case: Record | None) -> dict[str, Study]:

@@ -74,7 +74,7 @@ class Trend:
 
     def add(self, run: int, case: Record, study: Study) -> None:
         definition = (plate_hash(case, study), meshing(study))
-        if study["levels"] and definition != self._definition:
+        if study["levels"] and definition[0] and definition != self._definition:
             if self._definition is not None:
                 self.redefined.append(run)
             self._good = self._quick = None

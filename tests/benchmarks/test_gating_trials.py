@@ -87,6 +87,15 @@ def test_a_pass_that_is_lost_fails_even_a_lenient_gate(tmp_path, outcome):
     assert states(tmp_path / "history")["patch"] == ("failed" if outcome == "crashed" else "regressed")
 
 
+def test_a_test_that_fails_on_another_of_its_plates_is_not_redefined(tmp_path):
+    old, new = trial(plate()), trial(plate(case=THICK))
+    new.cases[0]["studies"][0]["verdict"] = "failed"
+    assert [entry.status for entry in pb.compare(old, new).entries] == ["regressed"]
+    for results in (old, new):
+        pb.record(results, tmp_path, label="x")
+    assert not read_history(tmp_path).trends["plate"]["Mine quad"].redefined
+
+
 def test_what_was_always_refused_needs_no_force_and_may_come_to_pass(tmp_path):
     refusing = trial(stopped("refused"), plate())
     baseline = pb.accept(refusing, tmp_path / "baseline.json")
@@ -102,6 +111,7 @@ def test_a_new_version_is_compared_and_named():
 def test_a_missing_solver_is_not_green(tmp_path):
     new = trial_results([patch(), plate()], {"Mine": "1.0", "Other": None})
     assert not pb.compare(trial(), new).passed and not new.passed and pb.compare(new, new).passed
+    assert not pb.compare(trial(), trial_results([], {"Mine": None}), strict=False).passed
     with pytest.raises(pb.InputError, match="absence of Other"):
         pb.accept(new, tmp_path / "baseline.json")
 
