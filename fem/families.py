@@ -17,6 +17,7 @@ from platebench.meshes.families import check_size, study_mesh, uniform_mesh
 from platebench.meshes.fitting import distort
 from platebench.meshes.grading import graded, layered
 from platebench.meshes.mesh import PlateMesh
+from platebench.meshes.moving import MOVED, moved
 from platebench.meshes.refinement import longest_side_first, subdivide
 
 MOST_THICK_CELLS = 30_000  # with the strips; each takes about 80 kB
@@ -41,7 +42,8 @@ def fixed_space(
     distortion: float = 0.0,
 ) -> ThinSpace | ThickSpace:
     """On the family's mesh that starts from, or for adaptive ones has as many cells as, the uniform mesh."""
-    mesh = _distorted(case, uniform_mesh(case, divisions, _most_cells(method)), distortion)
+    mesh = uniform_mesh(case, divisions, _most_cells(method))
+    mesh = _distorted(case, moved(case, [mesh], family) if family in MOVED else mesh, distortion)
     if family == "graded":
         mesh = graded(mesh, case, _order(method, degree))
     elif family == "adaptive":
@@ -63,9 +65,11 @@ def family_meshes(case: Case, method: str, family: str, distortion: float = 0.0)
     if family == "adaptive":
         yield from _adaptive_meshes(case, method, _distorted(case, subdivide(base, first), distortion))
         return
+    nested = []
     for level in count():
         check_size(len(base.triangles) * (first << level) ** 2, _most_cells(method))
-        mesh = _distorted(case, subdivide(base, first << level), distortion)
+        nested.append(subdivide(base, first << level))
+        mesh = _distorted(case, moved(case, nested, family) if family in MOVED else nested[-1], distortion)
         yield graded(mesh, case, _order(method)) if family == "graded" else mesh
 
 

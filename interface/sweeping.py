@@ -32,6 +32,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    cells: str | None = None,
 ) -> pd.DataFrame:
     """Solve the case at every combination of the values in `vary`, and give one row for each.
 
@@ -39,6 +40,8 @@ def sweep(
     distortion, terms, variant and tol; a single value fixes it. With `out`, points are saved as they finish, a second
     call resumes, and tables and plots are written, and with `fields` a VTU file for each point. `scheduler` is the
     address of a Dask cluster. A point that fails gets its `status` and `message`, and the others go on.
+
+    A method may be a solver of your own, in any form that `run` takes; `cells` is as there.
     """
     case = load_case(case)
     if fields and out is None:
@@ -46,7 +49,7 @@ def sweep(
     folder = None if out is None else Path(out)
     point = None if at is None else pair(at, "at")
     with located(file=case.label):
-        plan = Plan(case, vary)
+        plan = Plan(case, vary, cells)
     if folder and (kept := _set_aside_unrecorded(folder)) and progress:
         print(f"platebench: note: the earlier tables, plots and page are now in {printable(kept)}", file=sys.stderr)
     with optional_folder(folder, "sweep", SWEEP_FILES) as draft:

@@ -110,6 +110,21 @@ def nested_meshes(case: Case, levels: int, cells: str = "triangles") -> list[Mes
     return [_with_lines(mesh, case) for mesh in meshes[skipped:]]
 
 
+def exchanged(case: Case, mesh: PlateMesh, cells: str = "triangles") -> Mesh:
+    """Quads are those of a grid, or else three in each triangle."""
+    if cells == "triangles":
+        return _with_lines(_plain(mesh), case)
+    return _with_lines(_paired(mesh) or _quartered(_plain(mesh), case.geometry), case)
+
+
+def triangulated(mesh: Mesh, overlapping: bool = False) -> PlateMesh:
+    """With straight sides and no edges. A quad gives two triangles in turn, or `overlapping` one at each corner."""
+    corners = [[0, 1, 2], [2, 3, 0], [1, 2, 3], [3, 0, 1]][: 1 if mesh.cells.shape[1] == 3 else 4 if overlapping else 2]
+    triangles = mesh.cells[:, corners].reshape(-1, 3)
+    origin = mesh.points.min(axis=0)
+    return PlateMesh(mesh.points - origin, triangles, np.full(triangles.shape, -1), origin, ())
+
+
 def with_side_nodes(mesh: Mesh, geometry: Geometry) -> tuple[Array, Array, dict[str, Array]]:
     """The points with one more amid each side, on the true curve if there is one; its number by cell and by edge."""
     stride = len(mesh.points)

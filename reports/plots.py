@@ -1,20 +1,24 @@
 """The figures of one case's record."""
 
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from matplotlib.tri import Triangulation
 
-from platebench.benchmarks.results.quantities import is_self_compared, leading_error
+from platebench.benchmarks.results.measures import ORDERED, compared_studies, measure_name
+from platebench.benchmarks.results.quantities import counted, is_self_compared, leading_error
 from platebench.benchmarks.verdicts.expectation import FULL_ORDERS
 
 MEASURE_COLOURS = {"L2": "#0072b2", "H1": "#009e73", "energy": "#d55e00", "w": "#8c8c8c", "M": "#cc79a7"}
 MEASURE_COLOURS["modes"] = "#222222"
 _PANEL = (3.4, 2.9)
 _MOST_LABELS = 9
+_MARKERS = "os^Dv<>"
 
 
 def plain(text: object) -> str:
@@ -53,7 +57,7 @@ def convergence_figure(case: dict[str, Any]) -> Figure | None:
             x, y = np.array([(level[key], level["errors"][measure]) for level in levels]).T
             limited = np.array([measure in level["limited"] for level in levels])
             width = 1.5 if measure in ("L2", "H1", "energy", "modes") else 0.8
-            label = measure if k <= _MOST_LABELS else None
+            label = measure_name(measure) if k <= _MOST_LABELS else None
             axes.plot(x, y, "o-", color=colour, lw=width, ms=4, markerfacecolor="white", label=label)
             axes.plot(x[~limited], y[~limited], "o", color=colour, ms=4)
             if (order := study["expected"].get(measure)) and (~limited).sum() > 1:
@@ -66,13 +70,64 @@ def convergence_figure(case: dict[str, Any]) -> Figure | None:
         if key == "h":
             axes.invert_xaxis()
     panels[0].set_ylabel(_measured(studies), fontsize=9)
-    panels[0].legend(fontsize=7, loc="lower left", ncols=2, columnspacing=0.8, handlelength=1.4)
+    lines = {line.get_label(): line for axes in panels for line in axes.get_legend_handles_labels()[0]}
+    panels[0].legend(handles=lines.values(), fontsize=7, loc="lower left", ncols=2, columnspacing=0.8, handlelength=1.4)
     return figure
+
+
+class Curve(NamedTuple):
+    label: str
+    sizes: Sequence[float]
+    errors: Mapping[str, Sequence[float | None]]  # by norm
+    sampled: Collection[str]  # the norms that are taken at points
+
+
+def norms_figure(curves: Sequence[Curve]) -> Figure | None:
+    """A panel for each norm, with every method's error against the mesh size. Norms taken at points are dashed."""
+    found = {
+        (norm, k): points
+        for norm in ORDERED
+        for k, curve in enumerate(curves)
+        if (points := [(h, e) for h, e in zip(curve.sizes, curve.errors.get(norm, ()), strict=False) if e and e > 0])
+    }
+    norms = list(dict.fromkeys(norm for norm, _ in found))
+    if not norms:
+        return None
+    figure = Figure(figsize=(max(_PANEL[0] * len(norms), 5.3), 3.7), layout="constrained")
+    panels = dict(zip(norms, figure.subplots(1, len(norms), squeeze=False)[0], strict=True))
+    for (norm, k), points in found.items():
+        style = {"color": f"C{k}", "marker": _MARKERS[k % len(_MARKERS)], "ms": 4}
+        panels[norm].plot(*zip(*points, strict=True), ls="--" if norm in curves[k].sampled else "-", **style)
+    for norm, axes in panels.items():
+        log_axes(axes)
+        axes.invert_xaxis()
+        axes.set_title(measure_name(norm), fontsize=10)
+        axes.set_xlabel("mesh size h", fontsize=9)
+    panels[norms[0]].set_ylabel("relative error", fontsize=9)
+    handles = [
+        Line2D([], [], color=f"C{k}", marker=_MARKERS[k % len(_MARKERS)], ms=4, label=plain(curves[k].label))
+        for k in sorted({k for _, k in found})
+        if curves[k].label
+    ]
+    if any(norm in curves[k].sampled for norm, k in found):
+        handles.append(Line2D([], [], color="#666", ls="--", label="dashed: taken at points"))
+    if handles:
+        figure.legend(handles=handles, loc="outside lower center", ncols=2 * len(norms), fontsize=8, frameon=False)
+    return figure
+
+
+def comparison_figure(case: dict[str, Any]) -> Figure | None:
+    """Of an outside solver beside the other elements."""
+    curves = []
+    for study in compared_studies(case):
+        errors = {norm: [level["errors"].get(norm) for level in study["levels"]] for norm in ORDERED}
+        curves.append(Curve(_title(study), [level["h"] for level in study["levels"]], errors, study.get("sampled", ())))
+    return norms_figure(curves)
 
 
 def results_figure(cases: list[dict[str, Any]]) -> Figure:
     """One case's studies in full, or the leading error of every study against its unknowns."""
-    if len(cases) == 1 and (alone := convergence_figure(cases[0])):
+    if len(cases) == 1 and (alone := comparison_figure(cases[0]) or convergence_figure(cases[0])):
         return alone
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.subplots()
@@ -81,7 +136,7 @@ def results_figure(cases: list[dict[str, Any]]) -> Figure:
     for study in studies:
         points = [(level.get("dofs"), level["errors"].get(leading_error(level))) for level in study["levels"]]
         if points := [point for point in points if all(point)]:
-            label = None if _name(study) in colours else _name(study)
+            label = None if _name(study) in colours else _name(study) + " (nodes)" * (counted(study) == "nodes")
             colour = colours.setdefault(_name(study), f"C{len(colours)}")
             axes.plot(*zip(*points, strict=True), "o-", color=colour, ms=3, lw=1, alpha=0.7, label=label)
     axes.set(xlabel="unknowns", ylabel=_measured(studies))
@@ -136,8 +191,11 @@ def influence_figure(sampled: tuple[Any, Any, Any, Any], at: tuple[float, float]
 
 
 def _name(study: dict[str, Any]) -> str:
-    name = plain(study["method"])
-    return f"{name}, against its next mesh" if is_self_compared(study) else name
+    return plain(_title(study))
+
+
+def _title(study: dict[str, Any]) -> str:
+    return f"{study['method']}, against its next mesh" if is_self_compared(study) else study["method"]
 
 
 def _measured(studies: list[dict[str, Any]]) -> str:

@@ -8,13 +8,15 @@ from markupsafe import Markup
 
 from platebench.base.files import make_folder, write_atomically
 from platebench.base.parallel import Failure, as_finished, local_workers
+from platebench.benchmarks.results import measures
 from platebench.benchmarks.results.records import Results, case_verdict
 from platebench.reports.page import figure_html, render
-from platebench.reports.plots import convergence_figure, fields_figure
+from platebench.reports.plots import comparison_figure, convergence_figure, fields_figure
 from platebench.reports.tables import write_csv
 from platebench.reports.thumbnails import thumbnail
 
 REPORT_FILES = ("results.json", "levels.csv", "summary.csv", "index.html")
+_MESHED = ("mesh", "skipped")
 _CASES_A_WORKER = 6  # fewer are drawn faster than a process starts
 
 
@@ -26,7 +28,7 @@ def write_report(results: Results, folder: str | Path, workers: int | None = Non
     write_csv(results.summary(), folder / "summary.csv")
     sections = case_sections(results.cases, workers)
     verdicts = [case_verdict(case) for case in results.cases]
-    elements = list(dict.fromkeys(study["method"] for _, study in results.studies() if study["kind"] == "mesh"))
+    elements = list(dict.fromkeys(study["method"] for _, study in results.studies() if study["kind"] in _MESHED))
     index = [
         {"text": f"{case['name']} {case['description']}", "tags": case.get("tags", []), "verdict": verdict}
         for case, verdict in zip(results.cases, verdicts, strict=True)
@@ -34,7 +36,7 @@ def write_report(results: Results, folder: str | Path, workers: int | None = Non
     gallery: dict[str, Any] = {"thumbnails": [thumbnail(case) for case in results.cases], "index": index}
     gallery["tags"] = sorted({tag for entry in index for tag in entry["tags"]})
     parts = {"elements": elements, "sections": sections, "verdicts": verdicts, "counts": Counter(verdicts)}
-    page = render("run.html", run=results.data, **parts, **gallery)
+    page = render("run.html", run=results.data, words=measures, **parts, **gallery)
     return write_atomically(folder / "index.html", page)
 
 
@@ -51,11 +53,13 @@ def case_section(case: dict[str, Any]) -> Markup:
     """The plots and tables of one case's record, as HTML."""
     convergence = convergence_figure(case)
     fields = case.get("fields") and fields_figure(case["fields"])
+    comparison = comparison_figure(case)
     pictures = {
+        "comparison": comparison and figure_html(comparison, "Each element's errors against mesh size, by norm"),
         "convergence": convergence and figure_html(convergence, "Errors against mesh size and terms, log-log"),
         "fields": fields and figure_html(fields, "Deflection, moments and error maps, or modes", raster=True),
     }
-    return Markup(render("case.html", case=case, verdict=case_verdict(case), **pictures))
+    return Markup(render("case.html", case=case, verdict=case_verdict(case), words=measures, **pictures))
 
 
 def _numbered_section(task: tuple[int, dict[str, Any]]) -> Markup:

@@ -6,7 +6,8 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from platebench.benchmarks.results.quantities import finest_error, is_self_compared, leading_orders, low_order
+from platebench.benchmarks.results import measures as words
+from platebench.benchmarks.results.quantities import counted, finest_error, is_self_compared, leading_orders, low_order
 from platebench.benchmarks.results.records import Record, Results, case_verdict
 from platebench.reports.formatting import order_text, printable, scientific, seconds_text
 from platebench.reports.terminal import aligned, console
@@ -23,6 +24,15 @@ def print_results(results: Results, tables: bool) -> None:
         out.print(printable(f"{study['reason']}. {study['expected_reason']}".strip()))
         for line in (*_level_lines(study), *_mode_lines(study)):
             out.print(line)
+        if study.get("measured"):
+            out.print(printable(f"How it was measured: {words.measured_text(study['measured'])}."))
+        for note in study.get("notes", ()):
+            out.print(printable(f"Note: {note}."))
+    for case in filter(words.compared_studies, results.cases if tables else ()):
+        heading, rows = words.comparison_table(case)
+        out.print(Text(printable(f"\n{case['name']}"), "bold"))
+        for line in (*aligned([heading, *rows], 2), words.comparison_note(case)):
+            out.print(printable(line))
     out.print()
     if tables:
         _print_rows(out, _study_rows(results), left=3)
@@ -32,6 +42,10 @@ def print_results(results: Results, tables: bool) -> None:
         remarks = [f"{s['method']} {s['verdict']}: {s['reason']}" for s in case["studies"] if s["verdict"] != "passed"]
         for remark in filter(None, [case["error"], *remarks, *(case["notes"] if tables or remarks else ())]):
             out.print(printable(f"{case['name']}: {remark}"))
+    shown = {(case["name"], study["method"]) for case, study in results.studies()}
+    for each in results.data.get("skipped", ()):
+        if (each["case"], each["method"]) not in shown:
+            out.print(printable(f"{each['case']}: {each['method']} skipped: {each['reason']}"))
     counts = Counter(case_verdict(case) for case in results.cases)
     out.print("Cases: " + ", ".join(f"{counts[verdict]} {verdict}" for verdict in _STYLES))
     if left_out := results.data.get("left_out"):
@@ -58,12 +72,12 @@ def _study_rows(results: Results) -> list[list[str]]:
         rows += [[printable(case["name"]), "", "failed", "", "", "", ""]] if case["error"] else []
         for study in case["studies"]:
             figures = [*map(order_text, leading_orders(study)), scientific(finest_error(study))]
-            remarks = [low_order(study)]
+            remarks = [words.order_remark(study), low_order(study)]
             if is_self_compared(study):
                 remarks = [f"{figures[-1]} from the next mesh", *remarks]
                 figures[-1] = "unknown"
             remark = "; ".join(filter(None, remarks))
-            rows.append([printable(case["name"]), study["method"], study["verdict"], *figures, remark])
+            rows.append([printable(case["name"]), printable(study["method"]), study["verdict"], *figures, remark])
     return rows
 
 
@@ -82,7 +96,8 @@ def _level_lines(study: dict[str, Any]) -> list[str]:
         return []
     series = study["kind"] == "series"
     measures = [m for m in study["levels"][0]["errors"] if m not in _modes(study)]
-    rows = [["terms" if series else "h", "unknowns", "time", *(cell for m in measures for cell in (m, "order"))]]
+    titles = (cell for m in measures for cell in (words.measure_name(m), "order"))
+    rows = [["terms" if series else "h", counted(study), "time", *titles]]
     for level in study["levels"]:
         row = [
             str(level["terms"]) if series else f"{level['h']:.4g}",

@@ -2,16 +2,18 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from platebench.base.files import write_atomically
+from platebench.benchmarks.results.measures import H1_MEANING, SAMPLED_MEANING, sampled_in
 from platebench.reports.page import figure_html, render
-from platebench.reports.plots import log_axes, plain
-from platebench.reports.tables import latex_table, markdown_table, write_csv
+from platebench.reports.plots import Curve, log_axes, norms_figure, plain
+from platebench.reports.tables import latex_table, markdown_table, markdown_text, write_csv
 
-_PLOTS = ("error-unknowns", "error-time", "error-parameter", "deflection-parameter", "modes-parameter")
+_PLOTS = ("error-unknowns", "error-time", "error-parameter", "deflection-parameter", "modes-parameter", "norms")
 _FORMATS = ("svg", "pdf")
 SWEEP_FILES = ("sweep.csv", "sweep.md", "sweep.tex", "index.html", *(f"{a}.{b}" for a in _PLOTS for b in _FORMATS))
 _EFFORTS = ("divisions", "terms", "tol", "layers", "degree")
@@ -24,7 +26,10 @@ _MOST_LINES, _MOST_ROWS_SHOWN = 12, 500
 
 
 def sweep_figures(frame: pd.DataFrame) -> dict[str, Figure]:
-    """By name: the error against unknowns and time, and it and the leading quantity against the first varied key."""
+    """By name: the error against unknowns and time, and it and the leading quantity against the first varied key.
+
+    Where `divisions` varies, "norms" has the error in each norm against the mesh size.
+    """
     varied = frame.attrs.get("varied") or [key for key in frame.loc[:, :"status"] if key != "status"]
     error = next((key for key in _ERRORS if key in frame and frame[key].notna().any()), None)
     leading = frame.attrs.get("quantities", ["w"])[0]
@@ -39,14 +44,34 @@ def sweep_figures(frame: pd.DataFrame) -> dict[str, Figure]:
             plots["deflection-parameter"] = key, leading, others
         plots["error-parameter"] = key, error, others
     figures |= {name: _figure(frame, x, y, groups) for name, (x, y, groups) in plots.items() if y}
+    if "divisions" in varied:
+        figures["norms"] = _norms_figure(frame, [key for key in varied if key != "divisions"])
     return {name: figure for name, figure in figures.items() if figure}
+
+
+def sweep_notes(frame: pd.DataFrame) -> list[str]:
+    """What the columns do not say: what H1 is, and how an outside solver was measured."""
+    notes = [H1_MEANING] if "error_H1" in frame else []
+    done = frame[frame["status"] == "done"]
+    if "measured" in frame:
+        outside = done.dropna(subset="measured")
+        for key in ("measured", "message"):
+            notes += dict.fromkeys(
+                f"{m}: {text}." for m, text in zip(outside["method"], outside[key], strict=True) if text
+            )
+        notes += [SAMPLED_MEANING] if any(map(sampled_in, outside["measured"])) else []
+    if "counted" in frame:
+        methods = done.dropna(subset="counted")["method"].unique()
+        notes += [f"{method} does not report its unknowns, so its dofs are nodes." for method in methods]
+    return notes
 
 
 def write_sweep(frame: pd.DataFrame, folder: Path, title: str) -> None:
     write_csv(frame, folder / "sweep.csv")
-    filled = frame.replace("", None).dropna(axis=1, how="all")
-    write_atomically(folder / "sweep.md", markdown_table(filled))
-    write_atomically(folder / "sweep.tex", latex_table(filled))
+    filled = frame.replace("", None).dropna(axis=1, how="all").drop(columns=["measured", "counted"], errors="ignore")
+    notes = sweep_notes(frame)
+    write_atomically(folder / "sweep.md", markdown_table(filled) + "".join(f"\n{markdown_text(n)}\n" for n in notes))
+    write_atomically(folder / "sweep.tex", "".join(f"% {' '.join(n.split())}\n" for n in notes) + latex_table(filled))
     figures = sweep_figures(frame)
     for name, figure in figures.items():
         for suffix in _FORMATS:
@@ -55,7 +80,8 @@ def write_sweep(frame: pd.DataFrame, folder: Path, title: str) -> None:
     pictures = [figure_html(figure, name, raster=len(frame) > _MOST_ROWS_SHOWN) for name, figure in figures.items()]
     shown = filled.head(_MOST_ROWS_SHOWN).astype(object)
     rows = [["" if pd.isna(v) else f"{v:.5g}" if isinstance(v, float) else v for v in row] for row in shown.to_numpy()]
-    page = render("sweep.html", title=title, pictures=pictures, columns=list(shown), rows=rows, total=len(frame))
+    table = {"columns": list(shown), "rows": rows, "total": len(frame)}
+    page = render("sweep.html", title=title, pictures=pictures, notes=notes, **table)
     write_atomically(folder / "index.html", page)
 
 
@@ -70,8 +96,8 @@ def _figure(frame: pd.DataFrame, x: str, y: str, groups: list[str]) -> Figure | 
     parts = list(rows.groupby(groups, dropna=False, sort=False)) if groups else [((), rows)]
     numeric = pd.api.types.is_numeric_dtype(rows[x])
     for values, part in parts if len(parts) <= _MOST_LINES else [((), rows)]:
-        named = [(key, value) for key, value in zip(groups, values, strict=False) if pd.notna(value)]
-        label = ", ".join(v if isinstance(v, str) else f"{key} = {v:g}" for key, v in named)
+        label = _label(groups, values)
+        label += " (nodes)" if x == "dofs" and "counted" in part and part["counted"].notna().all() else ""
         part = part.sort_values(x) if numeric and x != "time" else part
         joined = numeric and len(parts) <= _MOST_LINES
         along = part[x].astype(float) if numeric else part[x].map(plain)
@@ -81,11 +107,29 @@ def _figure(frame: pd.DataFrame, x: str, y: str, groups: list[str]) -> Figure | 
     else:
         axes.set_yscale("log" if is_error else "linear")
         axes.grid(color="#e6e6e6")
-    labels = {"dofs": "unknowns", "time": "time, s", **_ERRORS}
+    counts_nodes = "counted" in rows and rows["counted"].notna().all()
+    labels = {"dofs": "nodes" if counts_nodes else "unknowns", "time": "time, s", **_ERRORS}
     axes.set(xlabel=plain(labels.get(x, x)), ylabel=labels.get(y, y))
     if 1 < len(parts) <= _MOST_LINES:
         axes.legend(fontsize=7)
     return figure
+
+
+def _label(groups: list[str], values: Any) -> str:
+    named = [(key, value) for key, value in zip(groups, values, strict=False) if pd.notna(value)]
+    return ", ".join(v if isinstance(v, str) else f"{key} = {v:g}" for key, v in named)
+
+
+def _norms_figure(frame: pd.DataFrame, groups: list[str]) -> Figure | None:
+    rows = frame.dropna(subset="h")
+    parts = list(rows.groupby(groups, dropna=False, sort=False)) if groups else [((), rows)]
+    curves = []
+    for values, part in parts if len(parts) <= _MOST_LINES else ():
+        part = part.sort_values("h")
+        sampled = {norm for text in part.get("measured", pd.Series()).dropna() for norm in sampled_in(text)}
+        errors = {key.removeprefix("error_"): part[key].tolist() for key in part if str(key).startswith("error_")}
+        curves.append(Curve(_label(groups, values), part["h"].tolist(), errors, sampled))
+    return norms_figure(curves)
 
 
 def _modes_figure(frame: pd.DataFrame, x: str, groups: list[str]) -> Figure | None:

@@ -10,10 +10,8 @@ from platebench.benchmarks.solvers.check.findings import advice
 from platebench.benchmarks.studies.corner_limit import corner_limit
 from platebench.benchmarks.studies.error_measures import ErrorMeasure, Probe
 from platebench.benchmarks.verdicts.limits import LimitGap, find_limit, largest, second_order_limit
-from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, PASSED, worst
+from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, LEAST_MESHES, PASSED, worst
 from platebench.solutions.static import Solution
-
-_LEAST_MESHES = 3  # two show no order, so their agreement may be luck
 
 
 class Convergence:
@@ -43,7 +41,7 @@ class Convergence:
         self.mesh = solution.mesh
         self.sizes.append(self.mesh.size)
         self.probes.append(self._probe(solution, self.reference))
-        if len(self.sizes) >= _LEAST_MESHES:
+        if len(self.sizes) >= LEAST_MESHES:
             self.gaps = {name: self._gap(name) for name in self.probes[-1]}
 
     @property
@@ -54,7 +52,7 @@ class Convergence:
     def reason(self) -> str:
         """On the quantities that settle the verdict."""
         if not self.gaps:
-            return f"a limit needs {_LEAST_MESHES} meshes"
+            return f"a limit needs {LEAST_MESHES} meshes"
         gaps = {name: gap for name, gap in self.gaps.items() if gap.verdict == self.verdict}
         target = self.reference.method.title() if hasattr(self.reference, "mesh") else "the reference"
         if self.verdict == PASSED:

@@ -9,6 +9,8 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.benchmarks.studies.norms import Sampling, compared, comparison_sampling, reference_errors, study_points
+from platebench.benchmarks.studies.outside.answers import Answer, Modes
+from platebench.benchmarks.studies.outside.measuring import answer_level, lost_digits
 from platebench.benchmarks.verdicts.expectation import WORST
 from platebench.benchmarks.verdicts.orders import Level, mark_limits
 from platebench.benchmarks.verdicts.rule import MOMENT_TOLERANCE, TOLERANCE
@@ -77,8 +79,10 @@ class _Fields(ErrorMeasure):
         return reference_errors(reference, self._sampling, study_points(self.case))
 
     def level(
-        self, solution: Solution, reference: Solution, own: dict[str, float], points: Array | None = None
+        self, solution: Solution | Answer, reference: Solution, own: dict[str, float], points: Array | None = None
     ) -> Level:
+        if isinstance(solution, Answer):
+            return answer_level(solution, reference, own, study_points(self.case) if points is None else points)
         if not hasattr(solution, "mesh"):
             norms = self._sampling.relative(self._sampling.values(solution), self._values_of(reference))
             return compared(solution, reference, own, norms, points)
@@ -177,9 +181,13 @@ class _Values(ErrorMeasure):
     def level(
         self, solution: ModalSolution, reference: ModalSolution, own: dict[str, float], points: Array | None = None
     ) -> Level:
+        round_off = 0.0
+        if isinstance(solution, Modes):
+            solution = solution.beside(reference)
+            round_off = lost_digits(self.case, solution.mesh.size)
         errors = self._named(np.abs(self._errors(solution, reference)), reference)
-        level: Level = {**solution.tracked, "errors": errors}
-        mark_limits(level, own, 1.0, faint_error(self.case) if hasattr(solution, "mesh") else 0.0)
+        level: Level = {**{name: solution.tracked.get(name, 0.0) for name in reference.tracked}, "errors": errors}
+        mark_limits(level, own, 1.0, faint_error(self.case) if hasattr(solution, "mesh") else 0.0, round_off)
         return level
 
     def understatement(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from platebench.base.arrays import Array
+from platebench.benchmarks.solvers.check.fields import ErrorField, resampled
 from platebench.cases.case import Case
 from platebench.cases.material import Rigidities
 from platebench.meshes.families import study_mesh
@@ -19,8 +20,13 @@ _CELLS = 1000  # of a sampled field: smooth in a picture, and small in the resul
 _MOST_SHAPES = 12  # of modes: four rows of pictures
 
 
-def sampled_fields(best: Solution, others: Mapping[str, Solution]) -> dict[str, Any]:
-    """w and the moments of `best`, and the relative error of w of each other solution against it; or its modes."""
+def sampled_fields(
+    best: Solution, others: Mapping[str, Solution], outside: Mapping[str, ErrorField] | None = None
+) -> dict[str, Any]:
+    """w and the moments of `best`, and the relative error of w of each other solution against it; or its modes.
+
+    Those of `outside` solvers are known at their own points.
+    """
     mesh = subdivide_to(study_mesh(best.case), _CELLS)
     x, y = mesh.coordinates.T
     if isinstance(best, ModalSolution):
@@ -31,6 +37,7 @@ def sampled_fields(best: Solution, others: Mapping[str, Solution]) -> dict[str, 
         values = best.quantities(x, y)
         w = values["w"]
         errors = {name: (other.deflection(x, y) - w) / (np.nanmax(np.abs(w)) or 1.0) for name, other in others.items()}
+        errors |= {name: resampled(field, mesh.coordinates) for name, field in (outside or {}).items()}
     return {
         "of": best.method,
         "origin": mesh.origin.tolist(),

@@ -7,7 +7,7 @@ from platebench.benchmarks.studies.error_measures import error_measure_for
 from platebench.cases.case import Case
 from platebench.solutions.method import Method
 from platebench.solutions.static import Solution
-from platebench.solving.choosing import best_element, find_method, references
+from platebench.solving.choosing import applicable_elements, best_element, find_method, references
 
 _JUDGE_UNKNOWNS = 80_000  # for an element that judges: more would judge finer, and slow every run
 
@@ -24,8 +24,9 @@ class Judges:
             method: partial(method.solve, case, tol=None, terms=None) for method in references(case)
         }
         self.has_reference = bool(self.makers)
-        element = best_element(case)
-        self.makers[element] = partial(element.solve, case, tol=1e-7, most=_JUDGE_UNKNOWNS)
+        if applicable_elements(case) or not self.has_reference:
+            element = best_element(case)
+            self.makers[element] = partial(element.solve, case, tol=1e-7, most=_JUDGE_UNKNOWNS)
         self.made: dict[Method, Judge] = {}
 
     def other_than(self, name: str | None = None) -> Iterator[Judge]:

@@ -4,14 +4,20 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from typing import Any, NamedTuple
 
+from platebench.base.cost import Cost, measured
 from platebench.base.errors import InputError, not_negative
-from platebench.base.timing import timed
+from platebench.base.timing import collector_paused
 from platebench.benchmarks.results.quantities import NEXT_MESH
 from platebench.benchmarks.studies.convergence import Convergence
 from platebench.benchmarks.studies.judges import Judges
-from platebench.benchmarks.verdicts.expectation import expected_orders
+from platebench.benchmarks.studies.outside.answers import Answer, Modes, ask
+from platebench.benchmarks.studies.outside.judging import CheckedLimit, promised, settled
+from platebench.benchmarks.studies.outside.meshes import outside_family, triangle_count
+from platebench.benchmarks.studies.outside.method import Outside
+from platebench.benchmarks.verdicts.expectation import EVEN, expected_orders
 from platebench.benchmarks.verdicts.extrapolation import extrapolate
 from platebench.benchmarks.verdicts.orders import Level, add_orders, fitted_orders
 from platebench.benchmarks.verdicts.orders import judge as judge_orders
@@ -21,9 +27,9 @@ from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.families import MOST_THICK_CELLS, family_meshes, thick_family
 from platebench.fem.single import most_cells, solve_on, solve_space
-from platebench.solutions.static import Solution
+from platebench.meshes.moving import MOVED
 
-FAMILIES = ("uniform", "graded", "adaptive")
+FAMILIES = (*EVEN, "graded", "adaptive")
 MOST_DISTORTION = 0.3  # of a cell's height; at a third, its three vertices could meet
 _EXTRA_LEVELS = 2  # allowed while the verdict is not a pass
 _FURTHER_LEVELS = 3  # for the limit alone; it rests on four meshes, and so still on one that the study shows
@@ -60,19 +66,31 @@ STUDIED = {
 }
 
 
+def _studied(element: str | Outside) -> Studied:
+    """An outside solver gets 32 × 32 quads, and 64 × 64 if those do not decide, as in `check`."""
+    if isinstance(element, str):
+        return STUDIED[element]
+    return Studied(partial(outside_family, element), partial(ask, element), triangle_count, 1500, 20_000, 600_000)
+
+
+def method_name(element: str | Outside) -> str:
+    return element if isinstance(element, str) else element.name
+
+
 def check_distortion(distortion: Any) -> float:
     if not_negative(distortion, "distortion") > MOST_DISTORTION:
         raise InputError(f"must be at most {MOST_DISTORTION}, or cells could turn over", "distortion")
     return float(distortion)
 
 
-def check_levels(levels: int, judges: Judges, element: str, family: str) -> None:
+def check_levels(levels: int, judges: Judges, element: str | Outside, family: str) -> None:
     """Before any solving. Each family has about four times the cells on its next mesh."""
-    studied = STUDIED[element]
+    studied = _studied(element)
     coarsest = studied.cells(next(studied.meshes(judges.case, family, 0.0)))
     meshes = 1 + _halvings(coarsest, studied)
     # Without a reference, the last mesh only serves the one before.
-    _refuse_levels(levels, meshes if judges.has_reference else meshes - 1, judges.case, element)
+    is_judged = judges.has_reference or isinstance(element, Outside)
+    _refuse_levels(levels, meshes if is_judged else meshes - 1, judges.case, element)
 
 
 def most_levels() -> int:
@@ -84,41 +102,48 @@ def _halvings(cells: int, studied: Studied) -> int:
     return max(math.floor(math.log(studied.most_cells / cells, 4)), 0)
 
 
-def _refuse_levels(levels: int, most: int, case: Case, element: str) -> None:
+def _refuse_levels(levels: int, most: int, case: Case, element: str | Outside) -> None:
     if levels > most:
-        limit = f"{STUDIED[element].most_cells:,} cells"
-        cause = f"is {levels}, but on this plate {element} goes beyond its limit of {limit} after {most}"
+        limit = f"{_studied(element).most_cells:,} cells"
+        cause = f"is {levels}, but on this plate {method_name(element)} goes beyond its limit of {limit} after {most}"
         raise InputError(cause, "levels", case.label)
 
 
 def mesh_study(
-    judges: Judges, element: str, family: str = "uniform", distortion: float = 0.0, levels: int | None = None
-) -> tuple[dict[str, Any], Solution]:
+    judges: Judges, element: str | Outside, family: str = "uniform", distortion: float = 0.0, levels: int | None = None
+) -> tuple[dict[str, Any], Any]:
     """The study's record and its finest solution.
 
-    Without a reference each mesh is compared with the next, and the limit with a better element if there is one.
+    Without a reference each mesh is compared with the next, and the limit with a better element if there is one. An
+    outside solver is then compared with our best element.
     """
     case = judges.case
-    studied = STUDIED[element]
-    expectation = expected_orders(case, element, family)
-    judge = next(judges.other_than(element), None)
-    reference, own = judge if judge and judges.has_reference else (None, {})
-    convergence = None
-    if judge:
-        convergence = Convergence(judges.measure, judge[0], expectation.slowest, studied.most_cells, distortion > 0)
+    studied = _studied(element)
+    outside = element if isinstance(element, Outside) else None
+    of_element = expectation = expected_orders(case, element if isinstance(element, str) else element.orders, family)
+    judge = next(judges.other_than(element if isinstance(element, str) else None), None)
+    reference, own = judge if judge and (judges.has_reference or outside) else (None, {})
+    convergence: Convergence | CheckedLimit | None = None
+    if judge and outside:
+        convergence = CheckedLimit(judge[0], irregular=distortion > 0 or family != "uniform")
+    elif judge:
+        scatters = distortion > 0 or family in MOVED
+        convergence = Convergence(judges.measure, judge[0], expectation.slowest, studied.most_cells, scatters)
 
     rows: list[Level] = []
-    previous: tuple[Any, float] | None = None
+    previous: tuple[Any, Cost] | None = None
     extra_levels = 0
     solutions = _solutions(case, studied, family, distortion)
-    for cells, solution, seconds in solutions:
+    for solution, cells, cost in solutions:
         if reference is not None:
-            rows.append(_row(solution, seconds) | judges.measure.level(solution, reference, own))
+            rows.append(_row(solution, cost) | judges.measure.level(solution, reference, own))
         elif previous is not None:
             rows.append(_row(*previous) | judges.measure.level(previous[0], solution, {}))
-        previous = solution, seconds
+        previous = solution, cost
         if convergence:
             convergence.add(solution)
+        if outside:
+            expectation = promised(of_element, outside, case, rows)
         can_refine = 4 * cells <= studied.most_cells
         verdict, reason = judge_orders(rows, expectation, can_refine)
         if levels is not None:
@@ -126,8 +151,7 @@ def mesh_study(
                 break
             _refuse_levels(levels, len(rows) + _halvings(cells, studied), case, element)
         elif (len(rows) >= 3 and cells >= studied.finest_cells) or not can_refine:
-            leading_norm = next(iter(expectation.orders))
-            is_limited = bool(rows) and leading_norm in rows[-1]["limited"]
+            is_limited = bool(rows) and next(iter(expectation.orders), None) in rows[-1]["limited"]
             is_too_expensive = extra_levels == _EXTRA_LEVELS or 4 * cells > studied.extra_cells
             if verdict == PASSED or is_limited or is_too_expensive:
                 break
@@ -136,11 +160,12 @@ def mesh_study(
     if convergence and verdict == PASSED:
         _refine_further(convergence, solutions, cells, studied)
     verdict, reason = _joint_verdict(verdict, reason, convergence)
-    if verdict == INCONCLUSIVE and family == "uniform" and expectation.slowest < 2:
+    if verdict == INCONCLUSIVE and family in EVEN and expectation.slowest < 2:
         reason += "; --family graded converges sooner"
+    own_keys = settled(rows, outside, solution) if outside else {}
     add_orders(rows)
     record = {
-        "method": element,
+        "method": method_name(element),
         "kind": "mesh",
         "family": family,
         "distortion": distortion,
@@ -152,41 +177,54 @@ def mesh_study(
         "observed": fitted_orders(rows),
         "limits": convergence.record() if convergence else {},
         "scales": (reference or solution).tracked,
+        **own_keys,
         "levels": rows,
     }
-    if len(rows) >= 3 and solution.tracked:
+    if len(rows) >= 3 and not outside and solution.tracked:
         limit = extrapolate([row["h"] for row in rows], [row[next(iter(solution.tracked))] for row in rows])
         record["extrapolation"] = asdict(limit)
     return record, solution
 
 
-def _solutions(case: Case, studied: Studied, family: str, distortion: float) -> Iterator[tuple[int, Any, float]]:
-    """With their cells and seconds. Meshes too coarse for the modes asked for are passed over."""
+def _solutions(case: Case, studied: Studied, family: str, distortion: float) -> Iterator[tuple[Any, int, Cost]]:
+    """With their cells and cost. Meshes too coarse for the modes asked for are passed over."""
     for mesh in studied.meshes(case, family, distortion):
         try:
-            yield studied.cells(mesh), *timed(studied.solve, case, mesh)
+            with collector_paused():
+                solution, cost = measured(studied.solve, case, mesh)
         except TooFewModes:
             if studied.cells(mesh) >= studied.finest_cells:
                 raise
+        else:
+            yield solution, studied.cells(mesh), cost
 
 
-def _row(solution: Any, seconds: float) -> Level:
-    return {"h": solution.mesh.size, "cells": len(solution.mesh.triangles), "dofs": solution.dofs, "time": seconds}
+def _row(solution: Any, cost: Cost) -> Level:
+    mesh = solution.mesh
+    if isinstance(solution, Answer | Modes):
+        result = solution.result
+        return {
+            "h": mesh.size,
+            "cells": len(mesh.cells),
+            "dofs": result.unknowns or result.nodes,
+            **result.cost.stored(),
+        }
+    return {"h": mesh.size, "cells": len(mesh.triangles), "dofs": solution.dofs, **cost.stored()}
 
 
 def _refine_further(
-    convergence: Convergence, solutions: Iterator[tuple[int, Any, float]], cells: int, studied: Studied
+    convergence: Convergence | CheckedLimit, solutions: Iterator[tuple[Any, int, Cost]], cells: int, studied: Studied
 ) -> None:
     """For an undecided limit: the same family goes on. Other meshes would not show where these are heading."""
     with suppress(InputError, StopIteration):  # round-off, or the smallest cell, may end the family
         for _level in range(_FURTHER_LEVELS):
             if convergence.verdict != INCONCLUSIVE or 4 * cells > studied.extra_cells:
                 return
-            cells, solution, _ = next(solutions)
+            solution, cells, _ = next(solutions)
             convergence.add(solution)
 
 
-def _joint_verdict(verdict: str, reason: str, convergence: Convergence | None) -> tuple[str, str]:
+def _joint_verdict(verdict: str, reason: str, convergence: Convergence | CheckedLimit | None) -> tuple[str, str]:
     """The verdict on the orders, joined with that on the limit."""
     if convergence is None:
         if verdict != FAILED:

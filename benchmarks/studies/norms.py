@@ -1,7 +1,6 @@
-"""Relative errors of one solution against another: in L2, H1 and energy, and at chosen points."""
+"""Relative errors of one solution against another: in L2, the H1 seminorm and energy, and at points."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
@@ -28,7 +27,7 @@ MEASURES = (*NORMS, "w", "M")
 _THICK_DEGREE = 10  # of the quadrature: about that of a squared error
 
 
-class Sampling(ABC):
+class Sampling:
     """Quadrature points over a plate, at which solutions are compared."""
 
     def __init__(self, case: Case, x: Array, y: Array, weights: Array) -> None:
@@ -48,9 +47,11 @@ class Sampling(ABC):
         element = solution.space.element
         return _ThinSampling(solution.case, solution.mesh, 2 * element.maxdeg + element.vertex_order)
 
-    @abstractmethod
     def values(self, solution: Solution) -> Array:
         """Rows w, the two rotations, the curvatures xx, xy and yy and, on a thick plate, the two shear forces."""
+        if isinstance(solution, ThickSolution):
+            return solution.state(self.x, self.y)
+        return np.vstack([solution.derivatives(self.x, self.y, order) for order in range(3)])
 
     def norms(self, values: Array) -> Array:
         """L2 of w, L2 of the rotations (on a thin plate the H1 seminorm of w), and the energy norm, cell by cell."""
@@ -73,16 +74,14 @@ class Sampling(ABC):
 
 class _ThinSampling(Sampling):
     def __init__(self, case: Case, mesh: PlateMesh, degree: int) -> None:
-        singular = [mesh.vertex_at(point.at) for point in singularities(case) if point.exponent < 2.5]
         self.mesh = mesh
-        self.rules = list(cell_rules(mesh, degree, singular))
-        x, y = np.hstack([rule.points(mesh).reshape(2, -1) for rule in self.rules])
-        super().__init__(case, x, y, np.concatenate([rule.weights.ravel() for rule in self.rules]))
+        self.rules, x, y, weights = cell_quadrature(case, mesh, degree)
+        super().__init__(case, x, y, weights)
 
     def values(self, solution: Solution) -> Array:
         if isinstance(solution, ElementSolution) and solution.mesh is self.mesh:
             return np.hstack([_stacked(solution.in_cells, rule) for rule in self.rules])[:, self.kept]
-        return np.vstack([solution.derivatives(self.x, self.y, order) for order in range(3)])
+        return super().values(solution)
 
 
 class _ThickSampling(Sampling):
@@ -100,8 +99,15 @@ class _ThickSampling(Sampling):
     def values(self, solution: Solution) -> Array:
         if isinstance(solution, MindlinSolution) and solution.space is self.space:
             return solution.fields.in_cells(self.cells, self.X).reshape(8, -1)[:, self.kept]
-        assert isinstance(solution, ThickSolution)
-        return solution.state(self.x, self.y)
+        return super().values(solution)
+
+
+def cell_quadrature(case: Case, mesh: PlateMesh, degree: int) -> tuple[list[Rule], Array, Array, Array]:
+    """The rules, which crowd towards singular points, and all their x, y and weights."""
+    singular = [mesh.vertex_at(point.at) for point in singularities(case) if point.exponent < 2.5]
+    rules = list(cell_rules(mesh, degree, singular))
+    x, y = np.hstack([rule.points(mesh).reshape(2, -1) for rule in rules])
+    return rules, x, y, np.concatenate([rule.weights.ravel() for rule in rules])
 
 
 def comparison_sampling(case: Case) -> Sampling:

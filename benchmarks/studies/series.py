@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from platebench.base.timing import timed
+from platebench.base.cost import measured
+from platebench.base.timing import collector_paused
 from platebench.benchmarks.results.quantities import leading_error
 from platebench.benchmarks.studies.judges import Judges
 from platebench.benchmarks.verdicts.orders import Level, add_orders, fitted_orders
@@ -26,12 +27,13 @@ def _terms(method: Method | None, case: Case) -> list[int]:
 
 def series_study(case: Case, method: str, judges: Judges) -> dict[str, Any]:
     series = require_method(case, method)
-    sums = [(terms, *timed(solve_analytic, case, series, terms=terms)) for terms in _terms(series, case)]
+    with collector_paused():
+        sums = [(terms, *measured(solve_analytic, case, series, terms=terms)) for terms in _terms(series, case)]
     reference, own = judges.independent_of(method, sums[-1][1])
     rows: list[Level] = []
     understated = ""
-    for terms, solution, seconds in sums:
-        rows.append({"terms": terms, "dofs": solution.dofs, "time": seconds, "error_estimate": solution.error_estimate})
+    for terms, solution, cost in sums:
+        rows.append({"terms": terms, "dofs": solution.dofs, **cost.stored(), "error_estimate": solution.error_estimate})
         rows[-1] |= judges.measure.level(solution, reference, own)
         if errors := judges.measure.understatement(solution, reference, own):
             stated, true = errors

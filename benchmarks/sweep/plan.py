@@ -7,7 +7,8 @@ from typing import Any
 
 from platebench.base.errors import InputError
 from platebench.base.keys import choose
-from platebench.benchmarks.studies.meshes import FAMILIES
+from platebench.benchmarks.studies.meshes import FAMILIES, method_name
+from platebench.benchmarks.studies.outside.method import Outside, chosen_methods
 from platebench.benchmarks.studies.series import series_methods
 from platebench.cases.analysis import MINDLIN
 from platebench.cases.case import Case
@@ -23,9 +24,12 @@ DEFAULT_DIVISIONS = 8  # where a mesh setting is given without them: coarse enou
 
 
 class Plan:
-    """`values` goes by column: a setting's name, or a case key as the user wrote it. `keys` gives its full name."""
+    """`values` goes by column: a setting's name, or a case key as the user wrote it. `keys` gives its full name.
 
-    def __init__(self, case: Case, vary: Mapping[str, Any]) -> None:
+    `solvers` has the outside methods, by the names under which they stand in `values`.
+    """
+
+    def __init__(self, case: Case, vary: Mapping[str, Any], cells: str | None = None) -> None:
         if not isinstance(vary, Mapping) or not vary:
             raise InputError("must give values for at least one key, such as angle=30,60,90", "vary")
         self.variable = Variable(case)
@@ -45,16 +49,19 @@ class Plan:
         # Without a method, each theory gets its own element.
         theory = next((column for column, full in self.keys.items() if full == "analysis.theory"), None)
         self._theory = theory if "method" not in self.values and not series else None
-        methods = self.values.get("method", [default])
-        self.values["method"] = [choose(name, NAMES, "method") for name in methods]
+        methods = chosen_methods(self.values.get("method", [default]), NAMES, cells)
+        self.solvers = {method.name: method for method in methods if isinstance(method, Outside)}
+        self.values["method"] = [method_name(method) for method in methods]
         if "family" in self.values:
             self.values["family"] = [choose(name, FAMILIES, "family") for name in self.values["family"]]
         self._check_settings()
 
     def points(self) -> Iterator[dict[str, Any]]:
         """Every combination. A setting that a method does not take is left out, and does not multiply its points."""
-        for method in dict.fromkeys(self.values["method"]):
-            unused = set(OF_SERIES if method in ELEMENT_NAMES else OF_ELEMENTS)
+        for method in self.values["method"]:
+            unused = set(OF_SERIES if method in (*ELEMENT_NAMES, *self.solvers) else OF_ELEMENTS)
+            if method in self.solvers:
+                unused.add("layers")
             if method not in _OF_ANY_DEGREE:
                 unused.add("degree")
             used = {key: values for key, values in self.values.items() if key not in unused} | {"method": [method]}
@@ -65,10 +72,13 @@ class Plan:
                 yield point
 
     def _check_settings(self) -> None:
-        elements = [method in ELEMENT_NAMES for method in self.values["method"]]
+        if self.solvers and "tol" in self.values:
+            raise InputError(f"cannot choose the mesh for {next(iter(self.solvers))}; give divisions", "tol")
+        elements = [method in (*ELEMENT_NAMES, *self.solvers) for method in self.values["method"]]
         for keys, usable, kind in (
             (("degree",), not _OF_ANY_DEGREE.isdisjoint(self.values["method"]), "argyris or mindlin"),
             (OF_ELEMENTS, any(elements), "an element"),
+            (("layers",), sum(elements) > len(self.solvers), "platebench's own elements"),
             (OF_SERIES, not all(elements), "a series"),
         ):
             for key in self.values.keys() & keys:

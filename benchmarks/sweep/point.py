@@ -10,15 +10,21 @@ from typing import Any
 import numpy as np
 
 from platebench.base.arrays import Array, Point
-from platebench.base.errors import count
+from platebench.base.errors import InputError, count
 from platebench.base.timing import timed
+from platebench.benchmarks.results.measures import measured_text
 from platebench.benchmarks.studies.fields import write_vtu
 from platebench.benchmarks.studies.judges import Judges
 from platebench.benchmarks.studies.meshes import check_distortion
 from platebench.benchmarks.studies.norms import study_points
+from platebench.benchmarks.studies.outside.answers import Answer, Modes, SolverCrash, ask
+from platebench.benchmarks.studies.outside.judging import described
+from platebench.benchmarks.studies.outside.meshes import outside_mesh
+from platebench.benchmarks.studies.outside.method import Outside, refusal_of
 from platebench.benchmarks.sweep.plan import DEFAULT_DIVISIONS
 from platebench.cases.analysis import VIBRATION
 from platebench.cases.case import Case
+from platebench.cases.corners.points import shown
 from platebench.solutions.modal import ModalSolution
 from platebench.solutions.static import Solution
 from platebench.solving.choosing import find_method, require_method
@@ -41,11 +47,17 @@ class Job:
     at: Point | None
     errors: bool
     fields: bool
+    solvers: dict[str, Outside]
 
     def __call__(self, point: dict[str, Any]) -> dict[str, Any]:
         changes = {full: point[column] for column, full in self.keys.items()}
         case = self.variable.case_with(changes)
         settings = {k: v for k, v in point.items() if k not in self.keys}
+        if outside := self.solvers.get(settings["method"]):
+            try:
+                return self._outside_row(outside, case, changes, settings)
+            except NotImplementedError as error:
+                raise InputError(f"{outside.name} is skipped: {refusal_of(error)}") from None
         solution, seconds = timed(self._solver(changes, settings), case)
         row: dict[str, Any] = {"time": seconds, "dofs": solution.dofs}
         points = np.array([self.at]).T if self.at else study_points(case)
@@ -58,10 +70,46 @@ class Job:
             row["h"] = mesh.size
         if self.errors and settings["method"] != REFERENCE and find_method(case, REFERENCE):
             row |= _errors(solution, settings["method"], _judges(f"{self.identity} {changes}", case), points)
-        if self.fields:  # a worker may share no disk with the user
-            with tempfile.TemporaryDirectory() as folder:
-                row["vtu"] = write_vtu(solution, Path(folder) / "fields.vtu").read_bytes()
-        return row
+        return row | ({"vtu": _as_bytes(partial(write_vtu, solution))} if self.fields else {})
+
+    def _outside_row(
+        self, outside: Outside, case: Case, changes: dict[str, Any], settings: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Its values are its own, so x and y are those of its nearest point unless it can evaluate itself."""
+        case, notes = outside.judged(case, keeps_theory="analysis.theory" in changes)
+        divisions = count(settings.get("divisions", DEFAULT_DIVISIONS), "divisions")
+        distortion = check_distortion(settings.get("distortion", 0))
+        mesh = outside_mesh(outside, case, divisions, settings.get("family", "uniform"), distortion)
+        answer = ask(outside, case, mesh)
+        result = answer.result
+        row: dict[str, Any] = {"time": result.cost.seconds, "dofs": result.unknowns or result.nodes, "h": mesh.size}
+        row |= {"status": "done"} | ({} if result.unknowns else {"counted": "nodes"})
+        points = np.array([self.at]).T if self.at else study_points(case)
+        if not case.geometry.contains(*points).all():
+            raise InputError(f"the point {shown(points[:, 0])} lies outside the plate", file=case.label)
+        judges = _judges(f"{self.identity} {changes} {case.analysis}", case) if self.errors else None
+        if judges and judges.has_reference:
+            row |= _errors(answer, outside.name, judges, points)
+        if isinstance(answer, Modes):
+            if judges and judges.has_reference:
+                answer = answer.beside(next(judges.other_than())[0])
+            values = {name: float(value) for name, value in answer.quantities(0, 0).items()}
+            row["half_waves"] = _half_waves(answer) if answer.has_shapes else ""
+            is_finite = np.isfinite(answer.values[len(case.rigid_modes) * (case.analysis.type == VIBRATION) :]).all()
+        else:
+            places, near = answer.near(points.T)
+            values = {name: float(each[0]) for name, each in near.items()}
+            row |= dict(zip("xy", places[0].tolist(), strict=True))
+            is_finite = np.isfinite(answer.result.fields["w"]).all()
+        if not is_finite:
+            raise SolverCrash("its answer has values that are not finite numbers")
+        if self.fields and (fields := answer.at_nodes()):
+            from platebench.meshes.writing import write_fields  # meshio is slow to import
+
+            row["vtu"] = _as_bytes(lambda path: write_fields(path, mesh.points, mesh.cells, fields))
+        elif self.fields:
+            notes.append("it has no fields at the nodes to write")
+        return row | values | {"quantities": list(values), "message": "; ".join(notes)}
 
     def _solver(self, changes: dict[str, Any], settings: dict[str, Any]) -> Callable[[Case], Solution]:
         """Points that differ only in their loads share a factorisation, within one process."""
@@ -74,6 +122,12 @@ class Job:
                 settings["method"], {name: settings.get(name) for name in ("divisions", "degree")}
             )
         return _SHARING[key].solve
+
+
+def _as_bytes(write: Callable[[Path], Path]) -> bytes:
+    """A worker may share no disk with the user."""
+    with tempfile.TemporaryDirectory() as folder:
+        return write(Path(folder) / "fields.vtu").read_bytes()
 
 
 def _half_waves(solution: ModalSolution) -> str:
@@ -100,10 +154,13 @@ def _judges(key: str, case: Case) -> Judges:
     return judges
 
 
-def _errors(solution: Solution, method: str, judges: Judges, points: Array) -> dict[str, Any]:
-    reference, own = next(judges.other_than()) if method in ELEMENT_NAMES else judges.independent_of(method, solution)
+def _errors(solution: Any, method: str, judges: Judges, points: Array) -> dict[str, Any]:
+    has_mesh = method in ELEMENT_NAMES or isinstance(solution, Answer | Modes)
+    reference, own = next(judges.other_than()) if has_mesh else judges.independent_of(method, solution)
     level = judges.measure.level(solution, reference, own, points)
     row = {"reference": reference.method, "reference_error": reference.error_estimate}
+    if "measured" in level:
+        row["measured"] = measured_text(described(level["measured"]))
     return row | {"limited": " ".join(level["limited"])} | {f"error_{key}": e for key, e in level["errors"].items()}
 
 

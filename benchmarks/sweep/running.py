@@ -16,6 +16,9 @@ from platebench.base.arrays import Point
 from platebench.base.files import write_atomically
 from platebench.base.outputs import check_output_file, output_file
 from platebench.base.parallel import Failure, as_finished, local_workers
+from platebench.benchmarks.studies.norms import MEASURES
+from platebench.benchmarks.studies.outside.method import can_travel
+from platebench.benchmarks.sweep.fingerprint import Fingerprint
 from platebench.benchmarks.sweep.journal import JOURNAL, Row, appending, read_journal
 from platebench.benchmarks.sweep.plan import Plan
 from platebench.benchmarks.sweep.point import Job
@@ -25,7 +28,8 @@ from platebench.cases.case import Case
 from platebench.cases.file.tables import case_hash
 
 _STATIC = ["w", "Mx", "My", "Mxy"]  # the quantities of rows that do not name their own
-_ORDERED = ("energy", "L2", WORST)  # the errors that get an order
+_ORDERED = ("energy", "H1", "L2", WORST)  # the errors that get an order
+_OPTIONAL = ("half_waves", "reference", "reference_error", "fields", "limited", "counted", "measured")
 REFUSED, FAILED = "refused", "failed"
 
 
@@ -41,11 +45,13 @@ def run_sweep(
     scheduler: str | None,
     progress: Callable[[str, int, int], None],
 ) -> pd.DataFrame:
-    job = Job(plan.variable, plan.keys, case_hash(case), at, errors, fields)
+    job = Job(plan.variable, plan.keys, case_hash(case), at, errors, fields, plan.solvers)
     common = [job.identity, case.study.points, at, errors, fields, metadata.version("platebench")]
+    fingerprints = {name: Fingerprint.of(solver) for name, solver in plan.solvers.items()}
 
     def key_of(point: Row) -> str:
         named = {plan.keys.get(column, column): value for column, value in point.items()}
+        named |= {"solver": fingerprints[point["method"]]} if point["method"] in fingerprints else {}
         return hashlib.sha256(json.dumps([common, named], sort_keys=True, default=repr).encode()).hexdigest()[:20]
 
     journal = folder and folder / JOURNAL
@@ -59,7 +65,7 @@ def run_sweep(
     if loads := {column for column, full in plan.keys.items() if full.startswith("loads[")}:  # they share a plate
         waiting.sort(key=lambda point: repr([value for column, value in point.items() if column not in loads]))
     if scheduler is None:
-        workers = local_workers(workers, len(waiting))
+        workers = local_workers(workers, len(waiting) if can_travel(plan.solvers.values()) else 1)
     with appending(journal) as save, closing(as_finished(job, waiting, workers or 1, scheduler)) as finished:
         for done, (point, row) in enumerate(finished, len(points) - len(waiting) + 1):
             key = key_of(point)
@@ -72,6 +78,11 @@ def run_sweep(
             rows[key] = row
             save(key, point, row)
             progress(", ".join(f"{column}={value}" for column, value in point.items()), done, len(points))
+        # A solver may change its own state, as by filling a cache. It is then still the one that gave these rows.
+        fingerprints = {name: fingerprints[name].renewed(solver) for name, solver in plan.solvers.items()}
+        for key, point in points.items() if fingerprints else ():
+            if key_of(point) != key:
+                save(key_of(point), point, rows[key])
     return _frame(plan, [_shown(point) | rows[key] for key, point in points.items()])
 
 
@@ -99,14 +110,15 @@ def _errors(row: Row) -> dict[str, Any]:
 
 def _frame(plan: Plan, rows: list[Row]) -> pd.DataFrame:
     frame = pd.DataFrame(rows)
-    optional = [key for key in ("half_waves", "reference", "reference_error", "fields", "limited") if key in frame]
+    optional = [key for key in _OPTIONAL if key in frame]
     quantities = list(dict.fromkeys(name for row in rows for name in row.get("quantities", ()))) or _STATIC
     errors = list(dict.fromkeys(f"error_{name}" for row in rows for name in _errors(row)))
+    errors = sorted(errors, key=lambda name: [*MEASURES, name[6:]].index(name[6:]))  # the first row may lack a norm
     place = [] if "half_waves" in frame else ["x", "y"]
     numbers = ["h", "dofs", "time", *place, *quantities, "error_estimate", *errors]
     frame = frame.reindex(columns=[*plan.values, "status", *numbers, *optional, "message"])
     frame = frame.astype(dict.fromkeys(numbers, float)).astype({"dofs": "Int64"})
-    others = [key for key in plan.values if key != "divisions"]
+    others = [key for key in (*plan.values, "measured") if key != "divisions" and key in frame]
     if len(plan.values.get("divisions", ())) > 1:
         for norm in (name for name in _ORDERED if f"error_{name}" in frame):
             usable = frame["limited"].map(lambda limited, norm=norm: norm not in str(limited).split())

@@ -1,5 +1,6 @@
 """The orders of convergence that theory predicts for a case, and why."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ from platebench.cases.corners.thick import ThickSingularity, has_layer
 from platebench.cases.corners.thin import corner_singularities
 from platebench.cases.geometry import Segment
 from platebench.meshes.families import study_mesh
+from platebench.meshes.moving import MOVED
 
+EVEN = ("uniform", *MOVED)  # the families whose cells are all of about one size
 WORST = "modes"  # the name of the largest error of any mode's value
 _RESONANCE = 0.1  # orders this close differ by under 2 over any feasible meshes, so (h^a - h^b) / (a - b) acts as log h
 _SMOOTH = "The solution is smooth enough for the element's full order."
@@ -20,6 +23,7 @@ FULL_ORDERS = {
     "argyris": {"energy": 4, "H1": 5, "L2": 6},
     "mindlin": {"energy": 4, "H1": 5, "L2": 6},
 }
+_ON_CHORDS = {"energy": 1.0, "H1": 2.0, "L2": 2.0}  # a polygon differs from the plate by h², and so does each value
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Expectation:
     @property
     def slowest(self) -> float:
         """The order to reckon with in a value's limit: twice that in energy, and at most 2."""
-        return min(self.orders.get(WORST) or 2 * self.orders["energy"], 2.0)
+        return min(self.orders.get(WORST) or 2 * self.orders.get("energy", 1), 2.0)
 
 
 class Bound(NamedTuple):
@@ -42,12 +46,26 @@ class Bound(NamedTuple):
     cause: str
 
 
-def expected_orders(case: Case, element: str, family: str = "uniform") -> Expectation:
-    """By norm; or that of the modes' values, whose error is the square of their error in energy."""
-    if case.is_thick:
-        of_fields = _thick_orders(case, FULL_ORDERS[element]["energy"], family)
-    else:
-        of_fields = _thin_orders(case, element, family)
+def full_orders(declared: Mapping[str, float]) -> dict[str, float]:
+    """Those that are not declared are the least that go with the others. With none they are the lowest in use."""
+    energy = declared.get("energy") or max(1, declared.get("H1", 0) - 1, declared.get("L2", 0) - 2)
+    return {"energy": energy, "H1": declared.get("H1", energy + 1), "L2": declared.get("L2", energy + 1)}
+
+
+def expected_orders(case: Case, element: str | Mapping[str, float], family: str = "uniform") -> Expectation:
+    """By norm; or that of the modes' values, whose error is the square of their error in energy.
+
+    The element is one of ours, or another that has these orders on smooth solutions, and straight cells.
+    """
+    is_ours = isinstance(element, str)
+    full = FULL_ORDERS[element] if isinstance(element, str) else element
+    of_fields = _thick_orders(case, full, family, is_ours) if case.is_thick else _thin_orders(case, full, family)
+    if not is_ours and case.geometry.boundary != case.geometry.segments:
+        orders = {norm: min(order, _ON_CHORDS[norm]) for norm, order in of_fields.orders.items()}
+        if orders != of_fields.orders:
+            of_fields = replace(
+                of_fields, orders=orders, reason=f"Chords stand for the curved edges. {of_fields.reason}"
+            )
     if case.is_static:
         return of_fields
     first_sentence = of_fields.reason.split(". ")[0].rstrip(".")
@@ -55,15 +73,15 @@ def expected_orders(case: Case, element: str, family: str = "uniform") -> Expect
     return replace(of_fields, orders={WORST: 2 * of_fields.orders["energy"]}, reason=reason)
 
 
-def _thin_orders(case: Case, element: str, family: str) -> Expectation:
+def _thin_orders(case: Case, smooth: Mapping[str, float], family: str) -> Expectation:
     """A term r^s in w allows the order s - 1 in energy.
 
     By duality the weaker norms gain up to one and two orders more, as far as the same plate under a smooth load is
     regular; Morley, being nonconforming, gains one order in both.
     """
-    full = FULL_ORDERS[element]["energy"]
+    full = smooth["energy"]
     points = singularities(case)
-    is_uniform = family == "uniform"
+    is_uniform = family in EVEN
 
     bounds = _bounds_of_kinks(case)
     if is_uniform:
@@ -77,22 +95,20 @@ def _thin_orders(case: Case, element: str, family: str) -> Expectation:
     else:
         dual_points = []
     dual_order = min((point.order(full) for point in dual_points if not point.of_load), default=2.0)
-    gain_in_H1 = min(dual_order, 1)
-    gain_in_L2 = min(dual_order, 1 if element == "morley" else 2)
-    orders = {"energy": energy, "H1": energy + gain_in_H1, "L2": energy + gain_in_L2}
+    orders = {norm: energy + min(dual_order, order - full) for norm, order in smooth.items()}
 
     if energy < full:
-        reason = f"{cause}, so {family} meshes reach order {energy:.3g} in energy, not {full}."
+        reason = f"{cause}, so {family} meshes reach order {energy:.3g} in energy, not {full:g}."
     else:
         reason = _RESTORED if points and not is_uniform else _SMOOTH
-        if orders != FULL_ORDERS[element]:
+        if orders != smooth:
             reason += " Its corners lower the order in L2 and H1."
     if family == "adaptive":
         orders = {"energy": energy}
         reason += " The estimator steers by the energy, so no order is promised in the other norms."
 
     near_two = [point.exponent for point in points if abs(point.exponent - 2) < _RESONANCE]
-    logarithm = element == "morley" and is_uniform and bool(near_two) and energy > 1 - _RESONANCE
+    logarithm = full == 1 and is_uniform and bool(near_two) and energy > 1 - _RESONANCE
     if logarithm and 2 in near_two:
         reason += " A term in r^2 adds a factor log h."
     elif logarithm:
@@ -101,13 +117,14 @@ def _thin_orders(case: Case, element: str, family: str) -> Expectation:
     return Expectation(_rounded(orders), reason, logarithm, oscillates)
 
 
-def _thick_orders(case: Case, full: int, family: str) -> Expectation:
+def _thick_orders(case: Case, smooth: Mapping[str, float], family: str, has_strips: bool) -> Expectation:
     """The least that holds at every slenderness: cells may be wider than the thickness, or narrower.
 
     w itself is no smoother than r^μ, which bounds its order in L2 by μ + 1.
     """
     points = [point for point in singularities(case) if isinstance(point, ThickSingularity)]
-    is_uniform = family == "uniform"
+    full = smooth["energy"]
+    is_uniform = family in EVEN
 
     bounds = [Bound(point.order(full), point.cause) for point in points] if is_uniform else []
     bounds += [bound for bound in _bounds_of_kinks(case) if bound.order < 3]  # the element follows curved kinks
@@ -115,18 +132,20 @@ def _thick_orders(case: Case, full: int, family: str) -> Expectation:
     orders = {"energy": energy}
 
     if energy < full:
-        reason = f"{cause}, so {family} meshes are sure of order {energy:.3g} in energy, not {full}."
+        reason = f"{cause}, so {family} meshes are sure of order {energy:.3g} in energy, not {full:g}."
     else:
         reason = _RESTORED if points and not is_uniform else _SMOOTH
-    if any(has_layer(case, case.edges[piece.name], not isinstance(piece, Segment)) for piece in case.geometry.boundary):
+    pieces = case.geometry.boundary
+    if has_strips and any(has_layer(case, case.edges[piece.name], not isinstance(piece, Segment)) for piece in pieces):
         reason += " Strips along the edges resolve the boundary layer."
     if case.unbounded_deflections:
         reason += " The shear energy of a point force is infinite, and is left out."
 
     if is_uniform or (family == "graded" and not points):
         dual_order = min((point.order(2) for point in points if not point.of_load), default=2.0)
-        orders["H1"] = energy + min(dual_order, 1)
-        orders["L2"] = min([energy + dual_order, *(point.deflection_exponent + 1 for point in points)])
+        orders["H1"] = energy + min(dual_order, smooth["H1"] - full)
+        in_L2 = energy + min(dual_order, smooth["L2"] - full)
+        orders["L2"] = min([in_L2, *(point.deflection_exponent + 1 for point in points)])
     else:
         reason += " The meshes are made for the energy, so no order is promised in the other norms."
     return Expectation(_rounded(orders), reason)
@@ -134,7 +153,7 @@ def _thick_orders(case: Case, full: int, family: str) -> Expectation:
 
 def _order_in_energy(case: Case, family: str, full: float, bounds: list[Bound]) -> Bound:
     """The lowest bound, with its cause as the start of a sentence. One that the case states replaces the others."""
-    if case.study.order is not None and family == "uniform":
+    if case.study.order is not None and family in EVEN:
         bounds = [Bound(case.study.order, case.study.reason.rstrip("."))]
     order, cause = min(bounds, key=lambda bound: bound.order, default=Bound(full, ""))
     return Bound(min(order, full), cause[:1].upper() + cause[1:])

@@ -16,17 +16,19 @@ _LEAST_LEVELS = 3  # two orders, so that a trend shows; more would cost each stu
 Level = dict[str, Any]
 
 
-def mark_limits(level: Level, own_errors: dict[str, float], cells_across: float, floor: float = 0.0) -> None:
+def mark_limits(
+    level: Level, own_errors: dict[str, float], cells_across: float, floor: float = 0.0, round_off: float = 0.0
+) -> None:
     """Record under "limited" each error too small to be told from round-off or from the reference's own.
 
-    No mesh gets below the `floor` that faint corners set.
+    No mesh gets below the `floor` that faint corners set. `round_off` is the solver's own, if it is more than ours.
     """
     derivatives = {"L2": 0, "w": 0, "H1": 1, "energy": 2, "M": 2}
     level["limited"] = {}
     for measure, error in level["errors"].items():
         if error is None:
             continue
-        if error < max(1e-12, 1e-13 * cells_across ** derivatives.get(measure, 0)):
+        if error < max(1e-12, round_off, 1e-13 * cells_across ** derivatives.get(measure, 0)):
             level["limited"][measure] = ROUND_OFF
         elif error < 5 * own_errors.get(measure, 0.0):
             level["limited"][measure] = REFERENCE
@@ -59,6 +61,8 @@ def judge(levels: Sequence[Level], expectation: Expectation, can_refine: bool = 
     norms = expectation.orders
     if not all(math.isfinite(level["errors"][norm]) for level in levels for norm in norms):
         return FAILED, "an error is not a finite number"
+    if not norms:
+        return PASSED, "no order is judged"
     causes = {level["limited"].get(norm) for level in levels for norm in norms}
     if causes == {ROUND_OFF}:
         return PASSED, "the element reproduces the solution to round-off on every mesh"

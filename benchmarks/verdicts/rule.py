@@ -2,6 +2,7 @@
 
 PASSED, FAILED, INCONCLUSIVE = "passed", "failed", "inconclusive"
 TOLERANCE, MOMENT_TOLERANCE = 1e-3, 1e-2  # by default: of w or a mode's value, and of moments
+LEAST_MESHES = 3  # for a study's limit: two show no order, so their agreement may be luck
 
 
 def decide(gap: float, uncertainty: float, tolerance: float) -> str:

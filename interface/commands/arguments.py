@@ -23,6 +23,10 @@ def add_twin_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_cells_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--cells", metavar="C", help="triangles (default) or quads, for a solver that declares none")
+
+
 def add_strict_option(parser: argparse.ArgumentParser, what: str) -> None:
     text = f"exit with 1 also {what} (the default)"
     parser.add_argument("--strict", action=argparse.BooleanOptionalAction, default=True, help=text)
@@ -55,7 +59,7 @@ def read_variations(words: list[str]) -> dict[str, list[Any]]:
             raise InputError(f"must be KEY=VALUES, such as angle=30,60,90, not {word!r}", "--vary")
         key = list(vary)[-1]
         for item in _items(word):
-            vary[key] += _range(item, key) if re.match(r"[-+.\d][^:]*:", item) else [_value(item)]
+            vary[key] += _range(item, key) if re.match(r"[-+.\d][^:]*(?<!\.py):", item) else [_value(item)]
     return vary
 
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import platebench
-from platebench.commands.arguments import add_strict_option, add_twin_options, twin_options
+from platebench.commands.arguments import add_cells_option, add_strict_option, add_twin_options, twin_options
 
 _MOST_CASES_IN_FULL = 5
 
@@ -15,8 +15,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tag", action="append", metavar="T", help="the cases with this tag; repeat it to narrow")
     parser.add_argument("--all", action="store_true", help="also the cases that a default run leaves out")
     parser.add_argument("--out", default="platebench-report", metavar="DIR", help="default: %(default)s")
-    parser.add_argument("--method", action="append", metavar="M", help="study only this element or series (repeatable)")
-    parser.add_argument("--family", default="uniform", help="uniform (default), graded or adaptive meshes")
+    methods = "study only this element or series, or your own solver as module:name (repeatable)"
+    parser.add_argument("--method", action="append", metavar="M", help=methods)
+    add_cells_option(parser)
+    families = "uniform (default), distorted, trapezoidal, graded or adaptive meshes"
+    parser.add_argument("--family", default="uniform", help=families)
     parser.add_argument("--distortion", type=float, default=0.0, help="move inner vertices at random, from 0 to 0.3")
     parser.add_argument("--levels", type=int, metavar="N", help="the number of meshes (default: as the verdict needs)")
     add_twin_options(parser)
@@ -32,7 +35,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from platebench.reports.run_text import print_results
 
     options = {key: getattr(arguments, key) for key in ("out", "family", "distortion", "levels", "workers", "label")}
-    options |= {"tags": arguments.tag or (), "everything": arguments.all} | twin_options(arguments)
+    options |= {"tags": arguments.tag or (), "everything": arguments.all, "cells": arguments.cells} | twin_options(
+        arguments
+    )
     results = platebench.run(arguments.cases or None, methods=arguments.method, progress=True, **options)
     if arguments.json:
         print(results.without_fields().to_json().rstrip())

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import platebench
 from platebench.base.errors import InputError
-from platebench.commands.arguments import allow_negative_values, read_point, read_variations
+from platebench.commands.arguments import add_cells_option, allow_negative_values, read_point, read_variations
 from platebench.reports.formatting import printable
 
 _FIXED = {"method": str, "divisions": int, "terms": int, "tol": float}
-_ERRORS = ("error_estimate", "error_L2", "order_L2", "error_modes", "order_modes", "limited", "half_waves")
+_NORMS = [f"{kind}_{norm}" for norm in ("L2", "H1", "energy", "modes") for kind in ("error", "order")]
+_ERRORS = ("error_estimate", *_NORMS, "limited", "half_waves")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for key, kind in _FIXED.items():
         add(f"--{key}", type=kind, help=f"the same as --vary {key}= with one value")
+    add_cells_option(parser)
     add("--at", metavar="X,Y", help="where w and the moments are taken (default: the centre)")
     add("--out", default="platebench-sweep", metavar="DIR", help="a second run resumes there (default: %(default)s)")
     add("--no-errors", action="store_true", help="do not compare with the reference")
@@ -39,9 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from platebench.benchmarks.results.records import finite
+    from platebench.reports.sweep_report import sweep_notes
 
     fixed = [f"{key}={value}" for key in _FIXED if (value := getattr(arguments, key)) is not None]
-    options = {key: getattr(arguments, key) for key in ("out", "fields", "workers", "scheduler")}
+    options = {key: getattr(arguments, key) for key in ("out", "fields", "workers", "scheduler", "cells")}
     options |= {"at": arguments.at and read_point(arguments.at), "errors": not arguments.no_errors, "progress": True}
     frame = platebench.sweep(arguments.case, read_variations([*arguments.vary, *fixed]), **options)
     if (frame["status"] == "refused").all():
@@ -57,8 +60,10 @@ def execute(arguments: argparse.Namespace) -> int:
         columns = [*frame.attrs["varied"], "status", "dofs", "time", *frame.attrs["quantities"][:2], *_ERRORS]
         shown = frame[[key for key in columns if key in frame]]
         shown = shown.mask(shown.eq("").fillna(False)).dropna(axis=1, how="all")
-        print(printable(shown.to_string(index=False, na_rep="", max_rows=60, float_format="{:.6g}".format)))
-        for message in unfinished["message"].drop_duplicates().head(10):
+        formats = {key: ("{:.2f}" if "order" in key else "{:.2e}").format for key in _NORMS if key in shown}
+        table = shown.to_string(index=False, na_rep="", max_rows=60, formatters=formats, float_format="{:.6g}".format)
+        print(printable(table))
+        for message in (*sweep_notes(frame), *unfinished["message"].drop_duplicates().head(10)):
             print(printable(message))
         print(
             f"{len(frame) - len(unfinished)} of {len(frame)} points done. Report: {Path(arguments.out) / 'index.html'}"
