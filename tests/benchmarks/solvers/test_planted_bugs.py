@@ -11,6 +11,7 @@ import platebench as pb
 from platebench.benchmarks.solvers.mutation import mutants
 from platebench.benchmarks.solvers.mutation.adapter import REFERENCE
 from platebench.benchmarks.solvers.mutation.bugs import bugs
+from platebench.benchmarks.solvers.mutation.hunting import differ
 from platebench.benchmarks.solvers.mutation.planting import planted
 from platebench.meshes.exchanged import nested_meshes
 
@@ -63,16 +64,10 @@ def probes(name):
 
 def differs(element, case, mesh, right):
     try:
-        answer = element(case, mesh)
+        return differ(element(case, mesh), right)
     except RuntimeError as error:  # any other crash would be a slip in the planting, which every test would catch
         assert "singular" in str(error)
         return True
-    if not case.is_static:
-        answer, right = ({key: np.abs(values) for key, values in each.items()} for each in (answer, right))
-    return any(
-        answer[key].shape != values.shape or not np.abs(answer[key] - values).max() <= 1e-6 * np.abs(values).max()
-        for key, values in right.items()
-    )
 
 
 @pytest.mark.parametrize("name", bugs())

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh, splu
 from platebench.base.arrays import Array
 
 _DENSE = 12  # unknowns a mode, below which Lanczos's method may run out of vectors that have mass
+_RESTARTS = 100  # a sound plate needs a few; more would only delay the error where there are no such modes
 _FINITE = 1e-13  # of the largest inverse eigenvalue; a smaller one is round-off, of a motion that has no mass
 
 
@@ -35,7 +36,7 @@ def _lowest(A: sparse.csr_array, B: sparse.csr_array, count: int) -> tuple[Array
         inverses, vectors = eigh(B.toarray(), A.toarray())
     else:
         start = np.random.default_rng(0).random(size)
-        inverses, vectors = eigsh(B, count, A, Minv=inverse(A), which="LA", v0=start)
+        inverses, vectors = eigsh(B, count, A, Minv=inverse(A), which="LA", v0=start, maxiter=_RESTARTS)
     order = np.argsort(-inverses)[:count]
     order = order[inverses[order] > _FINITE * inverses.max()]
     return 1 / inverses[order], vectors[:, order]

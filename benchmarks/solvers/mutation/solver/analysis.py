@@ -1,5 +1,7 @@
 """Statics, vibration and buckling of a case on a mesh."""
 
+from typing import Any
+
 import numpy as np
 
 from platebench.base.arrays import Array
@@ -17,15 +19,16 @@ from platebench.cases.case import Case
 from platebench.meshes.exchanged import Mesh
 
 
-def solve(element: str, case: Case, mesh: Mesh) -> dict[str, Array]:
+def solve(element: str, case: Case, mesh: Mesh) -> dict[str, Any]:
     """By DKQ, DKT or MITC4. It gives the fields at the nodes, or the modes' `value` and shapes `w`."""
     cells = getattr(elements, element)(mesh)
+    size = {"unknowns": 3 * len(mesh.points)}
     if not case.is_static:
-        return modes(case, mesh, cells)
+        return modes(case, mesh, cells) | size
     solution, reactions = statics(case, mesh, cells)
     w, theta_x, theta_y = solution.reshape(-1, 3).T
     fields = {"w": w, "theta_x": theta_x, "theta_y": theta_y, "reaction": reactions}
-    return fields | recovery.at_nodes(case, cells, solution)
+    return fields | recovery.at_nodes(case, cells, solution) | size
 
 
 def statics(case: Case, mesh: Mesh, cells: elements.Cells) -> tuple[Array, Array]:
