@@ -135,6 +135,7 @@ class Case(Drawable):
             raise InputError(
                 f"too few supports: the plate can {motion}; hold another edge or add [[supports]]", "edges"
             )
+        _ = self.corner_term  # which refuses a corner that has none
 
     def _with_loads(self, loads: Load | Sequence[Load]) -> "Case":
         """Without its published values. Unlike `replace`, it checks nothing again but the loads."""
@@ -250,7 +251,7 @@ class Case(Drawable):
     def pressure(self, x: Array, y: Array) -> Array:
         """The sum of the distributed loads, or the pressure that gives the manufactured solution."""
         if self.manufactured:
-            return _derived("fields").area_loads(self, x, y)[0]
+            return _derived("fields").exact_pressure(self, x, y)
         return sum((load.pressure(x, y) for load in self.area_loads), np.zeros_like(x))
 
     def prescribed(self, x: Array, y: Array) -> Array:
@@ -261,15 +262,15 @@ class Case(Drawable):
 
     def couples(self, x: Array, y: Array) -> Array:
         """Two rows, per area, which do their work on theta_x and theta_y. Only a manufactured solution has any."""
-        if not self.has_couples:
+        if not (self.is_thick and self.has_couples):
             return np.zeros((2, *np.broadcast(x, y).shape))
-        return _derived("fields").area_loads(self, x, y)[1:]
+        return _derived("fields").exact_couples(self, x, y)
 
     def edge_data(self, edge: str, x: Array, y: Array) -> Array:
         """Rows of the force, the moment and the twist per length, at points of an edge or of its chords.
 
-        Their work is force w - moment theta_n - twist theta_t, with n the outward normal and t = (-n_y, n_x). Each is
-        zero where the edge holds its motion, and a thin plate has no twist.
+        Their work is force w - moment theta_n - twist theta_t, with n the outward normal and t = (-n_y, n_x). They
+        are the edge loads; or what a manufactured solution needs, which is zero where the edge holds that motion.
         """
         with located(file=self.label):
             name = self._edge_named(edge)
@@ -281,8 +282,8 @@ class Case(Drawable):
             for k in np.unique(closest):
                 on = closest == k
                 data[:, on] = _derived("natural").along(self, pieces[k], x.ravel()[on], y.ravel()[on])
-        held = self.edges[name]
-        data[[held.holds_deflection, held.holds_rotation, held.holds_twist]] = 0
+            held = self.edges[name]
+            data[[held.holds_deflection, held.holds_rotation, held.holds_twist]] = 0
         return data.reshape(3, *x.shape)
 
     @cached_property
@@ -292,13 +293,23 @@ class Case(Drawable):
         with located(table="manufactured"):
             return self.manufactured if isinstance(self.manufactured, Manufactured) else Manufactured(self.manufactured)
 
+    @cached_property
+    def corner_term(self) -> Any:
+        """The `corners.eigenfunction.Eigenfunction` that a manufactured solution holds, or None."""
+        if not self.manufactured or self.chosen.corner is None:
+            return None
+        eigenfunction = import_module("platebench.cases.corners.eigenfunction").eigenfunction
+        with located(table="manufactured.corner"):
+            return eigenfunction(self, self.chosen.corner, self.chosen.amplitude)
+
     @property
     def has_couples(self) -> bool:
         """Whether a manufactured solution needs `couples` or `point_couples`."""
         if not self.manufactured:
             return False
         if self.is_thick:
-            return self.chosen.theta_x is not None or not self.has_constant_thickness
+            for_corner = bool(self.corner_term and self.corner_term.needs_couples)
+            return for_corner or self.chosen.theta_x is not None or not self.has_constant_thickness
         return any(edge.is_beam for edge in self.edges.values())
 
     @property

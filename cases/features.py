@@ -89,8 +89,9 @@ _PASSED_OVER = {
     "Meshed",
 }
 _FEATURES = {
-    **dict.fromkeys(("Case.manufactured", "Manufactured"), Feature.MANUFACTURED),
-    **dict.fromkeys(("Manufactured.theta_x", "Manufactured.theta_y"), Feature.COUPLES),
+    **dict.fromkeys(("Case.manufactured", "Manufactured", "Manufactured.w"), Feature.MANUFACTURED),
+    **dict.fromkeys(("Manufactured.corner", "Manufactured.amplitude"), Feature.MANUFACTURED),
+    **dict.fromkeys(("Manufactured.theta_x", "Manufactured.theta_y", "Manufactured.shear_scale"), Feature.COUPLES),
     **dict.fromkeys(("Analysis.Nx", "Analysis.Ny", "Analysis.Nxy"), Feature.MEMBRANE_FORCES),
     **{f"{shape}.holes": Feature.HOLES for shape in _SHAPES},
     **dict.fromkeys(("RoundHole", "PolygonHole"), Feature.HOLES),

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from platebench.base.errors import InputError, located, positive
+from platebench.cases.analysis import MINDLIN
 from platebench.cases.case import Case
 from platebench.cases.loads import ThermalLoad
 from platebench.cases.primitives import InitialStrain, Load
@@ -13,21 +14,24 @@ from platebench.cases.thickness import ConstantThickness
 def twin(case: Case, theory: str | None = None, slenderness: float | None = None) -> Case:
     """`slenderness` is the shortest span over the nominal thickness.
 
-    The rigidity, the mass per area and the curvature that heat gives stay as they were.
+    The rigidity, the mass per area, the curvature that heat gives and manufactured shear forces stay as they were.
     """
     changes: dict[str, Any] = {}
-    name = case.name
+    name, factor = case.name, 1.0
     with located(file=case.label):
         if theory is not None and (analysis := replace(case.analysis, theory=theory)) != case.analysis:
             changes |= {"analysis": analysis, "study": replace(case.study, order=None, reason="")}
             name += f"-{analysis.theory}"
-            if case.manufactured:  # a thin plate has no rotations of its own
-                changes["manufactured"] = replace(case.chosen, theta_x=None, theta_y=None)
         if slenderness is not None:
             if not 1 <= positive(slenderness, "slenderness") <= 1e6:
                 raise InputError(f"is span over thickness, from 1 to 1e6, not {slenderness:g}", "slenderness")
-            changes |= _thickened(case, case.geometry.shortest_span / slenderness / case.nominal_thickness)
+            factor = case.geometry.shortest_span / slenderness / case.nominal_thickness
+            changes |= _thickened(case, factor)
             name += f"-{slenderness:g}"
+        if changes and case.manufactured and case.chosen.theta_x is not None:
+            own = replace(case.chosen, shear_scale=case.chosen.shear_scale * factor**2)
+            is_thin = "analysis" in changes and changes["analysis"].theory != MINDLIN
+            changes["manufactured"] = replace(own, theta_x=None, theta_y=None, shear_scale=1) if is_thin else own
         written: dict[str, Any] = {
             "edges": case.written_edges,
             "supports": case.written_supports,

@@ -47,4 +47,12 @@ class CheckedSolution(ElementSolution):
         own, change = (np.abs(moments_from(case, x, y, second[:, away])) for second in self.changes(2))
         error = (change + own * chord_errors(case, mesh).moments[away, None]).max()
         scale = min(own.max(), self.largest_moment) or 1.0
-        return max(float(error / scale), 10 * ROUND_OFF) + IN_MOMENTS * self.error_floor
+        return max(float(error / scale), 10 * ROUND_OFF) + IN_MOMENTS * self.error_floor + self._noise_on_arcs
+
+    @property
+    def _noise_on_arcs(self) -> float:
+        """A penalty holds prescribed values there, and leaves its round-off in the shortest waves that a side has."""
+        arcs = self.mesh.side_lengths[self.mesh.is_arc]
+        if not (self.case.manufactured and arcs.size):
+            return 0.0
+        return float(ROUND_OFF * (self.space.element.maxdeg * self.case.geometry.size / arcs.min()) ** 2)

@@ -11,9 +11,9 @@ from platebench.solutions.static import Solution
 
 _OUTLINES = Feature.HOLES | Feature.ARCS
 _SUPPORTS = Feature.WALLS | Feature.FOUNDATION
-_LOADS = Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT
+_LOADS = Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT | Feature.MANUFACTURED | Feature.COUPLES
 _ALL_TAKE = MODES | _OUTLINES | _SUPPORTS | _LOADS
-_THIN_TAKE = _ALL_TAKE | THIN | Feature.ANISOTROPY | Feature.SPRINGS | Feature.MANUFACTURED | Feature.COUPLES
+_THIN_TAKE = _ALL_TAKE | THIN | Feature.ANISOTROPY | Feature.SPRINGS
 
 
 def _solve(method: str, case: Case, **options: Any) -> Solution:

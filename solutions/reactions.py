@@ -34,6 +34,11 @@ class Reactions:
         return sum(self.edges.values()) + sum(self.points.values()) + sum(self.walls + self.springs) + self.soil
 
 
+def no_reactions(case: Case) -> InputError:
+    """The refusal for a manufactured case."""
+    return InputError("a manufactured case has derived edge loads in place of reactions", file=case.label)
+
+
 def line_reaction(case: Case, edge: str, x: Array, y: Array, second: Array, third: Array) -> Array:
     """Kirchhoff's edge force -(Q_n + dM_nt/ds), and the loads that stand on the edge."""
     return along_edge(

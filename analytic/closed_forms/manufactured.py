@@ -5,12 +5,12 @@ data from the solution, which is then exact to round-off.
 """
 
 from platebench.base.arrays import Array
-from platebench.base.errors import InputError
 from platebench.cases.case import Case
+from platebench.cases.corners.eigenfunction import RESIDUAL
 from platebench.cases.features import THICK, THIN, Feature
-from platebench.cases.manufactured.fields import exact_derivatives, exact_state
+from platebench.cases.manufactured.fields import check_solution, exact_derivatives, exact_state
 from platebench.solutions.method import Method
-from platebench.solutions.reactions import Reactions
+from platebench.solutions.reactions import Reactions, no_reactions
 from platebench.solutions.static import Solution
 from platebench.solutions.thick import ThickSolution
 
@@ -22,7 +22,7 @@ class ManufacturedSolution(Solution):
         return exact_derivatives(self.case, x, y, order)
 
     def reactions(self) -> Reactions:
-        raise InputError("a manufactured case has derived edge loads in place of reactions", file=self.case.label)
+        raise no_reactions(self.case)
 
 
 class ThickManufacturedSolution(ThickSolution, ManufacturedSolution):
@@ -35,7 +35,11 @@ def objection(case: Case) -> str | None:
 
 
 def solve(case: Case, *, tol: float | None = None, terms: int | None = None) -> Solution:
-    return (ThickManufacturedSolution if case.is_thick else ManufacturedSolution)(case, "manufactured")
+    check_solution(case)  # now, and not amid another solver's work
+    solution = (ThickManufacturedSolution if case.is_thick else ManufacturedSolution)(case, "manufactured")
+    if case.corner_term:
+        solution.error_estimate = solution.moment_error_estimate = RESIDUAL
+    return solution
 
 
 # Walls and springs, like edges, are given whatever the chosen w asks of them.

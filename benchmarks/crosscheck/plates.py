@@ -144,6 +144,29 @@ def _formulas(random: Generator) -> Table:
     return tables | {"loads": loads}
 
 
+def _manufactured(random: Generator) -> Table:
+    """A plate of another family with a chosen solution: smooth, with rotations of its own, or with a corner's term."""
+    tables = (_classical, _slabs, _outlines, _outlines, _thick)[random.integers(5)](random)
+    del tables["loads"]
+    if "E" in tables["material"] and "analysis" not in tables and random.random() < 0.4:
+        tables |= {"analysis": {"theory": "mindlin"}, "thickness": {"h": rounded(10 ** random.uniform(-2.5, -0.7))}}
+        tables["supports"] = [support for support in tables.get("supports", []) if "at" not in support]
+
+    def wave() -> str:
+        a, b, c, d = rounded(random.uniform(-2, 2, 4))
+        return f"exp({a / 4} * x) * sin({b} * x + {c} * y + {d})"
+
+    chosen: Table = {"w": wave()}
+    geometry = _geometry(tables["geometry"])
+    sides = geometry.sides
+    is_slender = "analysis" in tables and geometry.size > 50 * tables["thickness"]["h"]  # for a strain of its own
+    if "analysis" in tables and not is_slender and random.random() < 0.4:
+        chosen |= {"theta_x": wave(), "theta_y": wave()}
+    if sides and not is_slender and random.random() < 0.6:
+        chosen |= {"corner": list(sides[random.integers(len(sides))].start), "amplitude": rounded(random.uniform(1, 3))}
+    return tables | {"manufactured": chosen}
+
+
 FAMILIES: dict[str, Callable[[Generator], Table]] = {
     "classical": _classical,
     "thick": _thick,
@@ -151,6 +174,7 @@ FAMILIES: dict[str, Callable[[Generator], Table]] = {
     "outlines": _outlines,
     "modes": _modes,
     "formulas": _formulas,
+    "manufactured": _manufactured,
 }
 
 

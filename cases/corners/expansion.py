@@ -36,7 +36,7 @@ class LocalExpansion:
         """Those that the plate has under any load."""
         if self.junction.is_regular:
             return
-        root = next((root for root in self._roots if not self._is_polynomial(root)), None)
+        root = next((root for root in self.roots if not self._is_polynomial(root)), None)
         if root is not None:
             cause = f"{self.junction} has the exponent {root.real:.3f}"
             yield Singularity(self.junction.at, root.real, cause, oscillates=root.imag > 0)
@@ -187,7 +187,7 @@ class LocalExpansion:
                 yield self._term(4, "the membrane force")
 
     def _term(self, degree: int, source: str, of_load: bool = True) -> Singularity:
-        bounded = degree == 2 and 2 not in self._roots
+        bounded = degree == 2 and 2 not in self.roots
         cause = f"{source} at {self.junction} leaves a term in r^{degree}{'' if bounded else ' log r'}"
         return Singularity(self.junction.at, degree, cause, of_load, bounded)
 
@@ -208,7 +208,7 @@ class LocalExpansion:
     def _is_polynomial(self, root: complex) -> bool:
         """Whether the root is an integer, with as many polynomial solutions as its multiplicity."""
         degree = round(root.real)
-        return root == degree and self._roots.count(root) <= self._conditions(degree).nullity
+        return root == degree and self.roots.count(root) <= self._conditions(degree).nullity
 
     def _has_moment(self) -> bool:
         """Whether there is one for a taper to act on. A spring's counts if the taper breaks a guide's symmetry."""
@@ -231,7 +231,8 @@ class LocalExpansion:
         return Wedge(round(junction.angle, _DIGITS), first, second, rigidities, start, walls)
 
     @cached_property
-    def _roots(self) -> list[complex]:
+    def roots(self) -> list[complex]:
+        """The wedge's own exponents, lowest first."""
         wedge = self._wedge
         roots = list(exponents(wedge))
         if 2 in roots and not (wedge.walls or any(side.deflection for side in wedge.sides)):

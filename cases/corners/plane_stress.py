@@ -29,14 +29,19 @@ def rotation_exponent(case: Case, junction: Junction) -> float:
 
     λ = 1 counts only if no linear θ meets both edges, which leaves r log r. Any higher integer λ is taken to do so.
     """
-    first, second = ((side.edge.holds_twist, side.edge.holds_rotation) for side in junction.sides)
-    nu = case.rigidities.D12 / case.rigidities.D11
-    roots = _exponents(round(junction.angle, 12), first, second, round(nu, 12))
+    roots = (root.real for root in rotation_roots(case, junction))
     return next((root for root in roots if root != 1 or _edges_disagree(case, junction)), math.inf)
 
 
+def rotation_roots(case: Case, junction: Junction) -> tuple[complex, ...]:
+    """Every λ with Re λ > 0 and Im λ >= 0 that a study could notice, lowest first."""
+    first, second = ((side.edge.holds_twist, side.edge.holds_rotation) for side in junction.sides)
+    nu = case.rigidities.D12 / case.rigidities.D11
+    return _exponents(round(junction.angle, 12), first, second, round(nu, 12))
+
+
 @lru_cache(maxsize=1024)
-def _exponents(angle: float, first: _Constraints, second: _Constraints, nu: float) -> tuple[float, ...]:
+def _exponents(angle: float, first: _Constraints, second: _Constraints, nu: float) -> tuple[complex, ...]:
     weights, U, dU = _angular_basis(angle, first, second)
     U_r, U_phi = np.split(U, 2)
     dU_r, dU_phi = np.split(dU, 2)
@@ -49,8 +54,9 @@ def _exponents(angle: float, first: _Constraints, second: _Constraints, nu: floa
     tested, tried = constant - SHIFT * linear, constant + SHIFT * linear
     matrices = [tested.T @ law @ tried, tested.T @ law @ linear - linear.T @ law @ tried, -linear.T @ law @ linear]
     roots = SHIFT + smallest_eigenvalues(np.array(matrices), _RADIUS)
-    roots = snapped_to_integers(roots, 2e-5).real
-    return tuple(sorted(roots[(roots > 0) & (roots < LARGEST_EXPONENT)].tolist()))
+    roots = snapped_to_integers(roots, 2e-5)
+    wanted = (roots.real > 0) & (roots.real < LARGEST_EXPONENT) & (roots.imag >= 0)
+    return tuple(sorted(roots[wanted].tolist(), key=lambda root: root.real))
 
 
 def _angular_basis(angle: float, first: _Constraints, second: _Constraints) -> tuple[Array, Array, Array]:

@@ -19,11 +19,14 @@ _HIDDEN = ContextVar("hidden", default=False)
 
 
 def singularities(case: Case) -> tuple[Singularity, ...]:
-    """The singular points of a case, strongest first. A manufactured solution has none."""
+    """The singular points of a case, strongest first. A manufactured solution has only that of its own term."""
     if _HIDDEN.get():
         return ()
     if case not in _FOUND:
-        found = [] if case.manufactured else (thick_singularities if case.is_thick else thin_singularities)(case)
+        if case.manufactured:
+            found = [case.corner_term.singularity] if case.corner_term else []
+        else:
+            found = (thick_singularities if case.is_thick else thin_singularities)(case)
         _FOUND[case] = tuple(sorted(found, key=lambda singularity: singularity.exponent))
     return _FOUND[case]
 

@@ -46,7 +46,9 @@ def layer_width(case: Case, x: Array, y: Array) -> Array:
 
 
 def has_layer(case: Case, edge: Edge, curved: bool) -> bool:
-    """All edges have one but those across which the plate continues by reflection."""
+    """All edges have one but those across which the plate continues by reflection. A manufactured solution has none."""
+    if case.manufactured:
+        return False
     return curved or edge not in (SIMPLY_SUPPORTED, GUIDED) or not case.has_constant_thickness
 
 
@@ -71,7 +73,7 @@ def thick_singularities(case: Case) -> list[Singularity]:
     return found
 
 
-def _point(at: Point, place: str, of_rotation: float, of_w: float, of_load: bool = False) -> ThickSingularity:
+def thick_point(at: Point, place: str, of_rotation: float, of_w: float, of_load: bool = False) -> ThickSingularity:
     """From the exponents λ of the rotation and μ of w."""
     term = f"{_term(of_rotation)} in the rotations" if of_rotation <= of_w else f"{_term(of_w)} in w"
     exponent = min(of_rotation + 1, of_w + 2)
@@ -87,11 +89,11 @@ def _term(exponent: float) -> str:
 
 def _of_loads(case: Case) -> Iterator[ThickSingularity]:
     for at in case.unbounded_deflections:
-        yield _point(at, f"the point force at {shown(at)}", of_rotation=1, of_w=0, of_load=True)
+        yield thick_point(at, f"the point force at {shown(at)}", of_rotation=1, of_w=0, of_load=True)
     for patch in case.patch_loads:
         for x, y in product(patch.x, patch.y):
             if case.geometry.contains(np.array(x), np.array(y)):
-                yield _point((x, y), f"the patch's corner at {shown((x, y))}", of_rotation=3, of_w=2, of_load=True)
+                yield thick_point((x, y), f"the patch's corner at {shown((x, y))}", of_rotation=3, of_w=2, of_load=True)
 
 
 def _at_junction(case: Case, junction: Junction) -> ThickSingularity | None:
@@ -100,7 +102,7 @@ def _at_junction(case: Case, junction: Junction) -> ThickSingularity | None:
     of_w = _deflection_exponent(junction)
     if of_w >= _SMOOTH:
         return None
-    return _point(junction.at, str(junction), of_w + 1, of_w, of_load=not junction.walls)
+    return thick_point(junction.at, str(junction), of_w + 1, of_w, of_load=not junction.walls)
 
 
 def _on_boundary(case: Case, junction: Junction) -> ThickSingularity | None:
@@ -126,7 +128,7 @@ def _on_boundary(case: Case, junction: Junction) -> ThickSingularity | None:
     if min(of_rotation, of_w) > _SMOOTH:
         return None
 
-    point = _point(junction.at, str(junction), of_rotation, of_w)
+    point = thick_point(junction.at, str(junction), of_rotation, of_w)
     has_strong_layer = any(not edge.holds_twist for edge in with_layers)
     if has_strong_layer and not symmetry_edges and point.inner_order > 0.5:
         cause = f"the boundary layer changes abruptly at {junction}, which cells wider than the thickness cannot follow"

@@ -24,15 +24,22 @@ _CANCELLED = 1e-12  # of its terms: a smaller sum is round-off, as where an edge
 
 
 def along(case: Case, piece: Piece, x: Array, y: Array) -> Array:
-    """Rows of the force, the moment and the twist, whatever the edge holds."""
+    """Rows of the force, the moment and the twist, wherever the edge does not hold their motion."""
+    data = _along(case, piece, x, y, smooth=False)
+    if (term := case.corner_term) and piece in term.sides:  # its round-off would grow without bound
+        data[term.meets] = _along(case, piece, x, y, smooth=True)[term.meets]
+    return data
+
+
+def _along(case: Case, piece: Piece, x: Array, y: Array, smooth: bool) -> Array:
     edge = case.edges[piece.name]
     n, t, curvature = piece.frame(x, y)
     if case.is_thick:
-        state = exact_state(case, x, y)
+        state = exact_state(case, x, y, smooth)
         rotation, moments = state[1:3], moments_from(case, x, y, state[3:6])
         force, moment, twist = directional(state[6:], n), component(moments, n, n), component(moments, n, t)
     else:
-        rotation, second, third = (exact_derivatives(case, x, y, order) for order in (1, 2, 3))
+        rotation, second, third = (exact_derivatives(case, x, y, order, smooth) for order in (1, 2, 3))
         force, twist = transverse_force(case, x, y, second, third, n, curvature), np.zeros(x.shape)
         moment = component(moments_from(case, x, y, second), n, n) + edge.torsion * directional(third, n, t, t)
         if edge.bending:

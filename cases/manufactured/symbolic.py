@@ -18,7 +18,7 @@ import sympy
 from platebench.base.arrays import Array
 from platebench.base.errors import InputError
 from platebench.cases.case import Case
-from platebench.cases.expression import Tree
+from platebench.cases.expression import Expression, Tree
 from platebench.cases.material import Rigidities
 
 Rows = Callable[[Array, Array], Array]
@@ -37,15 +37,18 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 class Section(NamedTuple):
-    """All of a case that its fields depend on."""
+    """All that the fields depend on, beside their formulas."""
 
     thickness: Tree
     nominal: float
     rigidities: Rigidities
+    shear_modulus: float
+    shear_scale: float
 
     @classmethod
     def of(cls, case: Case) -> "Section":
-        return cls(case.h.tree, case.nominal_thickness, case.rigidities)
+        shear_modulus = case.shear_modulus if case.is_thick else 0.0
+        return cls(case.h.tree, case.nominal_thickness, case.rigidities, shear_modulus, case.chosen.shear_scale)
 
 
 @lru_cache(maxsize=64)
@@ -61,26 +64,39 @@ def thin_pressure(w: Tree, section: Section) -> Rows:
 
 
 @lru_cache(maxsize=16)
-def thick_state(formulas: tuple[Tree, ...], section: Section, shear_modulus: float) -> Rows:
+def thick_state(formulas: tuple[Tree, ...], section: Section) -> Rows:
     """Rows of w, θx, θy, the curvatures xx, xy and yy, Qx and Qy."""
-    w, theta, shears, _ = _thick_fields(formulas, section, shear_modulus)
+    w, theta, shears, _ = _thick_fields(formulas, section)
     return _compiled([w, *theta, *_curvatures(theta), *shears])
 
 
 @lru_cache(maxsize=16)
-def thick_loads(formulas: tuple[Tree, ...], section: Section, shear_modulus: float) -> Rows:
-    """Rows of the pressure without the soil's part, and of the two couples."""
-    _, _, shears, couples = _thick_fields(formulas, section, shear_modulus)
-    return _compiled([-_divergence(shears), *couples])
+def thick_pressure(formulas: tuple[Tree, ...], section: Section) -> Rows:
+    """One row, without the soil's part."""
+    return _compiled([-_divergence(_thick_fields(formulas, section)[2])])
+
+
+@lru_cache(maxsize=16)
+def thick_couples(formulas: tuple[Tree, ...], section: Section) -> Rows:
+    return _compiled(_thick_fields(formulas, section)[3])
+
+
+def simplified(tree: Tree) -> Tree:
+    """As it is differentiated, where r^2 is a polynomial."""
+    try:
+        return Expression(str(_symbolic(tree))).tree
+    except InputError:  # too long, or with a function that SymPy alone has
+        return tree
 
 
 @lru_cache(maxsize=4)
-def _thick_fields(formulas: tuple[Tree, ...], section: Section, shear_modulus: float) -> tuple[Any, Any, Any, Any]:
+def _thick_fields(formulas: tuple[Tree, ...], section: Section) -> tuple[Any, Any, Any, Any]:
     """w, θ, Q and m. Where they are derived, no difference of nearly equal terms is left, however thin the plate."""
     w, *theta = map(_symbolic, formulas)
-    slopes, S = _gradient(w), _symbolic(shear_modulus) * _symbolic(section.thickness)
+    slopes, S = _gradient(w), _symbolic(section.shear_modulus) * _symbolic(section.thickness)
     if theta:
-        shears = [S * (slope - turn) for slope, turn in zip(slopes, theta, strict=True)]
+        strains = [_symbolic(section.shear_scale) * (a - b) for a, b in zip(slopes, theta, strict=True)]
+        theta, shears = [a - b for a, b in zip(slopes, strains, strict=True)], [S * each for each in strains]
         return w, theta, shears, [a - b for a, b in zip(_moment_divergence(theta, section), shears, strict=True)]
     shears = _moment_divergence(slopes, section)
     if isinstance(section.thickness, float):

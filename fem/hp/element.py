@@ -58,6 +58,15 @@ class Changes:
         return 1 if case.is_static else case.analysis.mode_count
 
 
+def unseen_in_moments(changes: Changes, error: float) -> float:
+    """The part of w's error that starts at a point, and whose moments the change of degree may not show.
+
+    A manufactured corner's term can be far stronger than a load makes it, and its error meets other corners that no
+    list holds. So there all of the error counts.
+    """
+    return error if changes.solution.case.corner_term else float(changes.floors[0])
+
+
 class Element(ABC):
     lowest_degree: int
     highest_degree: int

@@ -17,7 +17,7 @@ from platebench.fem.checked import IN_MOMENTS
 from platebench.fem.drivers.modal import ElementModes
 from platebench.fem.energy import DEFLECTION, GEOMETRIC, SLOPE, STIFFNESS, plate_moduli
 from platebench.fem.hp.degrees import ThreeDegrees
-from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior
+from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, unseen_in_moments
 from platebench.fem.hp.mesh import HpMesh
 from platebench.fem.hp.rates import Resolutions
 from platebench.fem.hp.vertices import Rates, SingularVertex
@@ -95,7 +95,7 @@ class ThickElement(Element):
     def with_error(self, changes: Changes, error: float, share: float) -> Solution:
         solution, case = changes.solution, changes.solution.case
         solution.error_estimate = error
-        floor = float(changes.floors[0])
+        floor = unseen_in_moments(changes, error)
         solution.moment_error = partial(_moment_error, solution.fields, solution.companion.fields, share, floor)
         if case.unbounded_deflections:
             reach = NEAR_FORCE * case.geometry.size
@@ -104,7 +104,7 @@ class ThickElement(Element):
 
 
 def _predicted(case: Case, mesh: PlateMesh, point: ThickSingularity) -> SingularVertex:
-    is_held = case.is_held(point.at) and point.deflection_exponent > 0.7
+    is_held = case.is_held(point.at) and not case.manufactured and point.deflection_exponent > 0.7
     order = point.order(_FASTEST)
     return SingularVertex(
         mesh.vertex_at(point.at),

@@ -17,7 +17,7 @@ from platebench.fem.elements.chords import chord_errors
 from platebench.fem.elements.hierarchy import QUINTIC
 from platebench.fem.elements.triangles import argyris
 from platebench.fem.hp.degrees import ThreeDegrees
-from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior
+from platebench.fem.hp.element import STEP, Changes, Deflections, Element, Prior, unseen_in_moments
 from platebench.fem.hp.mesh import LEVELS, HpMesh
 from platebench.fem.hp.rates import Resolutions
 from platebench.fem.hp.shares import MARGIN
@@ -40,7 +40,6 @@ _SELF_SIMILAR = 1.9  # a higher exponent is resolved by layers alone, well befor
 _WIDEST_SUPERELEMENT = 1e-3  # of the plate's size and of an arc's radius: it is straight and unloaded
 _IGNORED_MOMENTS = 0.5  # times a superelement's size to its exponent; more stops short at a vertex that deflects
 _BESIDE_CHORDS = 0.6  # of the energy that a chord can miss; these degrees leave 0.2 to 0.3 of it, and more costs cells
-_PENALTY_NOISE = 3e-13  # the quintic's round-off from a penalty on manufactured edge values; it grows as p^6
 
 
 class ThinElement(Element):
@@ -89,7 +88,7 @@ class ThinElement(Element):
         return (_static if space.case.is_static else _modal)(space, hp, accuracy)
 
     def with_error(self, changes: Changes, error: float, share: float) -> Solution:
-        changes.solution.error_estimate, changes.solution.error_floor = error, float(changes.floors[0])
+        changes.solution.error_estimate, changes.solution.error_floor = error, unseen_in_moments(changes, error)
         return changes.solution
 
 
@@ -120,7 +119,11 @@ def _static(space: Space, hp: HpMesh, accuracy: float) -> Changes:
 
     solution = CheckedSolution(fine, solved.coarse, np.arange(len(space.mesh.triangles)))
     columns = [each[:, None] for each in (fine.unknowns, change, fine.unknowns - solved.third.unknowns)]
-    scale = np.array([1 / (abs(fine.unknowns @ system.loads) or 1.0)])
+    work = abs(fine.unknowns @ system.loads)
+    if space.case.manufactured:  # its supports do work too, and a plane has no energy
+        least = space.case.rigidities.D11 * (fine.largest_deflection / space.case.geometry.size) ** 2
+        work = max(system.stiffness.bending_energies(columns[0]).sum(), least)
+    scale = np.array([1 / (work or 1.0)])
     return replace(_changes(solution, system, hp, columns, scale, fine.round_off), deflections=deflections)
 
 
@@ -151,22 +154,16 @@ def _changes(
         unseen += _BESIDE_CHORDS * missed * stiffness.bending_energies(own).T * scale[:, None]
 
     of_corners, of_formulas = ERROR_PER_RADIAN * system.constraints.ignored_turn, unresolved_error(space)
-    floors = np.where(is_elastic, of_corners + of_formulas + _penalty_noise(space), 0)
+    floors = np.where(is_elastic, of_corners + of_formulas, 0)
     floors += round_off + stiffness.noise(own) * scale
     cause = FORMULAS if of_formulas > floors.max() / 2 else FAINT_CORNERS if of_corners else ROUND_OFF_LIMIT
     resolutions = _degrees(hp.degree)
     return Changes(solution, resolutions, to_coarse, to_third, unseen, floors, cause, space.in_superelement)
 
 
-def _penalty_noise(space: Space) -> float:
-    sides = space.boundary
-    holds_arcs = (sides.curvature * (sides.holds_deflection | sides.holds_rotation)).any()
-    return _PENALTY_NOISE * (space.element.maxdeg / QUINTIC) ** 6 if holds_arcs and space.case.manufactured else 0.0
-
-
 def _with_superelement_allowed(case: Case, point: Singularity, vertex: SingularVertex) -> SingularVertex:
-    """A corner with a beam has none, since it does not look the same at every scale."""
-    if point.exponent >= _SELF_SIMILAR:
+    """A corner with a beam has none, since it does not look the same at every scale. Nor do manufactured edge data."""
+    if point.exponent >= _SELF_SIMILAR or case.manufactured:
         return vertex
     pieces = case.geometry.pieces_at(point.at)
     if any(case.edges[piece.name].is_beam for piece in pieces):

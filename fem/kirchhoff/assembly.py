@@ -36,6 +36,7 @@ class Part:
     null_space: NullSpace
     terms: list[Term]  # none for what the element itself adds
     loads: Array | None = None  # (cell, unknown), that belong to the block
+    prescribing: Block | None = None  # the same, less the forces of prescribed values that would cancel its own
 
 
 def assemble_terms(space: Space, kind: Kind) -> list[Part]:

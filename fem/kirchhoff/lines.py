@@ -26,7 +26,8 @@ def edge_load_vector(space: Space) -> Array:
     points = rule.points(mesh)
     force, moment, _ = edge_data_on(case, mesh, sides.tags, *points)
     slopes = directional(space.shapes(rule, 1), sides.frame(points)[0])
-    work = np.where(sides.holds_deflection[:, None], 0, force) * space.shapes(rule, 0)[0] - moment * slopes
+    work = np.where(sides.holds_deflection[:, None], 0, force) * space.shapes(rule, 0)[0]
+    work -= np.where(sides.holds_rotation[:, None], 0, moment) * slopes
     return space.scatter(space.cell_dofs[sides.cells], (work * rule.weights).sum(axis=2).T)
 
 

@@ -31,9 +31,10 @@ class _Penalised(Block):
 
     rest: Array
     traces: Array
+    wanted: Array | float = 0.0  # of the traces, where the supports' values are not zero
 
     def times(self, local: Array) -> Array:
-        return self.rest @ local + self.traces.mT @ (self.traces @ local)
+        return self.rest @ local + self.traces.mT @ (self.traces @ local - self.wanted)
 
 
 def nitsche_parts(space: Space, kind: Kind) -> list[Part]:
@@ -93,7 +94,7 @@ def _of_curvatures(space: Space, terms: list[Term], sides: Sides, null_space: Nu
         (sides.holds_rotation, (n,), -component(moments, n, n), D * _SLOPE_PENALTY / height),
     )
     matrices, loads = np.zeros((len(sides), size, size)), np.zeros((len(sides), size))
-    penalised = []
+    penalised, wanted = [], []
     for holds, directions, conjugate, penalty in conditions:
         trace = directional(first if directions else value, *directions)
         weights = np.where(holds[:, None], rule.weights, 0)
@@ -102,7 +103,8 @@ def _of_curvatures(space: Space, terms: list[Term], sides: Sides, null_space: Nu
         penalised.append((trace * np.sqrt(penalty * weights)).transpose(1, 2, 0))
         if case.manufactured:
             prescribed = directional(exact_derivatives(case, x, y, len(directions)), *directions)
-            loads += ((penalty * trace - conjugate) * prescribed * weights).sum(axis=2).T
+            loads -= (conjugate * prescribed * weights).sum(axis=2).T
+            wanted.append(prescribed * np.sqrt(penalty * weights))
 
     if case.thermal_strain and not case.has_constant_thickness:
         flat = np.zeros((4, *x.shape))
@@ -116,7 +118,7 @@ def _of_curvatures(space: Space, terms: list[Term], sides: Sides, null_space: Nu
     traces = np.hstack(penalised)
     dofs = space.cell_dofs[sides.cells]
     block = _Penalised(sides.cells, dofs, matrices + traces.mT @ traces, rest=matrices, traces=traces)
-    return Part(block, null_space, [], loads)
+    return Part(block, null_space, [], loads, replace(block, wanted=np.hstack(wanted)[..., None]) if wanted else None)
 
 
 def _resultants(terms: list[Term], x: Array, y: Array, second: Array, third: Array) -> tuple[Array, Array]:

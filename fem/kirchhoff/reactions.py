@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 from platebench.base.arrays import Array, Point
-from platebench.base.errors import InputError
 from platebench.base.tensors import component, directional
 from platebench.cases.corners.planar_graph import SAME_DIRECTION
 from platebench.cases.corners.points import corners
@@ -19,7 +18,7 @@ from platebench.fem.kirchhoff.lines import line_forces, support_under
 from platebench.fem.kirchhoff.loads import load_vector
 from platebench.fem.kirchhoff.space import Space
 from platebench.fem.kirchhoff.stiffness import Stiffness
-from platebench.solutions.reactions import Reactions
+from platebench.solutions.reactions import Reactions, no_reactions
 
 InCells = Callable[[Array, Array, int], Array]
 
@@ -27,7 +26,7 @@ InCells = Callable[[Array, Array, int], Array]
 def reactions(space: Space, unknowns: Array, in_cells: InCells) -> Reactions:
     case, mesh, sides = space.case, space.mesh, space.outline_and_walls
     if case.manufactured:
-        raise InputError("a manufactured case has derived edge loads in place of reactions", file=case.label)
+        raise no_reactions(case)
     stiffness = Stiffness.of(space)
     residual = load_vector(space, stiffness.parts) - stiffness.forces(unknowns)
     by_side, points = _shared_out(space, in_cells, residual[space.numbering.nodal_dofs[0]])

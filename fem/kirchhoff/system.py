@@ -64,6 +64,15 @@ class ThinSystem(System):
     def forces(self, unknowns: Array) -> Array:
         return self.stiffness.forces(unknowns)
 
+    @property
+    def has_exact_residual(self) -> bool:  # type: ignore[override]
+        """A penalty on prescribed values makes the first residual so large that updating it would lose digits."""
+        return any(part.prescribing for part in self.stiffness.parts)
+
+    def residual(self, steps: list[Array]) -> Array:
+        parts = [replace(part, block=part.prescribing or part.block) for part in self.stiffness.parts]
+        return self.loads - replace(self.stiffness, parts=parts).forces(np.sum(steps, axis=0))
+
     def weighted_forces(self, unknowns: Array, weights: Array) -> Array:
         return self.stiffness.weighted_forces(unknowns, weights)
 

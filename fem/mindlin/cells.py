@@ -78,9 +78,7 @@ class Cells:
 
     def by_side(self, value: Callable[[Edge], float]) -> Array:
         """A property (m, 3) of the edge that each side lies on, and zero inside the plate."""
-        return self.by_piece([value(self.case.edges[piece.name]) for piece in self.cut.mesh.pieces])
-
-    def by_piece(self, values: list[float]) -> Array:
+        values = [value(self.case.edges[piece.name]) for piece in self.cut.mesh.pieces]
         return np.append(values, 0.0)[np.where(self.tags < len(values), self.tags, -1)]
 
     @cached_property

@@ -9,8 +9,9 @@ from platebench.base.quadrature import gauss_legendre
 from platebench.cases import cubature
 from platebench.cases.enclosure import Cells
 from platebench.cases.survey import Survey
+from platebench.fem.edge_data import edge_data_on
 from platebench.fem.elements.dubiner import modes
-from platebench.fem.elements.polynomials import polynomial_count
+from platebench.fem.elements.polynomials import SIDES, polynomial_count
 from platebench.fem.elements.quadrature import gauss
 from platebench.fem.mindlin.assembly import side_traces
 from platebench.fem.mindlin.integrals import measure
@@ -26,8 +27,10 @@ def load_vector(space: Space) -> Array:
         shares = np.array([load.P for load in case.point_loads]) / np.bincount(which)
         np.add.at(on_modes, cells, modes(space.shapes.degree + 1, X) * shares[which, None])
     local = on_modes @ space.shapes.deflection
-    if case.line_loads or case.edge_loads:
+    if case.line_loads or case.edge_loads or case.manufactured:
         local += _along_sides(space)
+    if case.has_couples:
+        local += _of_couples(space)
     return space.scatter(local[..., None])[:, 0]
 
 
@@ -35,7 +38,7 @@ def _of_area_loads(space: Space) -> Array:
     """Their work (cell, mode of w)."""
     shapes, case = space.shapes, space.case
     uniform = [load.p for load in case.linear_loads if load.is_uniform]
-    if len(uniform) == len(case.area_loads) and not space.is_curved.any():
+    if len(uniform) == len(case.area_loads) and not (space.is_curved.any() or case.manufactured):
         return np.outer(sum(uniform) * space.areas, np.eye(polynomial_count(shapes.degree + 1))[0])
     rough = _rough_loads(space)
     at = space.places(np.arange(space.count), shapes.rule[0])
@@ -80,16 +83,39 @@ def _collapsed(s: Array, t: Array) -> Array:
 
 
 def _along_sides(space: Space) -> Array:
-    """∫ (force w - moment α), by cell and unknown."""
-    case, mesh = space.case, space.cut.mesh
-    force, moment = (space.by_piece([case.edge_load(piece.name)[k] for piece in mesh.pieces]) for k in range(2))
+    """∫ (force w - moment α - twist θ_t), by cell and unknown."""
+    case, mesh, degree = space.case, space.cut.mesh, space.shapes.degree
+    s, ds = gauss(degree + 2)
+    rim = np.flatnonzero((space.tags >= 0).any(axis=1))
+    at = space.places(rim, on_sides(s).reshape(-1, 2))
+    force, moment, twist = data = np.zeros((3, space.count, 3, len(s)))
+    data[:, rim] = edge_data_on(case, mesh, space.tags[rim], *np.reshape([at.x, at.y], (2, -1, 3, len(s))))
     shares = np.where(mesh.neighbours >= 0, 0.5, 1.0)  # a facet inside the plate is a side of two cells
     for index, load in enumerate(case.line_loads):
-        force += load.p * space.cut.inherited(shares * mesh.under_line_load(index), 0)
-    s, ds = gauss(space.shapes.degree + 2)
+        force += load.p * space.cut.inherited(shares * mesh.under_line_load(index), 0)[..., None]
     lengths = space.side_speeds(np.arange(space.count), s) * ds
-    w, alpha = side_traces(space.shapes.degree)
-    return np.tensordot(force[..., None] * lengths, w, 2) - np.tensordot(moment[..., None] * lengths, alpha, 2)
+    w, alpha = side_traces(degree)
+    work = np.tensordot(force * lengths, w, 2) - np.tensordot(moment * lengths, alpha, 2)
+    if twist.any():
+        work -= _on_rotations(space, np.einsum("ceq,q,ed,eqm->cdm", twist, ds, SIDES, modes(degree, on_sides(s))))
+    return work
+
+
+def _of_couples(space: Space) -> Array:
+    """∫ m · θ, by cell and unknown."""
+    at = space.places(np.arange(space.count), space.shapes.rule[0])
+    couples = np.moveaxis(space.case.couples(at.x, at.y) * measure(space, at), 0, -1)
+    conjugates = (at.inverse @ couples[..., None])[..., 0] @ space.covariant
+    return _on_rotations(space, conjugates.mT @ space.shapes.at_rule[:, : polynomial_count(space.shapes.degree)])
+
+
+def _on_rotations(space: Space, on_modes: Array) -> Array:
+    """From the work (cell, 2, mode) on θ's covariant modes to that (cell, unknown)."""
+    work = np.zeros((space.count, space.shapes.size))
+    for pattern in np.unique(space.patterns):
+        cells = np.flatnonzero(space.patterns == pattern)
+        work[cells] = np.tensordot(on_modes[cells], space.table("θ", cells), 2)
+    return work
 
 
 def thermal_curvature(space: Space) -> Array:

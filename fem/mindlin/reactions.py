@@ -13,12 +13,14 @@ from platebench.fem.mindlin.assembly import resists_translation, rows_of
 from platebench.fem.mindlin.fields import Fields
 from platebench.fem.mindlin.shapes import on_sides, sheared_hats
 from platebench.meshes.mesh import NEXT
-from platebench.solutions.reactions import Reactions
+from platebench.solutions.reactions import Reactions, no_reactions
 from platebench.solutions.thick import ROTATIONS, SHEARS
 
 
 def reactions(fields: Fields, vertex_loads: Array) -> Reactions:
     space, case = fields.space, fields.space.case
+    if case.manufactured:
+        raise no_reactions(case)
     forces, soil = vertex_loads, 0.0
     for terms in grouped(space.terms, STIFFNESS):
         if terms[0].strain.field != "θ":

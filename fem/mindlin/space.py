@@ -37,7 +37,7 @@ class Space(Cells):
         self._facet_steps = agglomeration(self.facets)
         holds_twist = self.by_side(lambda edge: edge.holds_twist) > 0
         holds_rotation = self.by_side(lambda edge: edge.holds_rotation) > 0
-        self._constrained = np.stack([self.holds_deflection, holds_twist, holds_rotation], axis=-1)
+        self.constrained = np.stack([self.holds_deflection, holds_twist, holds_rotation], axis=-1)
         self._number(degree)
 
     def of_degree(self, degree: int) -> "Space":
@@ -60,7 +60,7 @@ class Space(Cells):
         self.signs[:, 3 : shapes.shared] = side_signs.reshape(self.count, -1)
 
         self.free = np.ones(self.size, bool)
-        self.free[on_sides[self._constrained[..., shapes.side_fields]]] = False
+        self.free[on_sides[self.constrained[..., shapes.side_fields]]] = False
         self.free[triangles[self.holds_deflection]] = False
         self.free[triangles[:, NEXT][self.holds_deflection]] = False
 
@@ -115,5 +115,6 @@ class Space(Cells):
             cells = np.flatnonzero(self.patterns == pattern)
             table = lifting(lower.shapes.degree, self.shapes.degree, pattern)
             lifted[self.dofs[cells]] = table @ local[cells] * self.signs[cells, :, None]
-        lifted[~self.free] = 0
+        if not self.case.manufactured:
+            lifted[~self.free] = 0
         return lifted

@@ -21,6 +21,7 @@ from platebench.fem.energy import DEFLECTION, GEOMETRIC, PLATE, STIFFNESS, Kind,
 from platebench.fem.mindlin.assembly import Stiffness, matrices_of, rows_of
 from platebench.fem.mindlin.fields import Fields, ModeFields
 from platebench.fem.mindlin.loads import load_vector, thermal_curvature
+from platebench.fem.mindlin.manufactured import prescribed_unknowns
 from platebench.fem.mindlin.solution import MindlinSolution, least_deflection
 from platebench.fem.mindlin.space import Space
 
@@ -38,6 +39,8 @@ class ThickSystem(System):
     def __init__(self, space: Space, needs_qr: bool | None = None) -> None:
         self.space = space
         self.constraints = Constraints(space.free)
+        if space.case.manufactured:
+            self.constraints = self.constraints.prescribing(prescribed_unknowns(space))
         self._needs_qr = needs_qr
         self.stiffness = Stiffness.of(space)
         self._stand_in = _stand_in_soil(space)
