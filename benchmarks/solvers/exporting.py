@@ -1,6 +1,8 @@
 """A case's family of meshes, with all that another solver needs to solve it."""
 
 import json
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from platebench.base.outputs import output_folder
 from platebench.benchmarks.solvers.decks.calculix import safe_name
 from platebench.benchmarks.solvers.decks.programs import PROGRAMS, SHAPES, Program
 from platebench.benchmarks.solvers.default_meshes import default_meshes
+from platebench.benchmarks.solvers.exported_loads import edge_columns, manufactured_columns
 from platebench.cases.analysis import VIBRATION
 from platebench.cases.case import Case
 from platebench.cases.file.inputs import input_files
@@ -44,14 +47,10 @@ def export(
 
     Each comes as Gmsh with named edges, as VTU and CSV with thickness, pressure and reference values at the nodes, and
     as decks for CalculiX, Abaqus and Nastran. `element` (S3, S4, S4R, S6, S8 or S8R) chooses their shell, and with it
-    the cells. `theory` and `slenderness` export the case's twin. Returns the index, which is also written as
-    `case.json`, with `folder` added.
+    the cells. `theory` and `slenderness` export the case's twin. A manufactured case's tables also hold its loads, edge
+    data and prescribed values. Returns the index, which is also written as `case.json`, with `folder` added.
     """
     case = load_case(case, theory=theory, slenderness=slenderness)
-    if case.manufactured:
-        raise InputError(
-            "has edge data that a mesh file cannot carry; export a case with loads", "manufactured", case.label
-        )
     cells, element = _cells_and_element(given(cells), element)
     meshes = default_meshes(case, cells, given(levels))
     folder = Path(out or f"platebench-export/{safe_name(case.name)}")
@@ -66,7 +65,7 @@ def export(
             decks.append((program, chosen))
             remarks += program.notes(case, chosen)
     stems = {f"mesh{i}": mesh for i, mesh in enumerate(meshes, 1)}
-    names = ["case.json", *(name for stem in stems for name in _level_files(stem, decks))]
+    names = ["case.json", *(name for stem in stems for name in _level_files(case, stem, decks))]
     with output_folder(folder, "export", names, input_files(case)) as draft:
         reference, notes = best_reference(case)
         index = {
@@ -120,8 +119,20 @@ def _holds(case: Case, mesh: Mesh) -> dict[str, Any]:
     return {name: {"w": True, "rotation_about_x": False, "rotation_about_y": False} for name in inner} | holds
 
 
-def _level_files(stem: str, decks: list[tuple[Program, str]]) -> list[str]:
-    return [f"{stem}.msh", f"{stem}.vtu", f"{stem}.csv", *(p.file.format(stem) for p, _ in decks), f"cells/{stem}.csv"]
+def _level_files(case: Case, stem: str, decks: list[tuple[Program, str]]) -> list[str]:
+    tables = [f"{folder}/{stem}.csv" for folder in _side_tables(case)]
+    return [f"{stem}.msh", f"{stem}.vtu", f"{stem}.csv", *(p.file.format(stem) for p, _ in decks), *tables]
+
+
+def _side_tables(case: Case) -> dict[str, Callable[[Mesh], dict[str, Array]]]:
+    """Those beside the nodes', by their folders."""
+    has_edge_data = case.manufactured or case.edge_loads
+    return {"cells": _cell_columns} | ({"edges": partial(edge_columns, case)} if has_edge_data else {})
+
+
+def _cell_columns(mesh: Mesh) -> dict[str, Array]:
+    corners = {f"node{k}": column + 1 for k, column in enumerate(mesh.cells.T, 1)}
+    return {"cell": np.arange(len(mesh.cells)) + 1} | corners
 
 
 def _write_level(
@@ -129,16 +140,16 @@ def _write_level(
 ) -> dict[str, Any]:
     fields = _node_fields(reference.case, mesh) | _reference_fields(reference, *mesh.points.T)
     nodes = {"node": np.arange(len(mesh.points)) + 1, "x": mesh.points[:, 0], "y": mesh.points[:, 1]}
-    corners = {f"node{k}": column + 1 for k, column in enumerate(mesh.cells.T, 1)}
     lines = {name: pairs for name, pairs in mesh.lines.items() if name not in mesh.edges}
-    names = _level_files(stem, decks)
-    gmsh, vtu, node_table, *deck_files, cell_table = (folder / name for name in names)
+    names = _level_files(reference.case, stem, decks)
+    gmsh, vtu, node_table, *others = (folder / name for name in names)
     write_gmsh(gmsh, mesh.points, mesh.cells, {**mesh.edges, **lines})
     write_fields(vtu, mesh.points, mesh.cells, fields)
     _write_table(node_table, nodes | fields)
-    for file, (program, shell) in zip(deck_files, decks, strict=True):
+    for file, (program, shell) in zip(others, decks, strict=False):
         write_atomically(file, program.deck(reference.case, mesh, shell))
-    _write_table(cell_table, {"cell": np.arange(len(mesh.cells)) + 1} | corners)
+    for file, columns in zip(others[len(decks) :], _side_tables(reference.case).values(), strict=True):
+        _write_table(file, columns(mesh))
     return {"size": mesh.size, "nodes": len(mesh.points), "cells": len(mesh.cells), "files": names}
 
 
@@ -152,6 +163,8 @@ def _node_fields(case: Case, mesh: Mesh) -> dict[str, Array]:
         fields["mass"] = case.mass(x, y)
     if case.point_loads:
         fields["force"] = _at_nodes(mesh, [(load.at, load.P) for load in case.point_loads])
+    if case.manufactured:
+        fields |= manufactured_columns(case, mesh)
     if case.supports:
         fields["support"] = np.isin(nodes, [mesh.node_at(point) for point in case.supports]).astype(np.int32)
     if case.springs:

@@ -37,8 +37,11 @@ def slowest_order(case: Case) -> float:
 
 
 def layered_pieces(case: Case, spacing: float) -> list[Piece]:
-    """The free and softly held parts of a thick plate's boundary, unless a mesh of this size follows their layer."""
-    if not case.is_thick or spacing <= RESOLVING_SIZE * case.nominal_thickness:
+    """The free and softly held parts of a thick plate's boundary, unless a mesh of this size follows their layer.
+
+    A manufactured solution has none: its edges are given the twisting moment that it has.
+    """
+    if not case.is_thick or case.manufactured or spacing <= RESOLVING_SIZE * case.nominal_thickness:
         return []
     return [
         p for p in case.geometry.boundary if not (case.edges[p.name].holds_twist or case.edges[p.name].holds_rotation)

@@ -1,0 +1,56 @@
+"""Edge data and a manufactured solution's loads, as columns of tables for a solver that reads files."""
+
+import numpy as np
+
+from platebench.base.arrays import Array
+from platebench.benchmarks.solvers.decks.cells import nodal_integrals
+from platebench.cases.case import Case
+from platebench.fem.elements.quadrature import gauss
+from platebench.meshes.exchanged import Mesh
+
+_MOTIONS = ("w", "theta_x", "theta_y")
+_INSIDE = 1e-10  # of a side: an edge may turn at a node, where each side has data of its own
+
+
+def edge_columns(case: Case, mesh: Mesh) -> dict[str, Array]:
+    """A row for each side on an edge: its two nodes, counted from 1, and `Case.edge_data` at each."""
+    pairs = np.vstack(list(mesh.edges.values()))
+    columns = {"edge": np.repeat(list(mesh.edges), [len(each) for each in mesh.edges.values()])}
+    columns |= {"node1": pairs[:, 0] + 1, "node2": pairs[:, 1] + 1}
+    data = _along_sides(case, mesh, np.array([_INSIDE, 1 - _INSIDE]))
+    for name, values in zip(("force", "moment", "twist"), data, strict=True):
+        columns |= {f"{name}1": values[:, 0], f"{name}2": values[:, 1]}
+    return columns
+
+
+def manufactured_columns(case: Case, mesh: Mesh) -> dict[str, Array]:
+    """At each node: the values for the supports, any couples per area, and the work of all loads on its unknowns."""
+    x, y = mesh.points.T
+    columns = {f"{name}_prescribed": row for name, row in zip(_MOTIONS, case.prescribed(x, y), strict=True)}
+    if case.is_thick and case.has_couples:
+        columns |= dict(zip(("couple_x", "couple_y"), case.couples(x, y), strict=True))
+    return columns | {f"load_on_{name}": row for name, row in zip(_MOTIONS, _nodal_loads(case, mesh).T, strict=True)}
+
+
+def _nodal_loads(case: Case, mesh: Mesh) -> Array:
+    """(node, motion), with linear or bilinear shape functions for all three."""
+    densities = (case.pressure, lambda x, y: case.couples(x, y)[0], lambda x, y: case.couples(x, y)[1])
+    loads = np.column_stack([nodal_integrals(density, mesh.points, mesh.cells) for density in densities])
+    pairs = np.vstack(list(mesh.edges.values()))
+    s, ds = gauss(3)
+    force, moment, twist = _along_sides(case, mesh, s) @ (ds * [1 - s, s]).T
+    dx, dy = np.diff(mesh.points[pairs], axis=1).transpose(2, 0, 1)
+    work = [force * np.hypot(dx, dy), -moment * dy - twist * dx, moment * dx - twist * dy]
+    np.add.at(loads, pairs, np.stack(work, axis=-1))
+    for load in case.point_loads:
+        loads[mesh.node_at(load.at), 0] += load.P
+    for each in case.point_couples:
+        loads[mesh.node_at(each.at), 1:] += each.couple
+    return loads
+
+
+def _along_sides(case: Case, mesh: Mesh, s: Array) -> Array:
+    """The edge data (3, side, point) at these fractions of each side."""
+    shapes = np.array([1 - s, s])
+    data = [case.edge_data(name, *mesh.points[pairs].transpose(2, 0, 1) @ shapes) for name, pairs in mesh.edges.items()]
+    return np.concatenate(data, axis=1)
