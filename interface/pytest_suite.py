@@ -44,7 +44,7 @@ def examined(test: Test, solver: Any, options: dict[str, Any]) -> tuple[str, Out
     if not isinstance(element, SolverElement):
         element = SolverElement(getattr(solver, "__name__", "solver"), solver, theory=KIRCHHOFF, cells="triangles")
     candidate = Candidate.in_this_process(replace(element, **declared), **own)
-    return candidate.name, test.examine(candidate, Examiner(distorts=not quick, **settings))
+    return candidate.name, test.examine(candidate, Examiner(distorts=not quick, **settings)).explained()
 
 
 def failure_text(test: Test, name: str, outcome: Outcome, folder: Path) -> str:

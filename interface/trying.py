@@ -1,5 +1,6 @@
 """The trial of real solvers, joined with its report."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,8 @@ from platebench.benchmarks.verdicts.rule import TOLERANCE
 from platebench.reports.terminal import progress_display
 from platebench.reports.trial_report import TRIAL_FILES, write_trial
 from platebench.solving.loading import CaseLike
+
+_EXPLAINED = 1  # failures of each element in a quick trial: a search takes seconds, and one slip fails many plates
 
 
 def trial(
@@ -53,7 +56,9 @@ def trial(
             for name in ("results.json", "trial.json"):
                 mark_outdated(Path(out) / name)
         with progress_display("runs", shown=progress) as advance:
-            result = run_trial(sources, suite, examiner, chosen, timeout, workers, advance)
+            result = run_trial(
+                sources, suite, examiner, chosen, timeout, workers, advance, _EXPLAINED if quick else math.inf
+            )
         if quick and cases is None and tags is None and tests is None:
             full = chosen_tests(None, None, None, slenderness, quick=False)
             asked = {test.label for test in suite}

@@ -59,3 +59,12 @@ MADE_UP = pb.Adapter(
     version=lambda: "1.0",
 )
 ABSENT = pb.Adapter("absent", [], absent, install="ask its makers")
+
+
+def too_stiff(case, mesh):
+    from platebench.benchmarks.solvers.mutation.adapter import REFERENCE
+
+    return 0.99 * REFERENCE["DKQ"](case, mesh)["w"]
+
+
+TOO_STIFF = pb.Adapter("stiff", [element("quad", too_stiff, takes=["statics", "edge-loads"])], lambda: "1.0")

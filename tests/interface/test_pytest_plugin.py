@@ -4,6 +4,7 @@ import sys
 import pytest
 
 import platebench as pb
+from platebench.benchmarks.solvers.examination.suite import default_suite
 
 SUITE = """
 import numpy as np
@@ -62,7 +63,7 @@ def test_catalogue_cases_become_tests_in_another_suite(run, tmp_path):
 
 def test_the_marker_selects_by_tags_and_by_default_has_the_trial_s_plates(run):
     default = collected(run, "")
-    assert len(default) == 13 and default < pb.catalogue("trial").keys()
+    assert len(default) == 14 and default < pb.catalogue("trial").keys()
     assert collected(run, "@pytest.mark.platebench(tags=['buckling', 'thick'])") == {*pb.catalogue("buckling", "thick")}
 
 
@@ -207,3 +208,36 @@ def test_an_element_s_own_theory_holds_unless_the_marker_names_one(run, tmp_path
         ["simply-supported-sine-mindlin", "Q4", "failed"],
         ["simply-supported-sine", "Q4", "passed"],
     ]
+
+
+BY_DEFAULT = """
+import pytest
+from platebench.benchmarks.solvers.mutation.adapter import REFERENCE
+
+DKQ, DKT = REFERENCE["DKQ"], REFERENCE["DKT"]
+
+def test_element(check_plate): assert check_plate(DKQ).solver == "DKQ"
+def test_function(check_plate): check_plate(DKT.solve)
+@pytest.mark.platebench(quick=True, takes=["statics", "heat"], cells="quads")
+def test_wrong(check_plate): check_plate(lambda case, mesh: -DKQ(case, mesh)["w"], name="flipped")
+def test_crash(check_plate): check_plate(lambda case, mesh: mesh.points[999], name="crashing")
+"""
+
+
+def test_by_default_check_plate_runs_the_trial_s_suite(run, tmp_path):
+    listed = run(BY_DEFAULT, "--collect-only", "-k", "test_element")
+    assert [line.partition("[")[2][:-1] for line in listed.splitlines() if "::" in line] == [
+        test.name for test in default_suite()
+    ]
+    options = (
+        "-k",
+        "patch-twist or patch-heat",
+        f"--platebench-out={tmp_path / 'p.json'}",
+        f"--basetemp={tmp_path / 't'}",
+    )
+    output = run(BY_DEFAULT, *options)
+    assert "3 failed, 3 passed, 2 skipped" in output and "patch-heat: A difference of temperature" in output
+    assert "mesh.points[999]" in output and "its mesh of 16 nodes and 18 cells" in output
+    assert sorted(path.suffix for path in tmp_path.glob("t/*0/*")) == [".msh", ".png", ".png", ".toml"]
+    rows = pb.load_results(tmp_path / "p.json").summary()
+    assert rows.groupby("verdict")["method"].apply(set).to_dict()["failed"] == {"flipped", "crashing"}

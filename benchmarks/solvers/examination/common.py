@@ -41,7 +41,7 @@ class Examiner:
     distorts: bool = False  # whether each plate is also solved on distorted meshes
     regular_only: bool = False  # whether all tests keep to rectangular cells, where their plates allow it
     expect_order: float | None = None
-    causes: bool = True
+    causes: bool = True  # whether a failure may be `explained`
     turn: threading.Lock = field(default_factory=threading.Lock)
     references: dict[str, tuple[Solution, list[str]]] = field(default_factory=dict)
 
@@ -90,6 +90,15 @@ class Outcome:
     error_map: ErrorMap | None = None
     jump: str | None = None  # where the error rose on a finer mesh
     distorted: "Outcome | None" = None
+    search: Callable[[], list[str]] | None = None  # for the causes of a failure, which solves many plates
+
+    def explained(self) -> "Outcome":
+        """With the likely causes of its failure."""
+        if self.distorted and self.decisive is self.distorted:
+            return replace(self, distorted=self.distorted.explained())
+        if self.search is None or self.check is None or self.stop:
+            return self
+        return replace(self, check=replace(self.check, causes=self.search()), search=None)
 
     @property
     def verdict(self) -> str:

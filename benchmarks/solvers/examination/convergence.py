@@ -1,11 +1,13 @@
 """The test of one plate: the element solves it on ever finer meshes, until `check` comes to a verdict."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from platebench.base.errors import InputError
 from platebench.benchmarks.solvers.check.judging import judge_results
 from platebench.benchmarks.solvers.check.levels import measure
 from platebench.benchmarks.solvers.check.outcome import Check
@@ -59,38 +61,50 @@ class Convergence(Test):
         return outcome
 
     def _on_family(self, candidate: Candidate, examiner: Examiner, case: Case, is_beyond: bool, family: str) -> Outcome:
-        """Distorted meshes are there to show the sensitivity and gross faults, so a few coarse ones mostly do."""
+        """Beyond the element's range, no more meshes are spent on a verdict that would not count."""
         reference, notes = examiner.reference(case)
-        usual = _DISTORTED[0] if family == DISTORTED else len(default_meshes(case, candidate.cells)) - 1
-        least = wanted = examiner.levels or usual
+        least = _DISTORTED[0] if family == DISTORTED else len(default_meshes(case, candidate.cells)) - 1
         results: list[Any] = []
-        check, jump = None, None
-        while len(results) < wanted:
+
+        def solved_on(count: int) -> tuple[Mesh, _Judged]:
+            meshes = default_meshes(case, candidate.cells, count, family)
+            for mesh in meshes[len(results) :]:
+                results.append(_to_judge(candidate.solve(case, mesh, f"mesh{len(results) + 1}"), family))
+            found = _judged(examiner, reference, list(results), family)
+            return meshes[-1], found._replace(check=_resting_on_w(found.check)) if self.rests_on_w else found
+
+        mesh, found = solved_on(examiner.levels or least)
+        while not (examiner.levels or is_beyond) and _needs_another(found, family, least):
             try:
-                meshes = default_meshes(case, candidate.cells, wanted, family)
-                for mesh in meshes[len(results) :]:
-                    results.append(_to_judge(candidate.solve(case, mesh, f"mesh{len(results) + 1}"), family))
-            except Exception as error:
-                if check is None or (isinstance(error, Stopped) and error.verdict == CRASHED):
+                mesh, found = solved_on(len(results) + 1)
+            except (Stopped, InputError) as error:
+                if isinstance(error, Stopped) and error.verdict == CRASHED:
                     raise
                 notes = [*notes, f"a finer mesh was tried in vain: {error}"]
                 break
-            finest = meshes[-1], results[-1]
-            check, jump, first = _judged(examiner, reference, results, family)
-            if self.rests_on_w:
-                check = _resting_on_w(check)
-            if examiner.levels or is_beyond:
-                break
-            if family == DISTORTED and _is_suspect(check):
-                wanted = min(wanted + 1, _DISTORTED[1])
-            elif family != DISTORTED and _is_open(check):
-                most = max(least + 1, min(first + 4, least + _MOST_ADDED[case.is_static]))
-                wanted = wanted + 1 if _next_decides(check) else min(wanted + 1, most)
-        assert check is not None
+
+        check = found.check
         check = replace(check, notes=[*notes, *check.notes], locks=check.locks or _starts_locked(check))
         with examiner.turn:
-            error_map = None if check.passed else _error_map(check, reference, *finest)
-        return Outcome(case, check, error_map=error_map, jump=jump)
+            error_map = None if check.passed else _error_map(check, reference, mesh, results[len(check.levels) - 1])
+        search = found.search if examiner.causes and check.verdict == FAILED else None
+        return Outcome(case, check, error_map=error_map, jump=found.jump, search=search)
+
+
+class _Judged(NamedTuple):
+    check: Check
+    search: Callable[[], list[str]]
+    jump: str | None = None
+    first: int = 0  # the mesh after that jump
+
+
+def _needs_another(found: _Judged, family: str, least: int) -> bool:
+    """Distorted meshes are there to show the sensitivity and gross faults, so a few coarse ones mostly do."""
+    check = found.check
+    if family == DISTORTED:
+        return _is_suspect(check) and len(check.levels) < _DISTORTED[1]
+    after_jump = min(found.first + 4, least + _MOST_ADDED[check.case.is_static])
+    return _is_open(check) and (len(check.levels) < max(least + 1, after_jump) or _next_decides(check))
 
 
 def _resting_on_w(check: Check) -> Check:
@@ -128,25 +142,27 @@ def _to_judge(result: Any, family: str) -> Any:
     return replace(result, fields=fields, unused=(*result.unused, *(name for name in SHEARS if name in result.fields)))
 
 
-def _judged(examiner: Examiner, reference: Solution, results: list[Any], family: str) -> tuple[Check, str | None, int]:
-    """The check, any jump of the error, and the first mesh after it. Only the meshes from there lead to the limit."""
+def _judged(examiner: Examiner, reference: Solution, results: list[Any], family: str) -> _Judged:
+    """After a jump of the error, only the meshes from there on lead to the limit."""
     expect_order = None if family == DISTORTED else examiner.expect_order
-    judge = partial(
-        judge_results, reference, tol=examiner.tol, moment_tol=examiner.moment_tol, expect_order=expect_order
-    )
-    with examiner.turn:
-        check = whole = judge(results, find_causes=False)
-        first = 0 if whole.passed else _last_jump(whole)
-        counted = results[first:] if len(results) - first >= 3 else results
-        if len(counted) < len(results):
-            check = judge(counted, find_causes=False)
-        if check.verdict == FAILED and examiner.causes:  # the search solves many plates, so only a failure gets it
-            check = judge(counted)
-    if not first:
-        return check, None, 0
-    before, after = whole.levels[first - 1 : first + 1]
-    jump = f"the error jumps from {before['error']:.2%} to {after['error']:.2%} at the mesh size {after['size']:.3g}"
-    return replace(check, levels=whole.levels), jump, first
+    options: dict[str, Any] = {"tol": examiner.tol, "moment_tol": examiner.moment_tol, "expect_order": expect_order}
+
+    def judge(results: list[Any], find_causes: bool = False) -> Check:
+        with examiner.turn:
+            return judge_results(reference, results, find_causes=find_causes, **options)
+
+    check = whole = judge(results)
+    first = 0 if whole.passed else _last_jump(whole)
+    if first and len(results) - first >= 3:
+        results = results[first:]
+        check = replace(judge(results), levels=whole.levels)
+    jump = None
+    if first:
+        before, after = whole.levels[first - 1 : first + 1]
+        jump = (
+            f"the error jumps from {before['error']:.2%} to {after['error']:.2%} at the mesh size {after['size']:.3g}"
+        )
+    return _Judged(check, lambda: judge(results, find_causes=True).causes, jump, first)
 
 
 def _is_open(check: Check) -> bool:

@@ -52,7 +52,9 @@ class Deviation:
         """`subject` ends the sentence "w is off by 3% ...", and `against` names the reference."""
         if not self.wrong:
             name = self._leading
-            reason = f"{name} is off by at most {self.largest(name):.0e} {subject}; {self.allowed(name):g} is allowed"
+            reason = (
+                f"{name} is off by at most {self.largest(name):.0e} {subject}; {percent(self.allowed(name))} is allowed"
+            )
             return self.concluded(PASSED, [reason], against, (), notes)
         reasons = [self._fault(name, subject) for name in self.wrong[:2]]
         title = f"the error of {self.wrong[0]}, over its largest value"
@@ -136,4 +138,5 @@ class Deviation:
         place = f"in mode {worst + 1}" if self.points is None else f"at {shown(self.points[worst])}"
         if self.largest(name) == np.inf:
             return f"{name} is not a finite number {place}"
-        return f"{name} is off by {percent(self.largest(name))} {subject}, {place}; {self.allowed(name):g} is allowed"
+        error, allowed = percent(self.largest(name)), percent(self.allowed(name))
+        return f"{name} is off by {error} {subject}, {place}; {allowed} is allowed"

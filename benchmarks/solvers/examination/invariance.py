@@ -66,6 +66,10 @@ class Description:
     def local(self, points: Array) -> Array:
         return (points / self.metre - self.corner) @ axes_at(self.degrees).T
 
+    def ends(self, nodes: list[int]) -> list[int]:
+        """Of a line, which may as well be given from its other end."""
+        return nodes[::-1] if self.is_renumbered else nodes
+
     def linear(self, at_corner: float, gradient: Sequence[float]) -> list[float]:
         """A function's value at the origin and its gradient, from those in the plate's own frame and in metres."""
         turned = gradient @ axes_at(self.degrees) / self.metre
@@ -118,8 +122,8 @@ class Invariance(Test):
     ) -> Outcome:
         def solved(way: Description) -> tuple[Case, Mesh, Result]:
             case = candidate.twin(self._case(way, candidate, edges, pattern, extras))
-            lines = {"wall1": _OVER_WALL} if case.walls else {}
-            lines |= {"line_load1": _UNDER_LINE_LOAD} if case.line_loads else {}
+            lines = {"wall1": way.ends(_OVER_WALL)} if case.walls else {}
+            lines |= {"line_load1": way.ends(_UNDER_LINE_LOAD)} if case.line_loads else {}
             mesh = replace(
                 pattern.on(case, candidate.cells), lines={key: np.array([pair]) for key, pair in lines.items()}
             )
@@ -162,7 +166,7 @@ class Invariance(Test):
         if "springs" in takes and is_thin:
             supports.append(Spring(nodes[_AT_SPRING], 2.6e7 * N / m))
         if "walls" in takes and self.analysis == STATIC:
-            supports.append(Wall(*(nodes[k] for k in _OVER_WALL)))
+            supports.append(Wall(*(nodes[k] for k in way.ends(_OVER_WALL))))
 
         loads: list[Load] = []
         if self.analysis == STATIC:
@@ -170,7 +174,7 @@ class Invariance(Test):
             if extras == _ALL:
                 loads.append(PointLoad(-1.1e4 * N, nodes[_AT_FORCE]))
             if "line-loads" in takes:
-                start, end = (nodes[k] for k in _UNDER_LINE_LOAD)
+                start, end = (nodes[k] for k in way.ends(_UNDER_LINE_LOAD))
                 loads.append(LineLoad(start, end, 6.3e4 * N / m))
             if "edge-loads" in takes:
                 loads.append(EdgeLoad(names[1], 9.5e3 * N / m, -1.4e3 * N))
@@ -250,5 +254,5 @@ def invariance_tests() -> list[Test]:
         Invariance("invariance-shift", "The plate lies far from the origin", [SHIFT]),
         Invariance("invariance-units", "Millimetres, and tiny numbers, give what SI units give", [UNITS, SMALL_UNITS]),
         Invariance("invariance-vibration", "Frequencies, under order, rotation, shift and units", of_modes, VIBRATION),
-        Invariance("invariance-buckling", "Load factors, under the same", of_modes, BUCKLING),
+        Invariance("invariance-buckling", "Load factors, under order, rotation, shift and units", of_modes, BUCKLING),
     ]

@@ -137,5 +137,5 @@ def _shear_norm(level: Level, forces: Array) -> float:
 def locking_tests() -> list[Test]:
     return [
         Locking("locking", "The errors do not grow as the plate gets thin", UNIFORM),
-        Locking("locking-trapezoids", "Nor do they on trapezoids", TRAPEZOIDAL),
+        Locking("locking-trapezoids", "The errors on trapezoids do not grow as the plate gets thin", TRAPEZOIDAL),
     ]

@@ -98,7 +98,7 @@ class PatchTest(Test):
             elif case.is_thick and case.point_loads:
                 raise Stopped(NOT_JUDGED, "its shear does not vanish under a corner force, as Mindlin's theory allows")
             elif _is_a_multiple(found):
-                causes.append(f"the rigidity or the loads: w has the right shape, times {found.fraction:.4g}")
+                causes.append(f"the rigidity or the loads: w has the right shape, times {found.fraction:.5g}")
         return found.outcome("in a state of constant curvature", "the exact solution", causes, notes)
 
 
@@ -203,11 +203,20 @@ def patch_tests() -> list[Test]:
         PatchTest("patch-bending-y", "Edge moments bend a thick patch along y", [_cantilever(0.015, 1)]),
         PatchTest("patch-slanted", "Edge moments bend a patch at 34 degrees to x", [_cantilever(0.004, 0, 34)]),
         PatchTest("patch-twist", "A corner force twists a patch", [_twisted(), _on_corners(_STEEL, twist)]),
-        PatchTest("patch-on-corners", "All three moments, on point supports", [_on_corners(_STEEL, general)]),
-        PatchTest("patch-orthotropic", "The same with D11, D22, D12 and D66", orthotropic, is_optional=True),
+        PatchTest(
+            "patch-on-corners",
+            "Edge moments and a corner force load a patch on three point supports",
+            [_on_corners(_STEEL, general)],
+        ),
+        PatchTest(
+            "patch-orthotropic",
+            "Constant moments in a patch with four different rigidities",
+            orthotropic,
+            is_optional=True,
+        ),
         PatchTest(
             "patch-anisotropic",
-            "The same with D16 and D26",
+            "Constant moments in a patch with D16 and D26",
             [_on_corners(_ANISOTROPIC, general), _on_corners(_ANISOTROPIC, twist)],
         ),
         PatchTest("patch-heat", "A difference of temperature bends a patch", [_heated()]),

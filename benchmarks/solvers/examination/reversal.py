@@ -1,7 +1,7 @@
 """A load factor belongs to the forces as they are given, and not to their reverse.
 
 Forces that compress one way and stretch another have eigenvalues of both signs. A solver that takes their sizes is
-right wherever the positive ones come first, as on most plates. Here it gives the same list when the forces are reversed.
+right wherever the positive ones come first, as on most plates. Here reversed forces give it the same list.
 """
 
 from dataclasses import replace

@@ -17,13 +17,14 @@ from platebench.solving.loading import load_case
 # The catalogue's cases trial-*, from the plainest. Each has one thing that an element may refuse, or none.
 _PLATES = (
     *("pressure", "trapezoids", "free-edge", "soft-supports", "slanted-edges", "point-forces", "patch-load", "taper"),
-    *("edge-spring", "edge-beam", "column", "disc", "orthotropy", "anisotropy"),
-    *("soil", "spring", "wall", "line-load", "edge-force", "heat", "hole", "arc"),
+    *("skew", "edge-spring", "edge-beam", "column", "disc", "orthotropy", "anisotropy"),
+    *("soil", "spring", "wall", "line-load", "edge-force", "annulus", "heat", "hole", "arc"),
     *("vibration", "tapered-vibration", "soil-vibration", "prestress", "buckling"),
 )
 _NOT_QUICK = ("edge-beam",)
 # On these every quantity must pass. On the others w must, and no other may fail.
 _IN_FULL = ("pressure", "trapezoids", "free-edge", "taper", "orthotropy", "anisotropy", "heat")
+_ON_TRAPEZOIDS = ("trapezoids", "soil-vibration")
 _OPTIONAL = ("orthotropy",)
 
 
@@ -33,7 +34,7 @@ def default_suite(quick: bool = False, slenderness: Sequence[float | None] = (No
     for name in _PLATES:
         if not (quick and name in _NOT_QUICK):
             case = load_case(f"trial-{name}")
-            family = TRAPEZOIDAL if name == "trapezoids" else UNIFORM
+            family = TRAPEZOIDAL if name in _ON_TRAPEZOIDS else UNIFORM
             tests += [
                 Convergence(case, ratio, family, name in _OPTIONAL, name not in _IN_FULL) for ratio in slenderness
             ]

@@ -4,12 +4,13 @@ The zero modes of a free mesh are counted by its frequencies. An element with on
 held just enough, it is then a mechanism, and gives way under a force.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.benchmarks.solvers.examination.candidate import NOT_JUDGED, Candidate, Stopped
+from platebench.benchmarks.solvers.examination.candidate import CRASHED, NOT_JUDGED, Candidate, Stopped
 from platebench.benchmarks.solvers.examination.common import ErrorMap, Examiner, Outcome, Test
 from platebench.benchmarks.solvers.examination.deviation import Deviation
 from platebench.benchmarks.solvers.examination.small_meshes import grid
@@ -128,7 +129,15 @@ class Mechanism(Test):
             case = replace(case, edges=edges, supports=(), analysis=Analysis(theory=MINDLIN))
         case = candidate.twin(case)
         mesh = grid(self.cells).on(case, candidate.cells)
-        result = candidate.solve(case, mesh, "held mesh")
+        try:
+            result = candidate.solve(case, mesh, "held mesh")
+        except Stopped as stop:
+            if stop.verdict == CRASHED and _solves_when_clamped(candidate, case, mesh):
+                stop.verdict = FAILED
+                stop.reason = (
+                    f"its stiffness is singular unless an edge is clamped, as a spurious mode makes it: {stop}"
+                )
+            raise
         assert isinstance(result, NodalResult)
 
         # By reciprocity, the free corner sinks as far as the force's place does under pure twist.
@@ -145,10 +154,19 @@ class Mechanism(Test):
         return found.concluded(FAILED, [reason], "pure twist", [cause], (), error_map)
 
 
+def _solves_when_clamped(candidate: Candidate, case: Case, mesh: Mesh) -> bool:
+    """If so, it was not the small mesh that the solver failed on."""
+    for clamped in (("left",), ("left", "bottom")):
+        with suppress(Stopped):
+            candidate.solve(replace(case, edges={**case.edges, **dict.fromkeys(clamped, "clamped")}), mesh)
+            return True
+    return False
+
+
 def zero_mode_tests() -> list[Test]:
     return [
         ZeroModes("zero-modes-cell", "One free cell has three modes of zero frequency", cells=1, modes=4),
-        ZeroModes("zero-modes-patch", "So has a free patch of 5 x 5 cells", cells=5, modes=7),
+        ZeroModes("zero-modes-patch", "A free patch has three modes of zero frequency", cells=5, modes=7),
         Mechanism("mechanism-cell", "One cell that is held just enough carries a force", cells=1, at=(1, 1)),
-        Mechanism("mechanism-patch", "So does a patch of 4 x 4 cells", cells=4, at=(0.75, 0.5)),
+        Mechanism("mechanism-patch", "A patch that is held just enough carries a force", cells=4, at=(0.75, 0.5)),
     ]

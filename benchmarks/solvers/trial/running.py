@@ -1,5 +1,6 @@
 """A whole trial, on several processes at once."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -38,7 +39,9 @@ def run_trial(
     timeout: float,
     workers: int | None,
     advance: Callable[[str, int, int], None],
+    most_explained: float,
 ) -> Trial:
+    """The causes are sought for so many failures of each element."""
     runs: list[Record] = []
     outcomes: list[Outcome] = []
     with _pool(local_workers(workers, _MOST_WORKERS), timeout) as each:
@@ -49,7 +52,13 @@ def run_trial(
             for source, solver in zip(sources, solvers, strict=True)
             for task in product(solver["elements"], tests)
         ]
-        for run, outcome in each(partial(_run, examiner), tasks):
+        explained = Counter[tuple[str, str]]()
+        for (_, solver, element, test), outcome in zip(tasks, each(partial(_run, examiner), tasks), strict=True):
+            names = solver["name"], element["name"]
+            if outcome.decisive.search and explained[names] < most_explained:
+                explained[names] += 1
+                outcome = outcome.explained()
+            run = {"solver": names[0], "element": names[1]} | run_record(test, outcome)
             runs.append(run)
             outcomes.append(outcome)
             advance(f"{run['element']}, {run['test']}: {run['verdict']}", len(runs), len(tasks))
@@ -58,15 +67,14 @@ def run_trial(
 
 def _run(
     examiner: Examiner, process: Isolated, source: inside.Source, solver: Record, element: Record, test: Test
-) -> tuple[Record, Outcome]:
+) -> Outcome:
     declared = {key: value for key, value in element.items() if key != "description"}
     candidate = Candidate(**declared, call=partial(process.call, inside.on_element, source, element["name"]))
     try:
         process.call(inside.prepare, source, starting=True)
-        outcome = test.examine(candidate, examiner)
     except Stopped as stop:
-        outcome = Outcome(test.case, stop=stop)
-    return {"solver": solver["name"], "element": element["name"]} | run_record(test, outcome), outcome
+        return Outcome(test.case, stop=stop)
+    return test.examine(candidate, examiner)
 
 
 @contextmanager

@@ -107,6 +107,7 @@ def test_tags_choose_the_cases():
     ("arguments", "cause"),
     [
         (["calculux"], "calculix"),
+        (["pynite", "--test", "pach-twist"], "patch-twist"),
         (["pynite", "--tag", "nonsense"], "tag"),
         (["pynite", "--slenderness", "0.5"], "span over thickness"),
         (["pynite", "--timeout", "0"], "timeout"),
@@ -115,3 +116,35 @@ def test_tags_choose_the_cases():
 def test_bad_input(arguments, cause, capsys):
     assert main(["trial", *arguments, "--json"]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_crash_comes_with_its_traceback_its_case_and_its_mesh(trial, folder):
+    crash = run_of(trial, "raises")["crash"]
+    assert "made_up_solvers.py" in crash["traceback"] and "isolation" not in crash["traceback"]
+    assert len(crash["mesh"]["points"]) == 25 and pb.load_case(crash["case"]).name == "loaded-100"
+    [case] = folder.glob("crashes/*-raises-loaded.toml")
+    assert pb.load_case(case).name == "loaded-100" and "$Elements" in case.with_suffix(".msh").read_text()
+    assert "1 / 0" in trial_text(trial) and "ZeroDivisionError" in (folder / "index.html").read_text()
+
+
+def test_the_command_names_the_test_that_failed_and_maps_its_error(tmp_path, capsys):
+    words = ["--quick", "--test", "patch-b*", "Mechanism-cell", "--workers", "1", "--out", str(tmp_path)]
+    assert main(["trial", "made_up_solvers:TOO_STIFF", *words]) == 1
+    text = capsys.readouterr().out
+    assert "1 passed, 2 failed" in text and "patch-bending-y: w is off by 1%" in text
+    assert (tmp_path / "index.html").read_text().count('alt="the error of w') == 2
+    assert pb.load_results(tmp_path).summary()["verdict"].tolist() == ["failed", "failed", "passed"]
+
+
+def test_the_options_choose_the_tests():
+    def labels(cases=None, tests=None, slenderness=None, quick=False):
+        return [test.label for test in chosen_tests(cases, None, tests, slenderness, quick)]
+
+    assert set(labels()) - set(labels(quick=True)) == {"trial-edge-beam"}
+    assert labels(tests=["locking", "trial-soil"], slenderness=[5, 50]) == [
+        "locking",
+        "trial-soil at 5",
+        "trial-soil at 50",
+    ]
+    assert labels("annulus") == [f"annulus at {ratio}" for ratio in (1000, 100, 20, 10)]
+    assert labels("annulus", "patch-twist", quick=True) == ["patch-twist", "annulus"]
