@@ -12,6 +12,8 @@ import numpy as np
 
 from platebench.base.arrays import Array
 from platebench.base.files import write_atomically
+from platebench.benchmarks.solvers.adapters.kratos import KRATOS
+from platebench.benchmarks.solvers.adapters.mystran import MYSTRAN
 from platebench.benchmarks.solvers.adapters.opensees import OPENSEES
 from platebench.benchmarks.solvers.calibration.quads import bilinear_quads
 from platebench.benchmarks.solvers.default_meshes import default_meshes
@@ -40,6 +42,7 @@ _SKIPPED = ("outline-ell", "outline-stairwell")  # clamped-l-shape stands for th
 _ANALYSES = {VIBRATION: Analysis(type=VIBRATION), BUCKLING: Analysis(type=BUCKLING, modes=3, Nx=-1)}
 _DISTORTION = 0.15  # of the mesh size
 _UNEVEN_PARTS = (3, 5, 9, 14)
+_OUTSIDE = {element.name: element for adapter in (OPENSEES, KRATOS, MYSTRAN) for element in adapter.elements}
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ class RealRun:
                 arrays: dict[str, Any] = {
                     f"{i} {key}": v for i, fields in enumerate(self._solved(), 1) for key, v in fields.items()
                 }
-            except (NotImplementedError, ImportError):
+            except (NotImplementedError, ImportError, FileNotFoundError):
                 return []
             np.savez(stream := BytesIO(), **arrays)
             write_atomically(path, stream.getvalue())
@@ -98,7 +101,7 @@ class RealRun:
                 raise NotImplementedError("the quads are isotropic, and rest on classical edges")
             case = case if case.is_thick else load_case(case, theory=MINDLIN, slenderness=3000)
         else:
-            solver = OPENSEES[self.element]
+            solver = _OUTSIDE[self.element]
         random = np.random.default_rng(0)
         for mesh in default_meshes(case, getattr(solver, "cells", "quads")):
             if self.family == DISTORTED:
@@ -133,6 +136,21 @@ def real_runs() -> list[RealRun]:
         runs += [RealRun("morley", name, None, NON_NESTED, analysis)]
         runs += [RealRun("quad-locking", name, 100, "locking", analysis)]
     return runs
+
+
+def held_out_runs() -> list[RealRun]:
+    """Of MYSTRAN and Kratos. No constant of the verdicts may ever be chosen by what these give.
+
+    Two of their elements are no right solvers: MYSTRAN's CTRIA3K reports wrong moments, and Kratos' thick triangle
+    resists a rigid motion.
+    """
+    thin = (*_SQUARES, "simply-supported-centre-force", "simply-supported-disc", "skew-deck-60", "tapered-wall")
+    thin += ("vibration-clamped", "vibration-skew-cantilever", "vibration-free", "buckling-clamped-biaxial")
+    runs = [RealRun(*each) for each in product(("CQUAD4K", "thin-quad", "thin-triangle"), thin)]
+    runs += [RealRun(element, _SQUARES[0], family=DISTORTED) for element in ("CQUAD4K", "thin-quad", "thin-triangle")]
+    thick = ("CQUAD4", "CTRIA3", "thick-quad")
+    runs += [RealRun(*each) for each in product(thick, (*_SQUARES[:3], "soft-square"), (10, 100, 1000))]
+    return runs + [RealRun(element, name, 10, analysis=VIBRATION) for element, name in product(thick, _SQUARES[::2])]
 
 
 def _own_triangles(case: Case, element: str, family: str) -> Iterator[dict[str, Array]]:
