@@ -16,7 +16,6 @@ from platebench.reports.tables import write_csv
 from platebench.reports.thumbnails import thumbnail
 
 REPORT_FILES = ("results.json", "levels.csv", "summary.csv", "index.html")
-_MESHED = ("mesh", "skipped")
 _CASES_A_WORKER = 6  # fewer are drawn faster than a process starts
 
 
@@ -28,7 +27,7 @@ def write_report(results: Results, folder: str | Path, workers: int | None = Non
     write_csv(results.summary(), folder / "summary.csv")
     sections = case_sections(results.cases, workers)
     verdicts = [case_verdict(case) for case in results.cases]
-    elements = list(dict.fromkeys(study["method"] for _, study in results.studies() if study["kind"] in _MESHED))
+    elements = list(dict.fromkeys(study["method"] for _, study in results.studies() if measures.is_meshed(study)))
     index = [
         {"text": f"{case['name']} {case['description']}", "tags": case.get("tags", []), "verdict": verdict}
         for case, verdict in zip(results.cases, verdicts, strict=True)

@@ -39,10 +39,15 @@ def order_remark(study: Record) -> str:
     return " ".join(["order", *remarks]) if remarks else ""
 
 
+def is_meshed(study: Record) -> bool:
+    """An outside solver's study names its `cells`, also if it crashed or was skipped."""
+    return study["kind"] == "mesh" or "cells" in study
+
+
 def compared_studies(case: Record) -> list[Record]:
     """Those on meshes, if an outside solver is among them."""
-    studies = [study for study in case["studies"] if study["kind"] == "mesh" and study["levels"]]
-    return studies if any("measured" in study for study in studies) else []
+    studies = [study for study in case["studies"] if is_meshed(study)]
+    return studies if any("cells" in study and study["levels"] for study in studies) else []
 
 
 def comparison_table(case: Record) -> tuple[list[str], list[list[str]]]:
@@ -55,10 +60,13 @@ def comparison_table(case: Record) -> tuple[list[str], list[list[str]]]:
     heading += [title for norm in norms for title in (measure_name(norm), "order", "expected")]
     rows = []
     for study in studies:
+        if not study["levels"]:
+            rows.append([study["method"], study["verdict"], *["-"] * (len(heading) - 2)])
+            continue
         finest = study["levels"][-1]
         rows.append([study["method"], study["verdict"], f"{finest['h']:.4g}"])
         for norm in norms:
-            mark = "*" * (norm in finest["limited"]) + "~" * (norm in study.get("sampled", ()))
+            mark = "*" * (norm in finest["limited"]) + "†" * (norm in study.get("sampled", ()))
             error = None if is_self_compared(study) else finest["errors"].get(norm)
             rows[-1].append("-" if error is None else f"{mark}{error:.2e}")
             rows[-1] += [
@@ -70,4 +78,4 @@ def comparison_table(case: Record) -> tuple[list[str], list[list[str]]]:
 def comparison_note(case: Record) -> str:
     is_sampled = any(study.get("sampled") for study in compared_studies(case))
     note = "Relative errors on the finest mesh, and orders over the last three."
-    return f"{note} Those marked ~ are taken at points. {SAMPLED_MEANING}" if is_sampled else note
+    return f"{note} Those marked † are taken at points. {SAMPLED_MEANING}" if is_sampled else note

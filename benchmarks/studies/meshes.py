@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Any, NamedTuple
@@ -67,10 +67,10 @@ STUDIED = {
 
 
 def _studied(element: str | Outside) -> Studied:
-    """An outside solver gets 32 × 32 quads, and 64 × 64 if those do not decide, as in `check`."""
+    """An outside solver gets 32 × 32 quads, and up to 128 × 128 while those do not decide."""
     if isinstance(element, str):
         return STUDIED[element]
-    return Studied(partial(outside_family, element), partial(ask, element), triangle_count, 1500, 20_000, 600_000)
+    return Studied(partial(outside_family, element), partial(ask, element), triangle_count, 1500, 40_000, 600_000)
 
 
 def method_name(element: str | Outside) -> str:
@@ -155,6 +155,8 @@ def mesh_study(
             is_too_expensive = extra_levels == _EXTRA_LEVELS or 4 * cells > studied.extra_cells
             if verdict == PASSED or is_limited or is_too_expensive:
                 break
+            if isinstance(convergence, CheckedLimit) and convergence.verdict == FAILED:  # no finer mesh mends that
+                break
             extra_levels += 1
 
     if convergence and verdict == PASSED:
@@ -162,7 +164,7 @@ def mesh_study(
     verdict, reason = _joint_verdict(verdict, reason, convergence)
     if verdict == INCONCLUSIVE and family in EVEN and expectation.slowest < 2:
         reason += "; --family graded converges sooner"
-    own_keys = settled(rows, outside, solution) if outside else {}
+    own_keys = settled(rows, solution) if outside else {}
     add_orders(rows)
     record = {
         "method": method_name(element),
@@ -190,7 +192,7 @@ def _solutions(case: Case, studied: Studied, family: str, distortion: float) -> 
     """With their cells and cost. Meshes too coarse for the modes asked for are passed over."""
     for mesh in studied.meshes(case, family, distortion):
         try:
-            with collector_paused():
+            with collector_paused() if studied in STUDIED.values() else nullcontext():  # another's garbage may be large
                 solution, cost = measured(studied.solve, case, mesh)
         except TooFewModes:
             if studied.cells(mesh) >= studied.finest_cells:

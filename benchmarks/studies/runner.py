@@ -180,7 +180,8 @@ def _study_case(settings: Settings, task: tuple[int, Case]) -> dict[str, Any]:
 
     for method in settings.methods or (*applicable_elements(case), *series):
         result = attempt(study, method)
-        record["studies"].append(failed_study(method_name(method), result) if isinstance(result, Failure) else result)
+        result = failed_study(method_name(method), result) if isinstance(result, Failure) else result
+        record["studies"].append(result | ({"cells": method.cells} if isinstance(method, Outside) else {}))
     best = reference or next((finest[name] for name in reversed(ELEMENT_NAMES) if name in finest), None)
     if best:
         others = {name: other for name, other in finest.items() if other is not best}

@@ -7,11 +7,13 @@ but a module that a function imports only when it runs is not yet in memory.
 import dis
 import hashlib
 import os
+import re
 import sys
 import sysconfig
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
@@ -21,6 +23,7 @@ import numpy as np
 
 _CODE = (".py", ".so", ".pyd", ".dll", ".dylib")
 _PLAIN = (type(None), type(Ellipsis), bool, int, float, complex, str, bytes, np.generic, range)
+_IMPORT = re.compile(r"(?:^|[:;])[ \t]*(?:from|import)[ \t]+([\w., \t]+)", re.M)
 _STANDARD = sysconfig.get_path("stdlib")
 
 
@@ -88,19 +91,18 @@ class _Walk:
             )
         if isinstance(item, MethodType):
             return item.__func__, item.__self__
-        if isinstance(item, property):
-            return (item.fget,)
-        if hasattr(item, "__wrapped__"):  # as of a cache, a static method or a compiled function
-            return (item.__wrapped__,)
+        if isinstance(item, property | cached_property):
+            return (item.fget if isinstance(item, property) else item.func,)
         if isinstance(item, BuiltinFunctionType | np.ufunc):
             self._is_own(getattr(item, "__module__", None))
-            return (item.__name__,)
+            return item.__name__, getattr(item, "__self__", None)
+        wrapped = getattr(item, "__wrapped__", None)  # by a cache, a static method or a compiler
         try:
             reduced = item.__reduce_ex__(4)
         except TypeError:
-            return type(item), vars(item)
+            return type(item), wrapped, vars(item)
         recipe = (reduced,) if isinstance(reduced, str) else reduced
-        return type(item), *(tuple(part) if isinstance(part, Iterator) else part for part in recipe)
+        return type(item), wrapped, *(tuple(part) if isinstance(part, Iterator) else part for part in recipe)
 
     def _is_own(self, module: str | None) -> bool:
         """Whether the user may edit it. The module is noted."""
@@ -167,6 +169,6 @@ def _files(modules: set[str]) -> str:
         for path in sorted({*origin, *(path for path in inside if path.suffix in _CODE)}):
             source = path.read_bytes()
             marks[name].append(hashlib.sha256(source).hexdigest())
-            with suppress(SyntaxError, ValueError):
-                pending |= {each.partition(".")[0] for each in _imports(compile(source, path, "exec"))}
+            for line in _IMPORT.findall(source.decode(errors="replace")) if path.suffix == ".py" else ():
+                pending |= set(re.findall(r"(?:^|,)\s*(\w+)", line))
     return hashlib.sha256(repr(sorted(marks.items())).encode()).hexdigest()

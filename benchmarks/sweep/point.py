@@ -57,7 +57,7 @@ class Job:
             try:
                 return self._outside_row(outside, case, changes, settings)
             except NotImplementedError as error:
-                raise InputError(f"{outside.name} is skipped: {refusal_of(error)}") from None
+                raise InputError(f"{outside.name} refuses it: {refusal_of(error)}") from None
         solution, seconds = timed(self._solver(changes, settings), case)
         row: dict[str, Any] = {"time": seconds, "dofs": solution.dofs}
         points = np.array([self.at]).T if self.at else study_points(case)

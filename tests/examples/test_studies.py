@@ -30,3 +30,13 @@ def test_grading_rescues_the_rhombus():
 
 def test_the_formula_file_is_judged():
     assert pb.audit_formula(EXAMPLES / "rectangle_formula.toml", steps=2).verdict == "refuted"
+
+
+def test_two_elements_of_scikit_fem_reach_their_orders_and_the_cubic_fails(monkeypatch):
+    monkeypatch.setattr("platebench.benchmarks.solvers.check.judging.likely_causes", lambda *_: [])  # slow, and in vain
+    summary = study("scikit_fem_elements").summary().set_index("method")
+    orders = summary[["observed_energy", "observed_H1", "observed_L2"]]
+    assert list(summary["verdict"]) == ["passed", "passed", "passed", "failed"]
+    assert list(orders.loc["ElementQuadBFS"]) == pytest.approx([2, 3, 4], abs=0.05)
+    assert list(orders.loc["ElementTri15ParamPlate"]) == pytest.approx([1, 2, 2], abs=0.1)
+    assert "w converges to the wrong limit" in summary["reason"]["ElementTriHermite"]

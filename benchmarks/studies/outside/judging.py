@@ -8,14 +8,14 @@ from platebench.benchmarks.results.measures import INTEGRATED, LEFT_OUT
 from platebench.benchmarks.solvers.check.judging import judge_results
 from platebench.benchmarks.solvers.check.outcome import Check
 from platebench.benchmarks.solvers.check.zones import layered_pieces
-from platebench.benchmarks.solvers.readers.vectors import SHEARS
+from platebench.benchmarks.solvers.readers.vectors import EDGE_REACTION, REACTION, SHEARS, SUPPORT_FORCE
 from platebench.benchmarks.studies.norms import NORMS
 from platebench.benchmarks.studies.outside.answers import Answer, Modes
 from platebench.benchmarks.studies.outside.measuring import AT_POINTS, BY_DIFFERENCES, IN_CELLS
 from platebench.benchmarks.studies.outside.method import Outside
 from platebench.benchmarks.verdicts.expectation import Expectation
 from platebench.benchmarks.verdicts.orders import Level
-from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, LEAST_MESHES
+from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, LEAST_MESHES, MOMENT_TOLERANCE, PASSED
 from platebench.cases.case import Case
 from platebench.solutions.static import Solution
 
@@ -24,13 +24,15 @@ _WORDS = {
     AT_POINTS: "summed over the answer's points, by their areas",
     BY_DIFFERENCES: "from differences of the errors at the nodes",
 }
+_FORCES = (*SHEARS, REACTION, SUPPORT_FORCE, EDGE_REACTION)
 Ways = dict[str, tuple[str | None, str]]
 
 
 class CheckedLimit:
     """As `Convergence`, for an outside solver's answers. They are judged only when the verdict is asked for.
 
-    On `irregular` cells the shear forces of right elements scatter. There they can fail, but need not be decided.
+    A study is not about shear forces and reactions, which converge last: a wrong one fails, but an undecided one that
+    seems right holds up no pass. On `irregular` cells the shear forces of right elements scatter, and cannot fail.
     """
 
     def __init__(self, reference: Solution, irregular: bool) -> None:
@@ -46,17 +48,26 @@ class CheckedLimit:
     @property
     def check(self) -> Check:
         if self._judged is None:
-            self._judged = found = judge_results(self.reference, self.results)
-            undecided = [name for name in SHEARS if found.others.get(name, {}).get("verdict") == INCONCLUSIVE]
-            if self.irregular and undecided and found.verdict == INCONCLUSIVE:
-                results = [
-                    replace(each, fields={name: v for name, v in each.fields.items() if name not in undecided})
-                    for each in self.results
-                ]
-                rest = judge_results(self.reference, results)
-                waived = f"these meshes leave {' and '.join(undecided)} undecided, and the verdict leaves that out"
-                self._judged = replace(rest, reasons=[*rest.reasons, waived], others=found.others)
+            self._judged = self._without_doubtful_forces(judge_results(self.reference, self.results, find_causes=False))
         return self._judged
+
+    def _without_doubtful_forces(self, found: Check) -> Check:
+        forces = {name: row for name, row in found.others.items() if name in _FORCES}
+        doubtful = [name for name, row in forces.items() if self._is_doubtful(name, row)]
+        if not doubtful:
+            return found
+        kept = [{name: v for name, v in each.fields.items() if name not in doubtful} for each in self.results]
+        results = [replace(result, fields=fields) for result, fields in zip(self.results, kept, strict=True)]
+        rest = replace(judge_results(self.reference, results, find_causes=False), others=found.others)
+        if rest.passed and any(forces[name]["verdict"] == FAILED for name in doubtful):
+            reason = "the shear forces stay off on these cells, as those of some right elements do; try uniform meshes"
+            return replace(rest, verdict=INCONCLUSIVE, reasons=[reason])
+        return replace(rest, reasons=[*rest.reasons, f"left undecided, and out of the verdict: {', '.join(doubtful)}"])
+
+    def _is_doubtful(self, name: str, row: dict[str, Any]) -> bool:
+        if self.irregular and name in SHEARS:
+            return row["verdict"] != PASSED
+        return row["verdict"] == INCONCLUSIVE and row["error"] is not None and row["error"] <= MOMENT_TOLERANCE
 
     @property
     def verdict(self) -> str:
@@ -66,7 +77,8 @@ class CheckedLimit:
     def reason(self) -> str:
         if len(self.results) < LEAST_MESHES:
             return f"a limit needs {LEAST_MESHES} meshes"
-        return "; ".join([*self.check.reasons, *(f"likely cause: {cause}" for cause in self.check.causes)])
+        causes = judge_results(self.reference, self.results).causes if self.verdict == FAILED else []  # a slow search
+        return "; ".join([*self.check.reasons, *(f"likely cause: {cause}" for cause in causes)])
 
     def record(self) -> dict[str, dict[str, Any]]:
         if len(self.results) < LEAST_MESHES:
@@ -115,7 +127,7 @@ def described(ways: Ways) -> dict[str, str]:
     }
 
 
-def settled(levels: Sequence[Level], outside: Outside, last: Answer | Modes) -> dict[str, Any]:
+def settled(levels: Sequence[Level], last: Answer | Modes) -> dict[str, Any]:
     """The study's own keys. The levels keep only the errors that they all have, measured in one way."""
     ways = common_ways(levels)
     shared = [name for name in levels[0]["errors"] if all(name in level["errors"] for level in levels)]
@@ -123,7 +135,6 @@ def settled(levels: Sequence[Level], outside: Outside, last: Answer | Modes) -> 
         level.pop("measured", None)
         level["errors"] = {name: level["errors"][name] for name in shared if name not in ways or ways[name][0]}
     return {
-        "cells": outside.cells,
         "counted": "unknowns" if last.result.unknowns else "nodes",
         "measured": described(ways),
         "sampled": [norm for norm, (way, _) in ways.items() if way in (AT_POINTS, BY_DIFFERENCES)],

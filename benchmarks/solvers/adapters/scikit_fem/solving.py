@@ -29,7 +29,7 @@ _DENSE = 300  # unknowns; up to here a dense eigensolver is as quick, and needs 
 
 def solve(element: Element, case: Case, mesh: Mesh) -> dict[str, Any]:
     if getattr(element, "tensorial_basis", False) and not _are_rectangles(mesh):
-        raise NotImplementedError(f"{type(element).__name__} is defined only on rectangles along x and y")
+        raise NotImplementedError("it is defined only on rectangles along x and y")
     space = Space.of(element, mesh)
     stiffness = _stiffness(case, space)
     free, prescribed = constraints(case, space)
