@@ -144,8 +144,8 @@ def held_out_runs() -> list[RealRun]:
     Two of their elements are no right solvers: MYSTRAN's CTRIA3K reports wrong moments, and Kratos' thick triangle
     resists a rigid motion.
     """
-    thin = (*_SQUARES, "simply-supported-centre-force", "simply-supported-disc", "skew-deck-60", "tapered-wall")
-    thin += ("vibration-clamped", "vibration-skew-cantilever", "vibration-free", "buckling-clamped-biaxial")
+    thin = [*_SQUARES, "simply-supported-centre-force", "simply-supported-disc", "skew-deck-60", "tapered-wall"]
+    thin += ["vibration-clamped", "vibration-skew-cantilever", "vibration-free", "buckling-clamped-biaxial"]
     runs = [RealRun(*each) for each in product(("CQUAD4K", "thin-quad", "thin-triangle"), thin)]
     runs += [RealRun(element, _SQUARES[0], family=DISTORTED) for element in ("CQUAD4K", "thin-quad", "thin-triangle")]
     thick = ("CQUAD4", "CTRIA3", "thick-quad")
