@@ -48,9 +48,9 @@ class Manufactured:
 
     def __str__(self) -> str:
         """What follows "w = " in a drawing."""
-        term = f" + {self.amplitude:g} times the singular term at {self.corner}" if self.corner else ""
+        term = f"{self.amplitude:g} r^s at ({self.corner[0]}, {self.corner[1]}) + " if self.corner else ""
         rotations = f", theta = ({self.theta_x}, {self.theta_y})" if self.theta_x else ""
-        return f"{self.w}{term}{rotations}".removeprefix("0 + ").replace("'", "")
+        return f"{term}{self.w}".removesuffix(" + 0") + rotations
 
 
 def _corner(value: object) -> Point | tuple[str, str]:

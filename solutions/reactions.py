@@ -112,7 +112,7 @@ def kirchhoff_force(case: Case, piece: Piece, x: Array, y: Array, second: Array,
 
 def applied_force(case: Case, piece: Piece, x: Array, y: Array) -> Array:
     """The force per length that edge loads, and line loads along it, put on points of a piece of the boundary."""
-    force, nearness = np.full(np.shape(x), case.edge_load(piece.name)[0]), case.geometry.nearness
+    force, nearness = case.edge_data(piece.name, x, y)[0], case.geometry.nearness
     for load in case.line_loads:
         if isinstance(piece, Segment) and abs(load.segment.tangent @ piece.normal) * load.segment.length <= nearness:
             force += load.p * (load.segment.distance(x, y) <= nearness)

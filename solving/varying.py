@@ -35,6 +35,7 @@ class Variable:
         # Keys that a file leaves out at their defaults.
         unwritten = [("analysis", "theory"), ("analysis", "shear_factor"), ("foundation", "k"), (SLENDERNESS,)]
         unwritten += [("material", key) for key in ("D16", "D26") if "D11" in self.tables["material"]]
+        unwritten += [("manufactured", "amplitude")] if case.corner_term else []
         self.paths |= {_name(path): path for path in unwritten}
 
     def full_name(self, key: str, also: tuple[str, ...] = ()) -> str:
