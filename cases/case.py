@@ -342,7 +342,8 @@ class Case(Drawable):
         """The surveys of the thickness, of the loads and of a manufactured solution, where they are rough."""
         surveys = [self.rough_thickness, *self.rough_loads]
         if self.manufactured:
-            surveys += [Survey(function, self.geometry) for function in self.chosen.formulas().values()]
+            trees = [tree for tree in _derived("fields").smooth_trees(self) if not isinstance(tree, float)]
+            surveys += [Survey(PlaneFunction(tree), self.geometry, is_analytic=True) for tree in trees]
         return [survey for survey in surveys if survey and not survey.is_smooth]
 
     @cached_property

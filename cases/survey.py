@@ -47,6 +47,7 @@ class Survey:
     function: PlaneFunction
     geometry: Geometry
     is_thickness: bool = False
+    is_analytic: bool = False  # on the plate: what looks like a break lies beside it, and smaller cells resolve it
 
     @property
     def total(self) -> float:
@@ -117,7 +118,7 @@ class Survey:
                 grows_fast = found.radius * areas > MOST_GROWTH * total
             is_steep = found.changes[:2] >= found.changes[:2].max(axis=0) / _STEEPER
             is_significant = found.radius * areas > _SIGNIFICANT * total
-        is_unresolved = grows_fast | found.is_hidden
+        is_unresolved = grows_fast | found.is_hidden | (found.is_broken & self.is_analytic)
         return Assessment(
             matters & is_unresolved, matters & found.is_broken, matters & is_significant, low, high, is_steep
         )

@@ -65,11 +65,13 @@ def exact_couples(case: Case, x: Array, y: Array) -> Array:
 def smooth_trees(case: Case) -> tuple[Tree, ...]:
     """Those of w and of any rotations. They are refused unless they, and the thickness, are smooth on the plate."""
     if case not in _SMOOTH_TREES:
-        trees = {f"manufactured.{key}": function.tree for key, function in case.chosen.formulas().items()}
-        for key, tree in {"thickness.h": case.h.tree, **trees}.items():
+        trees = {"thickness.h": case.h.tree}
+        trees |= {f"manufactured.{key}": function.tree for key, function in case.chosen.formulas().items()}
+        for key, tree in trees.items():
             if singular_place(tree, case.geometry) is not None:
-                _refuse_if_singular(case, key, _symbolic().simplified(tree))
-        _SMOOTH_TREES[case] = tuple(trees.values())
+                trees[key] = _symbolic().simplified(tree)
+                _refuse_if_singular(case, key, trees[key])
+        _SMOOTH_TREES[case] = tuple(trees.values())[1:]
     return _SMOOTH_TREES[case]
 
 

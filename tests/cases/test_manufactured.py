@@ -164,6 +164,9 @@ def test_an_edge_gets_no_data_for_what_it_holds():
         "guided": [True, False, True],
         "free": [True, True, True],
     }
+    exact, (clamped, _, free, *_) = pb.solve(case), case.geometry.sides
+    forces = [abs(exact.edge_reaction(side.name, *side.at(np.array([0.3]))).item()) for side in (clamped, free)]
+    assert forces[0] > 1 and forces[1] < 1e-12
 
 
 def test_an_ordinary_case_answers_the_same_calls():
@@ -250,6 +253,12 @@ def test_a_formula_that_is_singular_on_the_plate_is_refused_by_every_way_in(keys
 )
 def test_one_that_only_looks_so_is_taken(w):
     assert np.isfinite(pb.solve(plate(manufactured=w)).moments(0, 0)).all()
+
+
+def test_cells_follow_a_singular_point_that_lies_just_beside_the_plate():
+    case = plate(edges={"all": "clamped", "left": "free"}, manufactured="((x + 0.003)^2 + (y - 0.37)^2)^0.75")
+    found, (x, y) = pb.solve(case, "argyris", tol=1e-2), np.meshgrid([0, 0.01, 1], np.linspace(0, 1, 201))
+    assert np.abs(found.deflection(x, y) - case.prescribed(x, y)[0]).max() < found.uncertainty(0, 0).w
 
 
 def test_rotations_that_leave_only_shear_on_a_thin_plate_are_refused():
