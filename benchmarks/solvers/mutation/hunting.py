@@ -13,6 +13,7 @@ from platebench.benchmarks.solvers.default_meshes import default_meshes
 from platebench.benchmarks.solvers.examination.candidate import Candidate
 from platebench.benchmarks.solvers.examination.common import FAULTS, Examiner, Test
 from platebench.benchmarks.solvers.examination.convergence import Convergence
+from platebench.benchmarks.solvers.examination.locking import Locking
 from platebench.benchmarks.solvers.examination.suite import default_suite
 from platebench.benchmarks.solvers.mutation.adapter import REFERENCE
 from platebench.benchmarks.solvers.mutation.bugs import bugs
@@ -73,10 +74,10 @@ def _quick_suite() -> list[Test]:
 
 
 def _likely_first(solver: SolverElement) -> Iterator[Test]:
-    """The whole suite. A plate comes last if the bug leaves the answer on its coarsest mesh as it was."""
+    """The whole suite. Locking, which is slow, waits; so does a plate whose coarsest mesh does not show the bug."""
     unlikely = []
     for test in _quick_suite():
-        if isinstance(test, Convergence) and _is_untouched(solver, test):
+        if isinstance(test, Locking) or (isinstance(test, Convergence) and _is_untouched(solver, test)):
             unlikely.append(test)
         else:
             yield test

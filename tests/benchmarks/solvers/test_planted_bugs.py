@@ -26,7 +26,7 @@ def plates(theory):
     """Between them they have everything that a bug may need."""
     analysis = pb.Analysis(theory=theory)
     loads = [pb.LinearLoad(1, 2, -3), pb.UniformLoad(0.2), pb.EdgeLoad("edge5", 0.4, -0.2), pb.ThermalLoad(1e-3, 4)]
-    loads += [pb.PointLoad(0.3, (0.5, 0.5)), pb.PointLoad(0.2, (0.9, 0.9))]
+    loads += [pb.PointLoad(0.3, (0.5, 0.5)), pb.PointLoad(0.2, (0.5, 0.9))]
     taper, edges = pb.LinearThickness(0.2, taper_x=0.2), EDGES | {"edge5": "free"}
     plate = pb.Case(
         pb.Polygon(OUTLINE.tolist()), MATERIAL, taper, edges, loads, foundation=pb.Foundation(30), analysis=analysis
@@ -34,17 +34,22 @@ def plates(theory):
     yield plate
     for kind in ("vibration", "buckling"):
         yield replace(plate, loads=(), analysis=replace(analysis, type=kind, modes=3, **FORCES))
-    lines = {"loads": [pb.LineLoad((0.5, 0.5), (0.9, 0.9), 2.0)], "walls": [pb.Wall((0.2, 0.7), (0.5, 1.2))]}
-    yield replace(plate, **lines)
+    lines = [pb.LineLoad((0.5, 0.5), (0.9, 0.9), 2.0), pb.LineLoad((0.5, 0.5), (1.0, 0.5), 1.0)]
+    supports = [pb.Wall((0.2, 0.7), (0.5, 1.2)), pb.Wall((0.5, 1.2), (0.9, 1.2))]
     if theory == "kirchhoff":
-        points = [(0.5, 0.5), pb.Spring((0.9, 0.9), 40)]
-        material, edges = pb.Rigidities(3, 2, 0.5, 0.8, D16=0.4, D26=-0.2), EDGES | {"edge5": pb.Edge(2, 1)}
-        yield replace(plate, material=material, thickness=pb.ConstantThickness(0.2), edges=edges, supports=points)
+        supports += [(0.5, 0.5), pb.Spring((0.9, 0.9), 40), pb.Spring((1.0, 0.5), 70)]
+        laminate = pb.Laminate(4e3, 1e3, 5e2, 0.3, [25], density=3.0)
+        plate = replace(plate, material=laminate, edges=EDGES | {"edge5": pb.Edge(2, 1)})
+    yield replace(plate, loads=[*lines, loads[3]], supports=supports, foundation=pb.Foundation(0.9))
+    yield replace(plate, loads=(), supports=supports, analysis=replace(analysis, type="vibration", modes=2))
     yield replace(plate, loads=(), thickness=pb.ConstantThickness(0.2), manufactured="x^2 + x * y + y")
-    yield supported(pb.Annulus(radius=1, inner_radius=0.4), analysis=analysis)
+    pierced = pb.Disc(1, holes=[pb.RoundHole((0.2, 0.1), 0.3)])
+    yield supported(pierced, loads=[PRESSURE, pb.EdgeLoad("hole1", 0, 0.1)], analysis=analysis)
     yield supported(pb.Polygon((OUTLINE * 3e-3).tolist()), h=1e-4, analysis=analysis)
     yield supported(pb.Polygon((OUTLINE + 1e5).tolist()), material=pb.Isotropic(2e13, 0.27), analysis=analysis)
-    yield supported(pb.Disc(1), loads=(), analysis=replace(analysis, type="vibration"))
+    disc = supported(pb.Disc(1), loads=(), analysis=replace(analysis, type="vibration"))
+    yield disc
+    yield replace(disc, edges={"all": "free"})
 
 
 def supported(geometry, h=0.2, material=MATERIAL, loads=PRESSURE, **others):
