@@ -74,7 +74,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     if _has_own_case(metafunc) and not ((wanted or tags) and "check_plate" in metafunc.fixturenames):
         return
     if not (wanted or tags):
-        _parametrize_by_default(metafunc, quick=bool(marker and marker.kwargs.get("quick")))
+        _parametrize_by_default(metafunc)
         return
     names = platebench.catalogue()
     try:
@@ -94,11 +94,11 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     metafunc.parametrize(_MARKED, cases, ids=labels, indirect=True)
 
 
-def _parametrize_by_default(metafunc: pytest.Metafunc, quick: bool) -> None:
+def _parametrize_by_default(metafunc: pytest.Metafunc) -> None:
     from platebench.benchmarks.solvers.examination.suite import default_suite
     from platebench.pytest_suite import plain_plates
 
-    tests: list[Any] = [*(default_suite(quick) if "check_plate" in metafunc.fixturenames else plain_plates())]
+    tests: list[Any] = [*(default_suite() if "check_plate" in metafunc.fixturenames else plain_plates())]
     metafunc.parametrize(_MARKED, tests, ids=[test.name for test in tests], indirect=True)
 
 

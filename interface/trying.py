@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from platebench.base.errors import positive
@@ -59,10 +58,6 @@ def trial(
             result = run_trial(
                 sources, suite, examiner, chosen, timeout, workers, advance, _EXPLAINED if quick else math.inf
             )
-        if quick and cases is None and tags is None and tests is None:
-            full = chosen_tests(None, None, None, slenderness, quick=False)
-            asked = {test.label for test in suite}
-            result = replace(result, _left_out=[test.label for test in full if test.label not in asked])
         if draft:
             write_trial(result, draft)
     return result

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("solvers", nargs="+", metavar="SOLVER", help="a registered name such as calculix, module:name, or all")
     add("--out", metavar="DIR", help="the report's folder (default: platebench-trial; none with --json)")
-    add("--quick", action="store_true", help="fewer plates, and no second family of distorted meshes")
+    add("--quick", action="store_true", help="no second family of distorted meshes for each plate")
     add("--test", dest="tests", action="extend", nargs="+", metavar="T", help="only these, such as 'patch-*'")
     add("--case", dest="cases", action="extend", nargs="+", metavar="CASE", help="in place of the suite")
     add("--tag", dest="tags", action="append", metavar="TAG", help="the catalogue's cases with this tag (repeatable)")

@@ -1,7 +1,7 @@
 """The element under examination, as a test sees it."""
 
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -109,15 +109,29 @@ def _word(feature: Feature) -> str:
 
 def first_taken(attempt: Callable[..., T], choices: Iterable[tuple[Any, ...]]) -> T:
     """The attempt on the first choice of arguments that the element does not refuse."""
-    refusals = []
+    return next(_taken(lambda choice: attempt(*choice), choices))
+
+
+def each_taken(attempt: Callable[[Any], T], choices: Iterable[Any]) -> list[T]:
+    """The attempts on all choices that it does not refuse."""
+    return list(_taken(attempt, choices))
+
+
+def _taken(attempt: Callable[[Any], T], choices: Iterable[Any]) -> Iterator[T]:
+    """If it refuses them all, the last refusal is raised."""
+    refusal, has_taken = None, False
     for choice in choices:
         try:
-            return attempt(*choice)
+            found = attempt(choice)
         except Stopped as stop:
             if stop.verdict != REFUSED:
                 raise
-            refusals.append(stop)
-    raise refusals[-1]
+            refusal = stop
+        else:
+            has_taken = True
+            yield found
+    if refusal and not has_taken:
+        raise refusal
 
 
 def _outside_range(element: SolverElement, case: Case) -> str | None:

@@ -169,7 +169,10 @@ def _is_open(check: Check) -> bool:
     """Whether a finer mesh may change the verdict. Some elements deform in shear only on cells as small as h."""
     is_coarse = check.case.is_thick and check.levels[-1]["size"] > check.case.nominal_thickness
     is_erratic = any((level["order"] or 0) < -0.5 for level in check.levels[-3:])
-    return check.verdict == INCONCLUSIVE or (check.verdict == FAILED and (is_coarse or is_erratic))
+    is_falling = (
+        check.levels[-1]["order"] or 0
+    ) > 1  # errors that cancel on the first mesh can then mimic a wrong limit
+    return check.verdict == INCONCLUSIVE or (check.verdict == FAILED and (is_coarse or is_erratic or is_falling))
 
 
 def _is_suspect(check: Check) -> bool:

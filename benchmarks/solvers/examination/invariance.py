@@ -3,10 +3,11 @@
 The element is held only against itself, so its error of discretisation does not enter.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -14,7 +15,13 @@ from scipy.spatial.distance import cdist
 from platebench.base.arrays import Array, Point
 from platebench.benchmarks.solvers.check.families import EDGE_FAMILY, MOMENT_FAMILY, given_families
 from platebench.benchmarks.solvers.check.gathering import Result
-from platebench.benchmarks.solvers.examination.candidate import NOT_JUDGED, REFUSED, Candidate, Stopped, first_taken
+from platebench.benchmarks.solvers.examination.candidate import (
+    NOT_JUDGED,
+    Candidate,
+    Stopped,
+    each_taken,
+    first_taken,
+)
 from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test
 from platebench.benchmarks.solvers.examination.deviation import Deviation
 from platebench.benchmarks.solvers.examination.small_meshes import (
@@ -29,6 +36,7 @@ from platebench.benchmarks.solvers.readers.nodal import NodalResult
 from platebench.benchmarks.solvers.readers.vectors import REACTION, SUPPORT_FORCE, UNDECLARED
 from platebench.cases.analysis import BUCKLING, STATIC, VIBRATION, Analysis
 from platebench.cases.case import Case
+from platebench.cases.edges import Edge
 from platebench.cases.loads import EdgeLoad, LinearLoad, LineLoad, ThermalLoad
 from platebench.cases.material import Isotropic
 from platebench.cases.primitives import Load, PointLoad
@@ -39,13 +47,17 @@ from platebench.meshes.exchanged import Mesh
 _SIDES = np.array([1.3, 0.85])  # in metres; forces are in newtons
 _MODES = 3
 _FORCES = np.array([[-3.1e6, 1.9e6], [1.9e6, 0.8e6]])
-_PATTERNS = irregular_grid(6), uneven_grid(6)
 # Nodes of those patterns, which have seven in a row.
 _AT_FORCE, _AT_SPRING, _AT_SUPPORT = 33, 26, 19
-_UNDER_LINE_LOAD, _OVER_WALL = [31, 32], [16, 23]
+_UNDER_LINE_LOAD, _OVER_WALL = [31, 32], [9, 16, 23, 30]
+_PATTERNS = irregular_grid(6).straightened(_OVER_WALL), uneven_grid(6)
 _ALL, _DECLARED, _NOTHING = _EXTRAS = "all", "declared", "nothing"  # what the plate has, to be tried in turn
-# The bottom, the right, the top and the left. The second set is for solvers that hold rotations only about x and y.
-_EDGES = ("simply-supported", "free", "guided", "clamped"), ("clamped", "free", "free", "clamped")
+# The bottom, the right, the top and the left. The last set is for solvers that hold rotations only about x and y.
+_EDGES = (
+    ("sprung", "free", "guided", "clamped"),
+    ("simply-supported", "free", "guided", "clamped"),
+    ("clamped", "free", "free", "clamped"),
+)
 
 
 @dataclass(frozen=True)
@@ -57,8 +69,9 @@ class Description:
     has_clockwise_cells: bool = False
     degrees: float = 0.0
     corner: tuple[float, float] = (0.0, 0.0)
-    metre: float = 1.0  # in its units, of which the second stays
+    metre: float = 1.0  # in its units
     newton: float = 1.0
+    second: float = 1.0
 
     def placed(self, local: Array) -> Array:
         return self.metre * (self.corner + local @ axes_at(self.degrees))
@@ -79,8 +92,10 @@ class Description:
 ORDER = Description("when nodes and cells are numbered otherwise", is_renumbered=True)
 SENSE = Description("when some cells run clockwise", has_clockwise_cells=True)
 ROTATION = Description("when the plate is turned", degrees=127.0)
-SHIFT = Description("when the plate is shifted", corner=(-4100.7, 2700.9))
+SHIFT = Description("when the plate is shifted", corner=(-41000.7, 27000.9))
+SHIFT_AND_ROTATION = replace(SHIFT, words="when the plate is shifted and turned", degrees=-21.0)
 UNITS = Description("in millimetres, against metres", metre=1000.0)
+MILLISECONDS = Description("in milliseconds, against seconds", second=1000.0)
 SMALL_UNITS = Description("in units that give it the numbers of a microchip", metre=1e-3, newton=1e-9)
 
 
@@ -99,16 +114,11 @@ class Invariance(Test):
 
     def run(self, candidate: Candidate, examiner: Examiner) -> Outcome:
         choices = list(product(_EXTRAS, examiner.patterns(*_PATTERNS), _EDGES))
-        outcomes, refusals = [], []
-        for description in self.descriptions:
-            try:
-                outcomes.append(first_taken(partial(self._compared, candidate, examiner, description), choices))
-            except Stopped as stop:
-                if stop.verdict != REFUSED:
-                    raise
-                refusals.append(stop)
-        if not outcomes:
-            raise refusals[0]
+
+        def under(description: Description) -> Outcome:
+            return first_taken(partial(self._compared, candidate, examiner, description), choices)
+
+        outcomes = each_taken(under, self.descriptions)
         return next((each for each in outcomes if not each.check), outcomes[-1])
 
     def _compared(
@@ -125,7 +135,8 @@ class Invariance(Test):
             lines = {"wall1": way.ends(_OVER_WALL)} if case.walls else {}
             lines |= {"line_load1": way.ends(_UNDER_LINE_LOAD)} if case.line_loads else {}
             mesh = replace(
-                pattern.on(case, candidate.cells), lines={key: np.array([pair]) for key, pair in lines.items()}
+                pattern.on(case, candidate.cells),
+                lines={key: np.array(list(pairwise(nodes))) for key, nodes in lines.items()},
             )
             mesh = _numbered(mesh, way)
             return case, mesh, candidate.solve(case, mesh, "small mesh")
@@ -134,7 +145,7 @@ class Invariance(Test):
         first = solved(Description())[2]
         if isinstance(first, ModalResult) and isinstance(other, ModalResult):
             count = min(_MODES, len(first.values), len(other.values))
-            errors = {"the value": other.values[:count] / first.values[:count] - 1}
+            errors = {"the value": description.second * other.values[:count] / first.values[:count] - 1}
             found = Deviation(case, mesh, other, examiner, errors)
         else:
             assert isinstance(first, NodalResult) and isinstance(other, NodalResult)
@@ -166,7 +177,8 @@ class Invariance(Test):
         if "springs" in takes and is_thin:
             supports.append(Spring(nodes[_AT_SPRING], 2.6e7 * N / m))
         if "walls" in takes and self.analysis == STATIC:
-            supports.append(Wall(*(nodes[k] for k in way.ends(_OVER_WALL))))
+            first, *_, last = way.ends(_OVER_WALL)
+            supports.append(Wall(nodes[first], nodes[last]))
 
         loads: list[Load] = []
         if self.analysis == STATIC:
@@ -181,14 +193,15 @@ class Invariance(Test):
             if "heat" in takes:
                 loads.append(ThermalLoad(1.2e-5, 3.5))
 
+        sprung = Edge(math.inf, spring=8.3e6 * N)
         has_forces = self.analysis == BUCKLING or (self.analysis == VIBRATION and "prestress" in takes)
         axes = axes_at(way.degrees)
         (Nx, Nxy), (_, Ny) = (axes.T @ _FORCES @ axes * N / m if has_forces else np.zeros((2, 2))).tolist()
         return Case(
             geometry,
-            Isotropic(2.07e11 * N / m**2, 0.29, density=7850.0 * N / m**4),
+            Isotropic(2.07e11 * N / m**2, 0.29, density=7850.0 * N * way.second**2 / m**4),
             thickness,
-            dict(zip(names, edges, strict=True)),
+            {name: sprung if edge == "sprung" else edge for name, edge in zip(names, edges, strict=True)},
             loads,
             supports,
             name=self.name,
@@ -251,8 +264,13 @@ def invariance_tests() -> list[Test]:
         Invariance("invariance-order", "Any node of a cell may be its first, and any numbering will do", [ORDER]),
         Invariance("invariance-sense", "Cells may run clockwise, unless the solver objects", [SENSE], is_optional=True),
         Invariance("invariance-rotation", "The plate is turned by 127 degrees", [ROTATION]),
-        Invariance("invariance-shift", "The plate lies far from the origin", [SHIFT]),
+        Invariance("invariance-shift", "The plate lies far from the origin", [SHIFT, SHIFT_AND_ROTATION]),
         Invariance("invariance-units", "Millimetres, and tiny numbers, give what SI units give", [UNITS, SMALL_UNITS]),
-        Invariance("invariance-vibration", "Frequencies, under order, rotation, shift and units", of_modes, VIBRATION),
+        Invariance(
+            "invariance-vibration",
+            "Frequencies, under order, rotation, shift and units",
+            [*of_modes, MILLISECONDS],
+            VIBRATION,
+        ),
         Invariance("invariance-buckling", "Load factors, under order, rotation, shift and units", of_modes, BUCKLING),
     ]

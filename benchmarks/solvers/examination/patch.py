@@ -181,12 +181,13 @@ def _twisted() -> Quadratic:
     return _loaded(rectangle(_A, _B), _STEEL, _B / 1000, np.array([[0, -0.0007], [-0.0007, 0]]), edges)
 
 
-def _heated() -> Quadratic:
+def _heated(material: Material) -> Quadratic:
     """Guided sides keep it a cylinder, and carry the moment that this takes."""
     heat, h = ThermalLoad(1.2e-5, -35.0), 0.008
     edges = {"left": "clamped", "right": "free", "all": "guided"}
-    case = Case(rectangle(_A, _B), _STEEL, ConstantThickness(h), edges, [heat])
-    return Quadratic(case, np.diag([-(1 + _STEEL.nu) * case.thermal_strain / h, 0]), np.zeros(3))
+    case = Case(rectangle(_A, _B), material, ConstantThickness(h), edges, [heat])
+    D = case.rigidities
+    return Quadratic(case, np.diag([-(1 + D.D12 / D.D11) * case.thermal_strain / h, 0]), np.zeros(3))
 
 
 def _prescribed() -> Quadratic:
@@ -219,6 +220,9 @@ def patch_tests() -> list[Test]:
             "Constant moments in a patch with D16 and D26",
             [_on_corners(_ANISOTROPIC, general), _on_corners(_ANISOTROPIC, twist)],
         ),
-        PatchTest("patch-heat", "A difference of temperature bends a patch", [_heated()]),
+        PatchTest("patch-heat", "A difference of temperature bends a patch", [_heated(_STEEL)]),
+        PatchTest(
+            "patch-heat-orthotropic", "Heat bends an orthotropic patch", [_heated(_ORTHOTROPIC)], is_optional=True
+        ),
         PatchTest("patch-prescribed", "The edges of a patch are held at a quadratic w", [_prescribed()], FIVE_CELLS),
     ]

@@ -18,6 +18,12 @@ class Pattern(NamedTuple):
     points: Array
     quads: Array
 
+    def straightened(self, nodes: list[int]) -> "Pattern":
+        """With these nodes on one upright line."""
+        points = self.points.copy()
+        points[nodes, 0] = points[nodes, 0].mean()
+        return Pattern(points, self.quads)
+
     def on(self, case: Case, cells: str) -> Mesh:
         """Triangles halve each quad, along alternating diagonals."""
         segments = case.geometry.segments

@@ -9,8 +9,8 @@ from platebench.benchmarks.solvers.examination.common import Test
 from platebench.benchmarks.solvers.examination.convergence import Convergence
 from platebench.benchmarks.solvers.examination.invariance import invariance_tests
 from platebench.benchmarks.solvers.examination.locking import locking_tests
+from platebench.benchmarks.solvers.examination.monotony import monotony_tests
 from platebench.benchmarks.solvers.examination.patch import patch_tests
-from platebench.benchmarks.solvers.examination.reversal import Reversal
 from platebench.benchmarks.solvers.examination.zero_modes import zero_mode_tests
 from platebench.solving.loading import load_case
 
@@ -21,23 +21,19 @@ _PLATES = (
     *("soil", "spring", "wall", "line-load", "edge-force", "annulus", "heat", "hole", "arc"),
     *("vibration", "tapered-vibration", "soil-vibration", "prestress", "buckling"),
 )
-_NOT_QUICK = ("edge-beam",)
+_MANUFACTURED = ("manufactured-thick", "manufactured-rotations")  # with edge data of every kind, and with couples
 # On these every quantity must pass. On the others w must, and no other may fail.
 _IN_FULL = ("pressure", "trapezoids", "free-edge", "taper", "orthotropy", "anisotropy", "heat")
-_ON_TRAPEZOIDS = ("trapezoids", "soil-vibration")
 _OPTIONAL = ("orthotropy",)
 
 
-def default_suite(quick: bool = False, slenderness: Sequence[float | None] = (None,)) -> list[Test]:
+def default_suite(slenderness: Sequence[float | None] = (None,)) -> list[Test]:
     """Each plate is posed at each `slenderness`; None is its own."""
-    tests = [*patch_tests(), *zero_mode_tests(), *invariance_tests(), Reversal(), *locking_tests()]
-    for name in _PLATES:
-        if not (quick and name in _NOT_QUICK):
-            case = load_case(f"trial-{name}")
-            family = TRAPEZOIDAL if name in _ON_TRAPEZOIDS else UNIFORM
-            tests += [
-                Convergence(case, ratio, family, name in _OPTIONAL, name not in _IN_FULL) for ratio in slenderness
-            ]
+    tests = [*patch_tests(), *zero_mode_tests(), *invariance_tests(), *monotony_tests(), *locking_tests()]
+    for name in (*(f"trial-{name}" for name in _PLATES), *_MANUFACTURED):
+        case, short = load_case(name), name.removeprefix("trial-")
+        family = TRAPEZOIDAL if short == "trapezoids" else UNIFORM
+        tests += [Convergence(case, ratio, family, short in _OPTIONAL, short not in _IN_FULL) for ratio in slenderness]
     return tests
 
 

@@ -38,14 +38,13 @@ class Trial:
     runs: list[Record]
     tolerance: float
     _outcomes: list[Outcome] = field(default_factory=list)  # one for each run
-    _left_out: list[str] = field(default_factory=list)  # by a quick trial
 
     @cached_property
     def results(self) -> Results:
         """A study for each run that has a verdict or a fault, for `accept`, `compare`, `record` and `dashboard`."""
         pairs = zip(self.runs, self._outcomes, strict=True)
         records = [stored_record(outcome, run["test"], f"{run['solver']} {run['element']}") for run, outcome in pairs]
-        return trial_results(records, {each["name"]: each["version"] for each in self.solvers}, self._left_out)
+        return trial_results(records, {each["name"]: each["version"] for each in self.solvers})
 
     @property
     def counts(self) -> dict[str, int]:

@@ -29,8 +29,8 @@ def chosen_tests(cases: Any, tags: Any, tests: Any, slenderness: Any, quick: boo
 
     own: list[Test] = [Convergence(case, ratio) for case in loaded for ratio in ratios]
     if tests is None:
-        return own or default_suite(quick, ratios)
-    of_suite = named(default_suite(slenderness=ratios if slenderness else (None,)), listed(tests, "tests"))
+        return own or default_suite(ratios)
+    of_suite = named(default_suite(ratios if slenderness else (None,)), listed(tests, "tests"))
     return [test for test in of_suite if all(test.name != case.name for case in loaded)] + own
 
 

@@ -42,7 +42,7 @@ def misreading(element, change):
     [
         (DKQ, set()),
         (DKT, {"zero-modes-cell"}),  # its three masses have no fourth mode
-        (MITC4, {"patch-on-corners", "patch-orthotropic", "patch-anisotropic"}),
+        (MITC4, {"patch-heat-orthotropic", "patch-on-corners", "patch-orthotropic", "patch-anisotropic"}),
     ],
     ids=["DKQ", "DKT", "MITC4"],
 )
@@ -61,9 +61,9 @@ def test_each_patch_s_loads_give_its_state_by_an_independent_element(test):
 
 
 def test_the_suite_has_every_feature_that_an_element_can_declare():
-    found = {feature for test in default_suite(quick=True) for feature in features(test.case)}
+    found = {feature for test in default_suite() for feature in features(test.case)}
     undeclarable = {Feature.MEMBRANE_FORCES, Feature.FORCES_ON_HOLES, Feature.UNDECLARED}
-    assert set(Feature) - found - undeclarable <= {Feature.COUPLES}
+    assert found == set(Feature) - undeclarable
     assert {name for name in SUITE if name.startswith("trial-")} == {*pb.catalogue("trial")}
 
 
@@ -182,6 +182,11 @@ def test_load_factors_without_their_signs_fail():
         return np.sort(np.r_[answer["value"], DKQ.solve(replace(case, analysis=reverse), mesh)["value"]])
 
     assert examined("buckling-reversed", altered(DKQ, sizes)).verdict == "failed"
+
+
+def test_a_spring_that_acts_in_statics_alone_fails():
+    outcome = examined("supports-in-vibration", misreading(DKQ, lambda case: replace(case, springs=())))
+    assert outcome.verdict == "failed" and "on a spring" in outcome.check.reasons[0]
 
 
 def test_locking_is_seen_in_w_and_in_the_shear_forces():

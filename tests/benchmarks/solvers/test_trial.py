@@ -140,7 +140,7 @@ def test_the_options_choose_the_tests():
     def labels(cases=None, tests=None, slenderness=None, quick=False):
         return [test.label for test in chosen_tests(cases, None, tests, slenderness, quick)]
 
-    assert set(labels()) - set(labels(quick=True)) == {"trial-edge-beam"}
+    assert labels() == labels(quick=True) and len(set(labels())) == len(labels()) > 50
     assert labels(tests=["locking", "trial-soil"], slenderness=[5, 50]) == [
         "locking",
         "trial-soil at 5",
