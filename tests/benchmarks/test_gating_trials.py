@@ -49,8 +49,8 @@ def stopped(outcome):
     return unjudged_record(case, "Mine quad", outcome, "no luck")
 
 
-def trial(*records, version="1.0", left_out=()):
-    return trial_results(list(records or (patch(), plate())), {"Mine": version}, left_out)
+def trial(*records, version="1.0"):
+    return trial_results(list(records or (patch(), plate())), {"Mine": version})
 
 
 def states(folder):
@@ -116,15 +116,13 @@ def test_a_missing_solver_is_not_green(tmp_path):
         pb.accept(new, tmp_path / "baseline.json")
 
 
-def test_a_quick_trial_meets_a_full_baseline_and_does_not_replace_it(tmp_path):
-    full, quick = trial(), trial(patch(), left_out=["plate"])
-    assert pb.compare(trial(), quick).passed and pb.compare(quick, trial()).passed
+def test_a_trial_of_fewer_tests_neither_meets_nor_replaces_a_baseline(tmp_path):
     assert not pb.compare(trial(), trial(patch())).passed
     with pytest.raises(pb.InputError, match="would shrink"):
-        pb.accept(quick, pb.accept(trial(), tmp_path / "baseline.json"))
-    for results in (full, quick):
+        pb.accept(trial(patch()), pb.accept(trial(), tmp_path / "baseline.json"))
+    for results in (trial(), trial(patch())):
         pb.record(results, tmp_path / "history", label="x")
-    assert states(tmp_path / "history") == {"patch": "passed", "plate": "left out"}
+    assert states(tmp_path / "history") == {"patch": "passed", "plate": "not run"}
 
 
 def test_an_element_is_found_again_whichever_others_were_tried():

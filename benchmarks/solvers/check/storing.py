@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -38,12 +38,11 @@ def unjudged_record(case: Case, solver: str, outcome: str, reason: str) -> Recor
     return check_record(case, None, {"method": solver, "outcome": outcome, "reason": reason})
 
 
-def trial_results(records: list[Record], solvers: Mapping[str, str | None], left_out: Iterable[str] = ()) -> Results:
+def trial_results(records: list[Record], solvers: Mapping[str, str | None]) -> Results:
     """One run from `check_record`s and `unjudged_record`s, each under the name of its test.
 
     Elements of different theories meet different twins in one test. So each study keeps the hash of its own plate, and
-    is found again whichever other elements are tried. `solvers` has their versions, and `left_out` names the tests of
-    a full trial that this one was not asked for.
+    is found again whichever other elements are tried. `solvers` has their versions.
     """
     cases: dict[str, Record] = {}
     unjudged = []
@@ -59,7 +58,7 @@ def trial_results(records: list[Record], solvers: Mapping[str, str | None], left
             entry["reference"] = record["reference"]
         name = unused_name(study["method"], [each["method"] for each in entry["studies"]])
         entry["studies"].append(study | {"method": name, "hash": record["hash"]})
-    head = {"writer": "trial", "solvers": dict(solvers), "left_out": list(left_out), "unjudged": unjudged}
+    head = {"writer": "trial", "solvers": dict(solvers), "unjudged": unjudged}
     return Results(Results.new(list(cases.values())).data | head)
 
 

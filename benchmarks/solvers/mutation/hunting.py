@@ -70,7 +70,7 @@ def differ(answer: Mapping[str, Array], right: Mapping[str, Array]) -> bool:
 
 @cache
 def _quick_suite() -> list[Test]:
-    return default_suite(quick=True)
+    return default_suite()
 
 
 def _likely_first(solver: SolverElement) -> Iterator[Test]:

@@ -48,9 +48,9 @@ def run_trial(
         solvers = list(each(_describe, [(source,) for source in sources]))
         _keep(solvers, elements)
         tasks = [
-            (source, solver, *task)
+            (source, solver, element, test)
             for source, solver in zip(sources, solvers, strict=True)
-            for task in product(solver["elements"], tests)
+            for element, test in product(solver["elements"], tests)
         ]
         explained = Counter[tuple[str, str]]()
         for (_, solver, element, test), outcome in zip(tasks, each(partial(_run, examiner), tasks), strict=True):

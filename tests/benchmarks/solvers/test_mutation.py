@@ -31,7 +31,7 @@ def test_a_sample_of_the_bugs_is_caught(bug, element, test, capsys):
 def test_the_plates_that_a_bug_changes_come_first_and_none_is_left_out():
     tests = [test.name for test in hunting._likely_first(mutant(bugs()["line_load_doubled"])["DKT"])]
     assert sorted(tests) == sorted(test.name for test in hunting._likely_first(REFERENCE["DKT"]))
-    assert sorted(tests) == sorted(test.name for test in hunting.default_suite(quick=True))
+    assert sorted(tests) == sorted(test.name for test in hunting.default_suite())
     assert tests.index("trial-line-load") < tests.index("trial-pressure")
 
 
