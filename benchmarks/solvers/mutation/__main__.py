@@ -62,7 +62,7 @@ def _chosen(patterns: Sequence[str], elements: Sequence[str]) -> list[Bug]:
     for pattern in patterns:
         if not any(matches(bug, pattern) for bug in known):
             names = {name for bug in known for name in (bug.name, bug.family)}
-            raise InputError(f"{' or '.join(elements)} has no bug {pattern!r}; {nearest(pattern, sorted(names))}")
+            raise InputError(f"there is no bug {pattern!r} in {', '.join(elements)}; {nearest(pattern, sorted(names))}")
     return [bug for bug in known if not patterns or any(matches(bug, pattern) for pattern in patterns)]
 
 

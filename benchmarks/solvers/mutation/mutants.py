@@ -30,3 +30,7 @@ def __getattr__(name: str) -> Adapter:
     if name not in bugs():
         raise AttributeError(f"there is no bug {name!r}; {nearest(name, bugs())}")
     return mutant(bugs()[name])
+
+
+def __dir__() -> list[str]:
+    return list(bugs())
