@@ -27,6 +27,15 @@ def smallest_cell(case: Case, singularity: Singularity) -> float:
     return (1e-14 if held else SMALLEST_CELL) * case.geometry.size
 
 
+def is_exhausted(mesh: PlateMesh, case: Case) -> bool:
+    """Whether the cells at some singular point are about as small as grading may make them."""
+    widths = np.sqrt(2 * mesh.areas)
+    return any(
+        widths[mesh.cells_at(mesh.vertex_at(point.at))].min() < 2 * smallest_cell(case, point)
+        for point in singularities(case)
+    )
+
+
 def graded(mesh: PlateMesh, case: Case, order: float) -> PlateMesh:
     """Bisect until the cells at distance r from a point with exponent s shrink like r^(1 - (s - 1) / order)."""
     points = [point for point in singularities(case) if point.order(order) < order]

@@ -27,6 +27,7 @@ from platebench.fem.algebra.eigen import TooFewModes
 from platebench.fem.elements.triangles import ELEMENTS
 from platebench.fem.families import MOST_THICK_CELLS, family_meshes, thick_family
 from platebench.fem.single import most_cells, solve_on, solve_space
+from platebench.meshes.grading import is_exhausted
 from platebench.meshes.moving import MOVED
 
 FAMILIES = (*EVEN, "graded", "adaptive")
@@ -159,6 +160,9 @@ def mesh_study(
                 break
             extra_levels += 1
 
+    if verdict == FAILED and not outside and family not in EVEN and is_exhausted(solution.mesh, case):
+        verdict = INCONCLUSIVE
+        reason += "; but a singular point would need cells too small for double precision"
     if convergence and verdict == PASSED:
         _refine_further(convergence, solutions, cells, studied)
     verdict, reason = _joint_verdict(verdict, reason, convergence)

@@ -15,6 +15,7 @@ from platebench.benchmarks.studies.error_measures import Probe
 from platebench.benchmarks.studies.judges import Judges
 from platebench.fem.kirchhoff.solution import ElementSolution
 from platebench.solutions.static import Moments
+from plates import plate
 
 H = 0.5 ** np.arange(1, 8)
 judges = cache(lambda name: Judges(pb.load_case(name)))
@@ -136,3 +137,10 @@ def test_graded_meshes_do_not_excuse_a_wrong_limit(monkeypatch):
     monkeypatch.setattr(meshes, "solve_on", wrong_on_the_study_s_own_meshes)
     (study,) = pb.run("simply-supported-sine", methods="morley", levels=4).cases[0]["studies"]
     assert study["observed"]["L2"] > 2 and study["verdict"] == study["limits"]["w"]["verdict"] == "failed"
+
+
+def test_a_corner_beyond_double_precision_fails_no_right_element():
+    chosen = pb.Manufactured("1 + sin(x + 2*y)", corner=("bottom", "right"))
+    case = plate(pb.Parallelogram(1, 1, 20), "simply-supported", manufactured=chosen)
+    study, _ = meshes.mesh_study(Judges(case), "argyris", "adaptive")
+    assert study["verdict"] == "inconclusive" and "double precision" in study["reason"]
