@@ -83,7 +83,7 @@ class Job:
         answer = ask(outside, case, mesh)
         result = answer.result
         row: dict[str, Any] = {"time": result.cost.seconds, "dofs": result.unknowns or result.nodes, "h": mesh.size}
-        row |= {"status": "done"} | ({} if result.unknowns else {"counted": "nodes"})
+        row |= {"status": "done", "measured": ""} | ({} if result.unknowns else {"counted": "nodes"})
         points = np.array([self.at]).T if self.at else study_points(case)
         if not case.geometry.contains(*points).all():
             raise InputError(f"the point {shown(points[:, 0])} lies outside the plate", file=case.label)

@@ -93,6 +93,7 @@ def test_a_value_is_the_solver_s_own_at_its_nearest_point():
     [
         (partial(solver, limit=1.003, size=30), "wrong limit"),  # its errors fall at order 2 on these meshes
         (partial(in_cells, inside=1.05), "Mx converges to the wrong limit"),
+        (lambda case, mesh: in_cells(case, mesh, 1.05) | solver(case, mesh), "from in_cells, w converges to the wrong"),
         (partial(solver, order=1), "L2 order is 1.00 where 2 is expected"),
         (pb.SolverElement("claims", solver, theory="kirchhoff", orders={"L2": 4}), "where 4 is expected"),
         (partial(solver, limit=np.nan), "not a finite number"),

@@ -51,6 +51,7 @@ class Answer:
     mesh: Mesh
     result: NodalResult
     evaluate: Callable[[CellPoints], Any] | None = None
+    of_cells: NodalResult | None = None  # with the means of `in_cells` first, if they differ from the nodal values
 
     @cached_property
     def points(self) -> Array:
@@ -168,7 +169,10 @@ def ask(outside: Outside, case: Case, mesh: Mesh) -> Answer | Modes:
     if not answer.is_at_nodes:
         raise InputError("goes with values at mesh.points; leave out x and y", IN_CELLS, outside.name)
     means = {name: means_at_nodes(mesh, values) for name, values in answer.in_cells(CellPoints.corners(mesh)).items()}
-    return replace(answer, result=replace(result, fields={**means, **result.fields}))
+    nodal = {**means, **result.fields}
+    agree = all(np.abs(nodal[name] - values).max() <= 1e-9 * np.abs(values).max() for name, values in means.items())
+    of_cells = None if agree else replace(result, fields=nodal | means)
+    return replace(answer, result=replace(result, fields=nodal), of_cells=of_cells)
 
 
 @contextmanager

@@ -39,25 +39,32 @@ class CheckedLimit:
         self.reference = reference
         self.irregular = irregular
         self.results: list[Any] = []
+        self._of_cells: list[Any] = []
         self._judged: Check | None = None
 
     def add(self, answer: Answer | Modes) -> None:
         self.results.append(answer.result)
+        self._of_cells.append(getattr(answer, "of_cells", None) or answer.result)
         self._judged = None
 
     @property
     def check(self) -> Check:
         if self._judged is None:
-            self._judged = self._without_doubtful_forces(judge_results(self.reference, self.results, find_causes=False))
+            self._judged = self._check(self.results)
+            if self._judged.passed and self._of_cells != self.results:  # right nodal values must not hide wrong cells
+                of_cells = self._check(self._of_cells)
+                if of_cells.verdict == FAILED:
+                    self._judged = replace(of_cells, reasons=[f"from in_cells, {each}" for each in of_cells.reasons])
         return self._judged
 
-    def _without_doubtful_forces(self, found: Check) -> Check:
+    def _check(self, results: list[Any]) -> Check:
+        found = judge_results(self.reference, results, find_causes=False)
         forces = {name: row for name, row in found.others.items() if name in _FORCES}
         doubtful = [name for name, row in forces.items() if self._is_doubtful(name, row)]
         if not doubtful:
             return found
-        kept = [{name: v for name, v in each.fields.items() if name not in doubtful} for each in self.results]
-        results = [replace(result, fields=fields) for result, fields in zip(self.results, kept, strict=True)]
+        kept = [{name: v for name, v in each.fields.items() if name not in doubtful} for each in results]
+        results = [replace(result, fields=fields) for result, fields in zip(results, kept, strict=True)]
         rest = replace(judge_results(self.reference, results, find_causes=False), others=found.others)
         if rest.passed and any(forces[name]["verdict"] == FAILED for name in doubtful):
             reason = "the shear forces stay off on these cells, as those of some right elements do; try uniform meshes"
