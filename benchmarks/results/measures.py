@@ -78,4 +78,6 @@ def comparison_table(case: Record) -> tuple[list[str], list[list[str]]]:
 def comparison_note(case: Record) -> str:
     is_sampled = any(study.get("sampled") for study in compared_studies(case))
     note = "Relative errors on the finest mesh, and orders over the last three."
+    if twins := [study["method"] for study in compared_studies(case) if "hash" in study]:
+        note += f" Those of {' and '.join(twins)} are against this plate's twin under the declared theory."
     return f"{note} Those marked † are taken at points. {SAMPLED_MEANING}" if is_sampled else note
