@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from platebench.base.arrays import Array
 from platebench.benchmarks.solvers.decks.calculix.deck import node_sets
 from platebench.benchmarks.solvers.decks.calculix.shell import row
 from platebench.benchmarks.solvers.decks.model import Model, model_objection
@@ -32,7 +31,7 @@ def abaqus_deck(model: Model, element: str) -> str:
     for node, (c, s) in model.axes.items():
         lines += [f"*NSET, NSET=TURNED{node + 1}", row(node + 1), f"*TRANSFORM, NSET=TURNED{node + 1}"]
         lines.append(row(c, s, 0, -s, c, 0))
-    lines += [*_section(model), *_beams_and_springs(model), *_holds(model.held), *_step(model)]
+    lines += [*_section(model), *_beams_and_springs(model), *_holds(model), *_step(model)]
     return "\n".join(lines) + "\n"
 
 
@@ -86,7 +85,8 @@ def _beams_and_springs(model: Model) -> list[str]:
     return lines
 
 
-def _holds(held: Array) -> list[str]:
+def _holds(model: Model) -> list[str]:
+    held = model.held & (model.prescribed == 0)
     everywhere = held.all(axis=0)
     lines = ["*BOUNDARY", *(f"NALL, {freedom}, {freedom}" for freedom in np.flatnonzero(everywhere) + 1)]
     return lines + [row(node, freedom, freedom) for node, freedom in np.argwhere(held & ~everywhere) + 1]
@@ -100,6 +100,8 @@ def _step(model: Model) -> list[str]:
         BUCKLING: ["*BUCKLE, EIGENSOLVER=LANCZOS", f"{count}, 0."],
     }
     lines = ["*STEP", *procedure.get(case.analysis.type, ["*STATIC"])]
+    if moved := [row(node + 1, k + 1, k + 1, model.prescribed[node, k]) for node, k in np.argwhere(model.prescribed)]:
+        lines += ["*BOUNDARY", *moved]  # only a step may hold a freedom at another value than zero
     lines += ["*DLOAD", f"PLATE, P, {row(model.uniform_pressure)}"] if model.uniform_pressure else []
     loads = model.loads.copy()
     for node in model.axes:

@@ -18,6 +18,8 @@ from platebench.cases.features import THICK, THIN, WORDS, Feature, features
 
 TAKES = THIN | THICK | Feature.VIBRATION | Feature.BUCKLING | Feature.HOLES | Feature.ARCS | Feature.ANISOTROPY
 TAKES |= Feature.WALLS | Feature.SPRINGS | Feature.FOUNDATION | Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT
+TAKES |= Feature.MANUFACTURED | Feature.COUPLES
+_INSIDE = 1e-10  # of a side: an edge may turn at a node, where each side has data of its own
 _NEXT_TO_NOTHING = 1e-9  # of the plate's stiffness: for a beam's B or C where it is zero, which programs refuse
 
 
@@ -99,6 +101,16 @@ class Model(Shell):
         return held
 
     @cached_property
+    def prescribed(self) -> Array:
+        """The values (nodes, 6) of the held freedoms, in each node's axes."""
+        values = np.zeros(self.held.shape)
+        w, theta_x, theta_y = self.case.prescribed(*self.points.T)
+        values[:, 2:5] = np.column_stack([w, theta_y, -theta_x])
+        for node in self.axes:
+            values[node, 3:5] = self.local(node) @ values[node, 3:5]
+        return values * self.held
+
+    @cached_property
     def springs(self) -> Array:
         """Stiffnesses (nodes, 6) to the ground. The soil is lumped by the squares of the shape functions."""
         springs = np.zeros((len(self.points), 6))
@@ -138,7 +150,11 @@ class Model(Shell):
     def loads(self) -> Array:
         """Forces and moments (nodes, 6) in x, y and z, which do the work of all loads but the uniform pressure."""
         rest = nodal_integrals(lambda x, y: self.case.pressure(x, y) - self.uniform_pressure, self.points, self.cells)
-        return self.concentrated_loads + np.outer(rest, np.eye(6)[2])
+        loads = self.concentrated_loads + np.outer(rest, np.eye(6)[2])
+        if self.case.has_couples:
+            loads[:, 3] += nodal_integrals(lambda x, y: self.case.couples(x, y)[1], self.points, self.cells)
+            loads[:, 4] -= nodal_integrals(lambda x, y: self.case.couples(x, y)[0], self.points, self.cells)
+        return loads
 
     @property
     def concentrated_loads(self) -> Array:
@@ -150,11 +166,15 @@ class Model(Shell):
         for line in case.line_loads:
             for side in self.sides_along(line.segment):
                 loads[side, 2] += line.p * self.lengths(side)
+        for each in case.point_couples:
+            loads[self.mesh.node_at(each.at), 3:5] += each.couple[1], -each.couple[0]
         for name in case.edges:
-            force, moment = case.edge_load(name)
-            for node, length, tangent, normal in self._stations(name):
+            places = self.points[self.sides[name]]
+            places = places + _INSIDE * (places.mean(axis=1, keepdims=True) - places)
+            data = case.edge_data(name, *places.reshape(-1, 2).T).T
+            for (node, length, tangent, normal), (force, moment, twist) in zip(self._stations(name), data, strict=True):
                 loads[node, :5] += length * np.array(
-                    [*case.analysis.membrane_forces @ normal, force, *moment * tangent]
+                    [*case.analysis.membrane_forces @ normal, force, *(moment * tangent - twist * normal)]
                 )
         return loads
 

@@ -74,7 +74,10 @@ def _nodes(model: Model) -> list[str]:
         if node in model.axes:
             lines.append(_card("CORD2R", node + 1, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, *model.axes[node], 0.0))
         lines.append(_card("GRID", node + 1, None, float(x), float(y), 0.0, node + 1 if node in model.axes else None))
-    held = np.array(["".join(map(str, np.flatnonzero(flags) + 1)) + "6" for flags in model.held])
+    for node, k in np.argwhere(model.prescribed).tolist():
+        lines.append(_card("SPC", _HOLDS, node + 1, k + 1, float(model.prescribed[node, k])))
+    at_zero = model.held & (model.prescribed == 0)
+    held = np.array(["".join(map(str, np.flatnonzero(flags) + 1)) + "6" for flags in at_zero])
     for freedoms in np.unique(held).tolist():
         lines.append(_card("SPC1", _HOLDS, freedoms, *(np.flatnonzero(held == freedoms) + 1).tolist()))
     labels = set_names([name for name, _ in model.named_lines])

@@ -121,3 +121,21 @@ def test_mystran_passes_from_export_to_check(tmp_path, analysis):
         subprocess.run(["mystran", deck.name], cwd=deck.parent, capture_output=True, check=True, timeout=120)
     result = pb.check(case, sorted((tmp_path / "job").glob("*.F06")), tol=5e-3)
     assert result.passed, result
+
+
+@pytest.mark.parametrize(
+    ("command", "program", "element", "deck", "results"),
+    [("ccx", ABAQUS, "S8R", "a.inp", "a.dat"), ("mystran", NASTRAN, "S4", "a.bdf", "a.F06")],
+    ids=["ccx", "mystran"],
+)
+def test_a_deck_holds_a_manufactured_solution_s_values_and_loads(tmp_path, command, program, element, deck, results):
+    if not shutil.which(command):
+        pytest.skip(f"{command} is not installed")
+    geometry = pb.Parallelogram(1, 1, 70) if command == "mystran" else pb.Rectangle(1, 1)
+    edges = {"left": "simply-supported", "bottom": "clamped", "all": "free"}
+    case = plate(geometry, edges, manufactured="1 + sin(x + 2*y)", thickness=pb.LinearThickness(0.01, 0.2))
+    model = model_of(pb.load_case(case, theory="mindlin", slenderness=10 if command == "mystran" else 50), element, 3)
+    (tmp_path / deck).write_text(program.deck(model.case, model.mesh, element))
+    subprocess.run([command, deck.removesuffix(".inp")], cwd=tmp_path, capture_output=True, check=True, timeout=120)
+    exact = model.case.prescribed(*model.points.T)[0]
+    assert read_result(tmp_path / results).fields["w"] == pytest.approx(exact, abs=0.01)
