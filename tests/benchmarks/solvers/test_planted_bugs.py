@@ -44,7 +44,7 @@ def plates(theory):
     yield replace(plate, loads=(), supports=supports, analysis=replace(analysis, type="vibration", modes=2))
     yield replace(plate, loads=(), thickness=pb.ConstantThickness(0.2), manufactured="x^2 + x * y + y")
     pierced = pb.Disc(1, holes=[pb.RoundHole((0.2, 0.1), 0.3)])
-    yield supported(pierced, loads=[PRESSURE, pb.EdgeLoad("hole1", 0, 0.1)], analysis=analysis)
+    yield supported(pierced, loads=[PRESSURE, pb.EdgeLoad("hole1", 0.2, 0.1)], analysis=analysis)
     yield supported(pb.Polygon((OUTLINE * 3e-3).tolist()), h=1e-4, analysis=analysis)
     yield supported(pb.Polygon((OUTLINE + 1e5).tolist()), material=pb.Isotropic(2e13, 0.27), analysis=analysis)
     disc = supported(pb.Disc(1), loads=(), analysis=replace(analysis, type="vibration"))

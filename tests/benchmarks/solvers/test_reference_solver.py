@@ -60,3 +60,12 @@ def test_it_converges_with_slanted_edges_and_many_loads(element):
     _, medium, fine = np.array(errors) / np.abs(exact).max()
     assert np.abs(medium).max() / np.abs(fine).max() == pytest.approx(4, abs=0.3)
     assert np.abs(fine + (fine - medium) / 3).max() < 1e-3
+
+
+@EACH
+def test_the_reactions_balance_a_force_on_a_supported_edge(element):
+    loads = [pb.UniformLoad(2), pb.EdgeLoad("left", 3), pb.EdgeLoad("right", -0.5)]
+    edges, analysis = {"left": "clamped", "all": "free"}, pb.Analysis(theory=element.theory)
+    case = pb.Case(pb.Rectangle(1.5, 0.8), STEEL, pb.ConstantThickness(0.1), edges, loads, analysis=analysis)
+    reactions = element(case, nested_meshes(case, 1, element.cells)[0])["reaction"]
+    assert reactions.sum() == pytest.approx(2 * 1.5 * 0.8 + 2.5 * 0.8)

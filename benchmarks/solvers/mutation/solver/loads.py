@@ -26,8 +26,6 @@ def load_vector(case: Case, mesh: Mesh, cells: Cells, points: list[Point]) -> Ar
         sides = Sides(mesh, pairs)
         for values in _ALONG_A_SIDE:
             force, moment, twist = case.edge_data(name, *(values @ sides.ends).T)
-            if case.edges[name].holds_deflection:  # it goes straight into the reactions
-                force = force + case.edge_load(name)[0]
             fields = np.stack([values @ sides.w, values @ sides.theta_n, values @ sides.theta_t], axis=1)
             np.add.at(load, sides.unknowns, _work(sides.lengths / 2 * [force, -moment, -twist], fields))
     for number, line in enumerate(case.line_loads, 1):
