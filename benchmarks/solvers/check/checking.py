@@ -18,7 +18,7 @@ from platebench.benchmarks.solvers.readers.frames import in_case_frame
 from platebench.benchmarks.solvers.readers.modal_files import read_modes
 from platebench.benchmarks.solvers.readers.nodal import NodalResult
 from platebench.benchmarks.solvers.readers.result_files import read_result
-from platebench.benchmarks.verdicts.rule import INCONCLUSIVE, MOMENT_TOLERANCE, TOLERANCE
+from platebench.benchmarks.verdicts.rule import FAILED, INCONCLUSIVE, MOMENT_TOLERANCE, TOLERANCE
 from platebench.cases.case import Case
 from platebench.cases.file.tables import case_hash
 from platebench.solutions.static import Solution
@@ -51,7 +51,7 @@ def check(
     `tol` and `moment_tol` are how far its limits may lie from the reference, and `expect_order` the order that the
     error of w must reach. `field` names w in the results, and `scale` multiplies it. `sizes` are the files' mesh sizes,
     where their points do not tell; `origin` and `axes` place the case in their frame. A function is called on `levels`
-    meshes whose `cells` are "triangles" or "quads": by default four, and a fifth if they are small and do not decide.
+    meshes whose `cells` are "triangles" or "quads": by default four, and a fifth if they are small and leave a doubt.
     `theory` and `slenderness` are `load_case`'s. A `SolverElement`, or an `Adapter` that has one, gets the cells and
     the theory that it declares unless they are given. Many checks go faster with a `reference` that is already solved,
     and without the search for `causes`.
@@ -94,11 +94,23 @@ def check(
         notes = [*notes, *on_frame]
     judge = partial(judge_results, reference, tol=tol, moment_tol=moment_tol, expect_order=expect_order)
     found = judge([scaled(result, scale) for result in given], find_causes=causes)
-    if spare and found.verdict == INCONCLUSIVE and not found.locks:
+    if spare and is_open(found) and not found.locks:
         given.append(call_solver(solver, case, spare[0], f"mesh{len(given) + 1}", field))
         found = judge([scaled(result, scale) for result in given], find_causes=causes)
     notes = declared_notes(solver, asked, case) + notes + found.notes
     return replace(found, case=case, solver=name or getattr(solver, "__name__", "solver"), notes=notes)
+
+
+def is_open(found: Check) -> bool:
+    """Whether a finer mesh may change the verdict."""
+    if found.verdict != FAILED:
+        return found.verdict == INCONCLUSIVE
+    orders = [level["order"] or 0 for level in found.levels[-3:]]
+    # Some elements deform in shear only on cells as small as the thickness.
+    is_coarse = found.case.is_thick and found.levels[-1]["size"] > found.case.nominal_thickness
+    is_erratic = min(orders) < -0.5
+    is_falling = orders[-1] > 1  # errors that cancel on the first mesh can then mimic a wrong limit
+    return is_coarse or is_erratic or is_falling
 
 
 def _solves(reference: Any, case: Case) -> bool:

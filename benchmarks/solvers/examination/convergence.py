@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from platebench.base.errors import InputError
+from platebench.benchmarks.solvers.check.checking import is_open
 from platebench.benchmarks.solvers.check.judging import judge_results
 from platebench.benchmarks.solvers.check.levels import measure
 from platebench.benchmarks.solvers.check.outcome import Check
@@ -104,7 +105,7 @@ def _needs_another(found: _Judged, family: str, least: int) -> bool:
     if family == DISTORTED:
         return _is_suspect(check) and len(check.levels) < _DISTORTED[1]
     after_jump = min(found.first + 4, least + _MOST_ADDED[check.case.is_static])
-    return _is_open(check) and (len(check.levels) < max(least + 1, after_jump) or _next_decides(check))
+    return is_open(check) and (len(check.levels) < max(least + 1, after_jump) or _next_decides(check))
 
 
 def _resting_on_w(check: Check) -> Check:
@@ -163,16 +164,6 @@ def _judged(examiner: Examiner, reference: Solution, results: list[Any], family:
             f"the error jumps from {before['error']:.2%} to {after['error']:.2%} at the mesh size {after['size']:.3g}"
         )
     return _Judged(check, lambda: judge(results, find_causes=True).causes, jump, first)
-
-
-def _is_open(check: Check) -> bool:
-    """Whether a finer mesh may change the verdict. Some elements deform in shear only on cells as small as h."""
-    is_coarse = check.case.is_thick and check.levels[-1]["size"] > check.case.nominal_thickness
-    is_erratic = any((level["order"] or 0) < -0.5 for level in check.levels[-3:])
-    is_falling = (
-        check.levels[-1]["order"] or 0
-    ) > 1  # errors that cancel on the first mesh can then mimic a wrong limit
-    return check.verdict == INCONCLUSIVE or (check.verdict == FAILED and (is_coarse or is_erratic or is_falling))
 
 
 def _is_suspect(check: Check) -> bool:
