@@ -61,6 +61,9 @@ nav:
       - Audit a paper or a formula: audit.md
       - Run a parameter study: studies.md
       - Check your solver: your-solver.md
+      - Examine an element: trial.md
+      - Put your element in a study: your-element.md
+      - Use a manufactured solution: manufactured.md
       - Try an installed solver: real-solvers.md
       - Gate on a baseline: gate.md
       - Develop platebench: developing.md
@@ -76,6 +79,7 @@ nav:
       - running.md
       - files.md
       - verdicts.md
+      - mutation.md
       - benchmarks.md
       - exchange.md
       - speed.md

@@ -8,6 +8,9 @@ import platebench
 from platebench.commands.arguments import add_strict_option
 from platebench.reports.formatting import printable
 
+_CHOICES = ("tests", "cases", "tags", "elements", "slenderness")
+_SETTINGS = ("quick", "levels", "distorted", "tol", "timeout", "workers")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
@@ -34,19 +37,8 @@ def execute(arguments: Namespace) -> int:
     from platebench.reports.trial_report import trial_text
 
     out = arguments.out or (None if arguments.json else "platebench-trial")
-    keys: tuple[str, ...] = (
-        "cases",
-        "tags",
-        "elements",
-        "slenderness",
-        "levels",
-        "distorted",
-        "tol",
-        "timeout",
-        "workers",
-    )
-    keys += ("quick", "tests")
-    result = platebench.trial(arguments.solvers, out=out, progress=True, **{k: getattr(arguments, k) for k in keys})
+    options = {key: getattr(arguments, key) for key in (*_CHOICES, *_SETTINGS)}
+    result = platebench.trial(arguments.solvers, out=out, progress=True, **options)
     if arguments.json:
         print(json.dumps(result.to_json(), indent=1, allow_nan=False))
     else:
