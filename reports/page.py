@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
+from platebench.benchmarks.results import measures
 from platebench.benchmarks.results.quantities import counted, finest_error, is_self_compared, leading_orders, low_order
 from platebench.reports.formatting import order_text, scientific, seconds_text
 
@@ -22,6 +23,7 @@ def _environment() -> Environment:
     environment.filters.update(finest_error=finest_error, leading_orders=leading_orders, low_order=low_order)
     environment.filters.update(counted=counted)
     environment.tests.update(self_compared=is_self_compared)
+    environment.globals.update(words=measures)
     return environment
 
 

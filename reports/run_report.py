@@ -35,7 +35,7 @@ def write_report(results: Results, folder: str | Path, workers: int | None = Non
     gallery: dict[str, Any] = {"thumbnails": [thumbnail(case) for case in results.cases], "index": index}
     gallery["tags"] = sorted({tag for entry in index for tag in entry["tags"]})
     parts = {"elements": elements, "sections": sections, "verdicts": verdicts, "counts": Counter(verdicts)}
-    page = render("run.html", run=results.data, words=measures, **parts, **gallery)
+    page = render("run.html", run=results.data, **parts, **gallery)
     return write_atomically(folder / "index.html", page)
 
 
@@ -58,7 +58,7 @@ def case_section(case: dict[str, Any]) -> Markup:
         "convergence": convergence and figure_html(convergence, "Errors against mesh size and terms, log-log"),
         "fields": fields and figure_html(fields, "Deflection, moments and error maps, or modes", raster=True),
     }
-    return Markup(render("case.html", case=case, verdict=case_verdict(case), words=measures, **pictures))
+    return Markup(render("case.html", case=case, verdict=case_verdict(case), **pictures))
 
 
 def _numbered_section(task: tuple[int, dict[str, Any]]) -> Markup:

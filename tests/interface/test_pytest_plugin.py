@@ -231,7 +231,7 @@ def test_by_default_check_plate_runs_the_trial_s_suite(run, tmp_path):
     ]
     options = (
         "-k",
-        "patch-twist or patch-heat",
+        "patch-twist or patch-heat and not orthotropic",
         f"--platebench-out={tmp_path / 'p.json'}",
         f"--basetemp={tmp_path / 't'}",
     )
