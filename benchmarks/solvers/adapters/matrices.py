@@ -4,20 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh
 from scipy.sparse import bsr_array, diags_array
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from platebench.base.arrays import Array
+from platebench.benchmarks.solvers.adapters.algebra import inverse, lowest_modes
 from platebench.benchmarks.solvers.adapters.nodal_model import at_nodes, shift, with_pressure
 from platebench.benchmarks.solvers.decks.spare_modes import modes_asked
 from platebench.benchmarks.solvers.readers.modal import signed_root
 from platebench.cases.analysis import BUCKLING
 from platebench.cases.case import Case
 from platebench.meshes.exchanged import Mesh
-
-_MOST_DENSE = 300  # unknowns; on so few, ARPACK may lack masses or miss a multiple value, and saves no time
-_FINITE = 1e-13  # of the largest inverse eigenvalue; a smaller one is the round-off of a freedom without mass
 
 
 class System:
@@ -38,36 +34,21 @@ class System:
 
     def displacements(self) -> Array:
         """(nodes, 6)."""
-        return (self._spread @ (_inverse(self._stiffness) @ (self._spread.T @ self._loads))).reshape(-1, 6)
+        return (self._spread @ (inverse(self._stiffness) @ (self._spread.T @ self._loads))).reshape(-1, 6)
 
     def modes(self, mass: Callable[[], Any], geometric: Callable[[], Any]) -> dict[str, Array]:
         """`geometric` gives the stiffness that the membrane forces add."""
         case = self._case
         if case.analysis.type == BUCKLING:
-            values, vectors = _lowest(self._stiffness, -self._reduced(geometric()), modes_asked(case))
+            values, vectors = lowest_modes(self._stiffness, -self._reduced(geometric()), modes_asked(case))
         else:
             inertia = self._reduced(mass())
             stiffness = self._stiffness + shift(case) * inertia
             if case.analysis.membrane_forces.any():
                 stiffness += self._reduced(geometric())
-            squares, vectors = _lowest(stiffness, inertia, modes_asked(case))
+            squares, vectors = lowest_modes(stiffness, inertia, modes_asked(case))
             values = signed_root(squares - shift(case))
         return {"value": values, "w": (self._spread @ vectors)[2::6].T}
 
     def _reduced(self, matrix: Any) -> Any:
         return (self._spread.T @ matrix @ self._spread).tocsc()
-
-
-def _lowest(stiffness: Any, other: Any, count: int) -> tuple[Array, Array]:
-    """The lowest positive values at which stiffness - value * other is singular, and their vectors."""
-    if stiffness.shape[0] <= max(_MOST_DENSE, 10 * count):
-        inverses, vectors = eigh(other.toarray(), stiffness.toarray())
-    else:
-        start = np.random.default_rng(0).random(stiffness.shape[0])
-        inverses, vectors = eigsh(other, count, stiffness, Minv=_inverse(stiffness), which="LA", v0=start)
-    kept = np.flatnonzero(inverses > _FINITE * np.abs(inverses).max())[::-1][:count]
-    return 1 / inverses[kept], vectors[:, kept]
-
-
-def _inverse(matrix: Any) -> LinearOperator:
-    return LinearOperator(matrix.shape, splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve)

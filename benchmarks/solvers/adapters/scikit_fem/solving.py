@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import eigh
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
 from skfem import BilinearForm, Element, LinearForm
 from skfem.helpers import dot
 
 from platebench.base.arrays import Array
+from platebench.benchmarks.solvers.adapters.algebra import inverse, lowest_modes
+from platebench.benchmarks.solvers.adapters.nodal_model import shift
 from platebench.benchmarks.solvers.adapters.scikit_fem.space import Space
 from platebench.benchmarks.solvers.adapters.scikit_fem.supports import constraints
 from platebench.benchmarks.solvers.decks.spare_modes import modes_asked
@@ -23,8 +23,6 @@ from platebench.cases.analysis import BUCKLING
 from platebench.cases.case import Case
 from platebench.cases.resultants import true_moments
 from platebench.meshes.exchanged import CellPoints, Mesh, means_at_nodes
-
-_DENSE = 300  # unknowns; up to here a dense eigensolver is as quick, and needs no room for its search
 
 
 def solve(element: Element, case: Case, mesh: Mesh) -> dict[str, Any]:
@@ -39,7 +37,7 @@ def solve(element: Element, case: Case, mesh: Mesh) -> dict[str, Any]:
     if not case.is_static:
         values, vectors = _modes(case, space, K, free)
         return {"value": values, "w": (free @ vectors)[_deflections(space)].T, "unknowns": space.basis.N}
-    unknowns = prescribed + free @ (_inverse(K) @ (free.T @ (_loads(case, space) - stiffness @ prescribed)))
+    unknowns = prescribed + free @ (inverse(K) @ (free.T @ (_loads(case, space) - stiffness @ prescribed)))
     in_cells = partial(_in_cells, case, space, unknowns)
     at_nodes = {name: means_at_nodes(mesh, values) for name, values in in_cells(CellPoints.corners(mesh)).items()}
     return at_nodes | {"unknowns": space.basis.N, "in_cells": in_cells}
@@ -106,35 +104,14 @@ def _loads(case: Case, space: Space) -> Array:
     return vector
 
 
-def _inverse(matrix: sparse.csr_array) -> LinearOperator:
-    try:
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-    except RuntimeError:
-        raise RuntimeError("the stiffness matrix is singular: this element lets the plate move freely") from None
-    return LinearOperator(matrix.shape, factors.solve, dtype=float)
-
-
 def _modes(case: Case, space: Space, K: sparse.csr_array, free: sparse.csr_array) -> tuple[Array, Array]:
     N = case.analysis.membrane_forces
     G = 0 * K
     if N.any():
         G = free.T @ BilinearForm(lambda u, v, _: _work(N, u.grad, v.grad)).assemble(space.basis) @ free
     if case.analysis.type == BUCKLING:
-        inverses, vectors = _largest(-G, K, modes_asked(case))
-        return 1 / inverses[inverses > 0], vectors[:, inverses > 0]
+        return lowest_modes(K, -G, modes_asked(case))
     mass = case.mass(*space.places(space.basis))
     M = free.T @ BilinearForm(lambda u, v, _: mass * u * v).assemble(space.basis) @ free
-    shift = case.rigidities.D11 / case.geometry.size**4 / mass.mean()  # which holds a free plate
-    inverses, vectors = _largest(M, K + G + shift * M, modes_asked(case))
-    return signed_root(1 / inverses - shift), vectors
-
-
-def _largest(A: sparse.csr_array, B: sparse.csr_array, count: int) -> tuple[Array, Array]:
-    """The largest μ of A a = μ B a, descending."""
-    if B.shape[0] <= max(_DENSE, 2 * count):
-        values, vectors = eigh(A.toarray(), B.toarray())
-    else:
-        start = np.random.default_rng(0).random(B.shape[0])
-        values, vectors = eigsh(A, count, B, Minv=_inverse(B), which="LA", v0=start)
-    order = np.argsort(-values)[:count]
-    return values[order], vectors[:, order]
+    squares, vectors = lowest_modes(K + G + shift(case) * M, M, modes_asked(case))
+    return signed_root(squares - shift(case)), vectors
