@@ -1,5 +1,7 @@
 """scikit-fem's elements as solvers, against our own, which share no code with them."""
 
+from dataclasses import replace
+
 import pytest
 import skfem
 
@@ -45,3 +47,11 @@ def test_what_it_cannot_model_is_refused(name, words):
 def test_an_instance_serves_many_meshes_and_check():
     element = skfem.ElementQuadBFS()
     assert pb.check("simply-supported-sine", element, levels=3, expect_order=4).passed and element.V is None
+
+
+def test_a_line_load_on_a_discontinuous_w_does_not_depend_on_the_order_of_the_cells():
+    case = pb.load_case("trial-line-load")
+    (mesh,) = nested_meshes(case, 1)
+    morley = as_solver(skfem.ElementTriMorley)
+    w = morley(case, mesh)["w"]
+    assert morley(case, replace(mesh, cells=mesh.cells[::-1]))["w"] == pytest.approx(w, abs=1e-9 * abs(w).max())

@@ -95,12 +95,22 @@ def _loads(case: Case, space: Space) -> Array:
     for force in case.point_loads:
         vector[_deflections(space)[mesh.node_at(force.at)]] += force.P
     for number, line in enumerate(case.line_loads, 1):
-        vector += line.p * LinearForm(lambda v, _: 1.0 * v).assemble(space.along(mesh.lines[f"line_load{number}"]))
+        vector += line.p * _mean_along(space, mesh.lines[f"line_load{number}"])
     on_edge = LinearForm(lambda v, w: w.force * v - w.moment * dot(v.grad, w.n))
     for name in case.edges if case.manufactured or case.edge_loads else ():
         along = space.along(mesh.edges[name])
         forces, moments, _ = case.edge_data(name, *space.places(along))
         vector += on_edge.assemble(along, force=forces, moment=moments)
+    return vector
+
+
+def _mean_along(space: Space, pairs: Array) -> Array:
+    """∫ v ds. Where v jumps between two cells, as Morley's does, each of them gives half."""
+    integral = LinearForm(lambda v, _: 1.0 * v).assemble
+    vector = integral(space.along(pairs))
+    inner = pairs[space.basis.mesh.f2t[1, space.facets(pairs)] >= 0]
+    if len(inner):
+        vector += (integral(space.along(inner, side=1)) - integral(space.along(inner))) / 2
     return vector
 
 

@@ -43,8 +43,8 @@ class Space:
         order = np.argsort(keys)
         return order[np.searchsorted(keys[order], facet_keys(pairs[:, [0, 1, 1]], count)[:, 0])]
 
-    def along(self, pairs: Array, quadrature: Any = None) -> FacetBasis:
-        options = {"facets": self.facets(pairs), "intorder": self.degree, "quadrature": quadrature}
+    def along(self, pairs: Array, quadrature: Any = None, side: int = 0) -> FacetBasis:
+        options = {"facets": self.facets(pairs), "intorder": self.degree, "quadrature": quadrature, "side": side}
         return FacetBasis(self.basis.mesh, self.basis.elem, dofs=self.basis.dofs, disable_doflocs=True, **options)
 
     def places(self, basis: Any) -> Array:
