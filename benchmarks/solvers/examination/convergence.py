@@ -29,7 +29,7 @@ from platebench.solutions.static import Solution
 _DISTORTED = (3, 5)  # meshes at first, and at most; a fourth doubles the time of a run
 _SUSPECT_ORDER, _SUSPECT_GAP = 1.5, 10  # the gap in tolerances; stricter ones spend more meshes on right elements
 _MOST_ADDED = {True: 3, False: 2}  # meshes after a jump, in statics and for modes; each costs five times the last
-_MOST_NODES = 20_000  # on a mesh beyond the usual ones: a solver with a Python loop over its cells takes ten seconds
+_MOST_NODES = 30_000  # on a mesh beyond the usual ones: a solver with a Python loop over its cells takes ten seconds
 _LOCKED = 0.5  # of the finest mesh's flexibility; sound elements have 0.7 or more on the coarsest
 _JUMP = 2  # errors of opposite sign may cancel on one mesh, but seldom by more
 
@@ -129,10 +129,10 @@ def _resting_on_w(check: Check) -> Check:
 
 
 def _next_decides(check: Check) -> bool:
-    """Whether one more mesh is expected to, and is of a size that any solver manages."""
+    """Whether one more mesh may, and is of a size that any solver manages. The advised size has a margin of two."""
     finest = check.levels[-1]
     is_affordable = 4 * finest["nodes"] <= _MOST_NODES
-    return is_affordable and (check.deciding_size or 0) > 0.49 * finest["size"]
+    return is_affordable and (check.deciding_size or 0) > 0.24 * finest["size"]
 
 
 def _to_judge(result: Any, family: str) -> Any:
