@@ -1,12 +1,13 @@
 """scikit-fem's elements as solvers, against our own, which share no code with them."""
 
-from dataclasses import replace
-
 import pytest
 import skfem
 
 import platebench as pb
 from platebench.benchmarks.solvers.adapters.registry import as_solver, find_adapter
+from platebench.benchmarks.solvers.examination.candidate import Candidate
+from platebench.benchmarks.solvers.examination.common import Examiner
+from platebench.benchmarks.solvers.examination.suite import default_suite, named
 from platebench.meshes.exchanged import nested_meshes
 
 
@@ -49,9 +50,6 @@ def test_an_instance_serves_many_meshes_and_check():
     assert pb.check("simply-supported-sine", element, levels=3, expect_order=4).passed and element.V is None
 
 
-def test_a_line_load_on_a_discontinuous_w_does_not_depend_on_the_order_of_the_cells():
-    case = pb.load_case("trial-line-load")
-    (mesh,) = nested_meshes(case, 1)
-    morley = as_solver(skfem.ElementTriMorley)
-    w = morley(case, mesh)["w"]
-    assert morley(case, replace(mesh, cells=mesh.cells[::-1]))["w"] == pytest.approx(w, abs=1e-9 * abs(w).max())
+def test_a_line_load_on_a_discontinuous_w_does_not_depend_on_the_numbering():
+    (test,) = named(default_suite(), ["invariance-order"])
+    assert test.examine(Candidate.in_this_process(as_solver(skfem.ElementTriMorley)), Examiner()).verdict == "passed"
