@@ -54,7 +54,8 @@ def test_a_whole_catalogue_is_recorded_small_with_nothing_lost_that_a_page_shows
     whole = pb.load_results(TESTS / "stored" / "baseline.json")
     path = pb.record(whole, tmp_path, label="whole")
     short = pb.load_results(path)
-    assert path.stat().st_size < 100_000 and not pb.compare(whole, short, drift=1e-7, strict=True).changes
+    assert path.stat().st_size < 850 * len(whole.cases)
+    assert not pb.compare(whole, short, drift=1e-7, strict=True).changes
     for before, after in zip(whole.cases, short.cases, strict=True):
         assert render("case.html", case=after) == render("case.html", case=before)
     (tmp_path / "cut.json.xz").write_bytes(path.read_bytes()[:5000])
