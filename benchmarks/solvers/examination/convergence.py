@@ -181,9 +181,13 @@ def _starts_locked(check: Check) -> bool:
 
 
 def _last_jump(check: Check) -> int:
-    """The last mesh that is far worse than the one before, or 0. Some elements change their rules with their size."""
-    errors = [level["error"] or 0.0 for level in check.levels]
-    return max((k for k in range(1, len(errors)) if errors[k] > max(_JUMP * errors[k - 1], check.tolerance)), default=0)
+    """The last mesh that is far worse than the one before, or 0. Some elements change their rules with their size.
+
+    It must be worse than the one before that too: an error that changes its sign dips on one mesh alone.
+    """
+    errors = [0.0, *(level["error"] or 0.0 for level in check.levels)]
+    triples = enumerate(zip(errors, errors[1:], errors[2:], strict=False), 1)
+    return max((k for k, (first, dip, last) in triples if last > max(_JUMP * dip, first, check.tolerance)), default=0)
 
 
 def _error_map(check: Check, reference: Solution, mesh: Mesh, result: Any) -> ErrorMap | None:

@@ -1,6 +1,7 @@
 """Each test of the suite passes right elements, and fails the fault that it is there for."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import platebench as pb
 from platebench.benchmarks.solvers.default_meshes import default_meshes
 from platebench.benchmarks.solvers.examination.candidate import Candidate
 from platebench.benchmarks.solvers.examination.common import Examiner
-from platebench.benchmarks.solvers.examination.convergence import Convergence
+from platebench.benchmarks.solvers.examination.convergence import Convergence, _last_jump
 from platebench.benchmarks.solvers.examination.patch import patch_tests
 from platebench.benchmarks.solvers.examination.suite import default_suite
 from platebench.benchmarks.solvers.mutation.adapter import REFERENCE
@@ -239,3 +240,12 @@ def test_an_answer_that_cannot_be_judged_holds_up_the_pass():
         return {"x": mesh.points[:, 0] + 9, "y": mesh.points[:, 1], "w": answer["w"]}
 
     assert examined("trial-soil", altered(DKQ, off_the_plate)).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    "percents, mesh",
+    [([3.2, 0.8, 0.2, 5.5, 1.4], 3), ([0.2, 5.5, 1.4], 1), ([5.5, 1.4, 0.25, 0.05, 0.12], 0), ([0.1, 0.01, 0.09], 0)],
+)
+def test_an_error_that_changes_its_sign_is_no_jump(percents, mesh):
+    levels = [{"error": percent / 100} for percent in percents]
+    assert _last_jump(SimpleNamespace(levels=levels, tolerance=1e-3)) == mesh
