@@ -69,7 +69,7 @@ def test_no_deck_ignores_a_key(program):
     assert [name for name in taken if len({program.deck(case, MESH, "S8R") for case in pair(name)}) == 1] == []
 
 
-@pytest.mark.parametrize("solver", ["opensees", "pyfe3d", "pynite"])
+@pytest.mark.parametrize("solver", ["kratos", "mystran", "opensees", "pyfe3d", "pynite"])
 def test_no_adapter_ignores_a_key(solver):
     adapter = registered()[solver].load()
     try:
