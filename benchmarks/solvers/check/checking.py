@@ -93,9 +93,12 @@ def check(
         given = [*nodal]
         notes = [*notes, *on_frame]
     judge = partial(judge_results, reference, tol=tol, moment_tol=moment_tol, expect_order=expect_order)
-    found = judge([scaled(result, scale) for result in given], find_causes=causes)
-    if spare and is_open(found) and not found.locks:
+    # The search for causes solves many plates, so it waits until no further mesh is to come.
+    found = judge([scaled(result, scale) for result in given], find_causes=causes and not spare)
+    needs_spare = bool(spare) and is_open(found) and not found.locks
+    if needs_spare:
         given.append(call_solver(solver, case, spare[0], f"mesh{len(given) + 1}", field))
+    if needs_spare or (spare and causes and not found.passed):
         found = judge([scaled(result, scale) for result in given], find_causes=causes)
     notes = declared_notes(solver, asked, case) + notes + found.notes
     return replace(found, case=case, solver=name or getattr(solver, "__name__", "solver"), notes=notes)
