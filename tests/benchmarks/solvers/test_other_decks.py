@@ -92,21 +92,25 @@ def test_what_a_deck_does_not_model_is_refused(program):
     assert "does not model a prestress (analysis.Nx)" in program.objection(case, "S4")
 
 
-@pytest.mark.parametrize(
-    ("command", "program", "element", "deck", "results"),
-    [("ccx", ABAQUS, "S8R", "a.inp", "a.dat"), ("mystran", NASTRAN, "S4", "a.bdf", "a.F06")],
-    ids=["ccx", "mystran"],
-)
-def test_a_kindred_program_finds_the_plate_in_the_deck(tmp_path, command, program, element, deck, results):
+KINDRED = pytest.mark.parametrize(("command", "element"), [("ccx", "S8R"), ("mystran", "S4")], ids=["ccx", "mystran"])
+
+
+def deflections_by(command, model, element, folder):
+    """CalculiX runs the Abaqus deck, and MYSTRAN the Nastran deck."""
     if not shutil.which(command):
         pytest.skip(f"{command} is not installed")
+    program, deck, results = (ABAQUS, "a.inp", "a.dat") if command == "ccx" else (NASTRAN, "a.bdf", "a.F06")
+    (folder / deck).write_text(program.deck(model.case, model.mesh, element))
+    subprocess.run([command, deck.removesuffix(".inp")], cwd=folder, capture_output=True, check=True, timeout=120)
+    return read_result(folder / results).fields["w"]
+
+
+@KINDRED
+def test_a_kindred_program_finds_the_plate_in_the_deck(tmp_path, command, element):
     model = model_of(slab(), element, 2 if element == "S8R" else 3)
-    (tmp_path / deck).write_text(program.deck(model.case, model.mesh, element))
-    job = deck.removesuffix(".inp")
-    subprocess.run([command, job], cwd=tmp_path, capture_output=True, check=True, timeout=120)
-    result = read_result(tmp_path / results)
+    w = deflections_by(command, model, element, tmp_path)
     exact = pb.solve(model.case, "argyris", tol=1e-3).deflection(*model.points.T)
-    assert result.fields["w"] == pytest.approx(exact, abs=0.03 * np.abs(exact).max())
+    assert w == pytest.approx(exact, abs=0.03 * np.abs(exact).max())
 
 
 @pytest.mark.skipif(not shutil.which("mystran"), reason="mystran is not installed")
@@ -123,19 +127,12 @@ def test_mystran_passes_from_export_to_check(tmp_path, analysis):
     assert result.passed, result
 
 
-@pytest.mark.parametrize(
-    ("command", "program", "element", "deck", "results"),
-    [("ccx", ABAQUS, "S8R", "a.inp", "a.dat"), ("mystran", NASTRAN, "S4", "a.bdf", "a.F06")],
-    ids=["ccx", "mystran"],
-)
-def test_a_deck_holds_a_manufactured_solution_s_values_and_loads(tmp_path, command, program, element, deck, results):
-    if not shutil.which(command):
-        pytest.skip(f"{command} is not installed")
+@KINDRED
+def test_a_deck_holds_a_manufactured_solution_s_values_and_loads(tmp_path, command, element):
     geometry = pb.Parallelogram(1, 1, 70) if command == "mystran" else pb.Rectangle(1, 1)
     edges = {"left": "simply-supported", "bottom": "clamped", "all": "free"}
     case = plate(geometry, edges, manufactured="1 + sin(x + 2*y)", thickness=pb.LinearThickness(0.01, 0.2))
     model = model_of(pb.load_case(case, theory="mindlin", slenderness=10 if command == "mystran" else 50), element, 3)
-    (tmp_path / deck).write_text(program.deck(model.case, model.mesh, element))
-    subprocess.run([command, deck.removesuffix(".inp")], cwd=tmp_path, capture_output=True, check=True, timeout=120)
+    w = deflections_by(command, model, element, tmp_path)
     exact = model.case.prescribed(*model.points.T)[0]
-    assert read_result(tmp_path / results).fields["w"] == pytest.approx(exact, abs=0.01)
+    assert w == pytest.approx(exact, abs=0.01)
