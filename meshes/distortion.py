@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.geometry import cross
-from platebench.meshes.exchanged import Mesh
+from platebench.meshes.exchanged import Mesh, oblique_frame
 
 SHARE = 0.25  # of a node's shortest side; it makes angles of about 60 to 120 degrees out of a square's
 _OFF_CENTRE = (0.3, 0.1)  # of the two sides that meet at such a node; more shows a fault sooner, and makes worse cells
@@ -51,8 +51,7 @@ def _zigzag(case: Case, mesh: Mesh) -> Mesh | None:
     segments = case.geometry.segments
     if not len(case.geometry.boundary) == len(segments) == 4:
         return None
-    origin = np.array(segments[0].start)
-    sides = np.array([segments[0].end, segments[3].start]) - origin
+    origin, sides = oblique_frame(case.geometry)
     u, v = np.round((mesh.points - origin) @ np.linalg.inv(sides), 9).T
     columns, column = np.unique(u, return_inverse=True)
     rows, row = np.unique(v, return_inverse=True)

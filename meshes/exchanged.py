@@ -40,7 +40,7 @@ class Mesh:
     @property
     def size(self) -> float:
         """The side of a square as large as an average quad, or as two triangles."""
-        return float(np.sqrt(np.abs(self.areas).mean() * (2 if self.cells.shape[1] == 3 else 1)))
+        return float(np.sqrt(self.areas.mean() * (2 if self.cells.shape[1] == 3 else 1)))
 
     def nodes_on(self, edge: str) -> Array:
         """Of an edge or of one of the `lines`."""
@@ -89,6 +89,13 @@ class CellPoints(NamedTuple):
             if np.abs(step).max(initial=0) < 1e-9:
                 break
         return cls(cells, x, y, s, t)
+
+
+def oblique_frame(geometry: Geometry) -> tuple[Array, Array]:
+    """A parallelogram's first corner, and as rows the two sides that leave it."""
+    segments = geometry.segments
+    origin = np.array(segments[0].start)
+    return origin, np.array([segments[0].end, segments[3].start]) - origin
 
 
 def means_at_nodes(mesh: Mesh, at_corners: Array) -> Array:

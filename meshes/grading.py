@@ -7,7 +7,7 @@ import numpy as np
 from platebench.cases.case import Case
 from platebench.cases.corners.points import Singularity
 from platebench.cases.corners.singularities import singularities
-from platebench.meshes.exchanged import Mesh
+from platebench.meshes.exchanged import Mesh, oblique_frame
 from platebench.meshes.families import MOST_CELLS, check_size, study_mesh, vertex_points
 from platebench.meshes.fitting import with_vertices_at
 from platebench.meshes.mesh import PlateMesh
@@ -65,8 +65,7 @@ def graded_grid(mesh: Mesh, case: Case, order: float) -> Mesh | None:
         return mesh
     if not len(case.geometry.boundary) == len(segments) == 4 or max(powers.values()) > _STEEPEST:
         return None
-    origin = np.array(segments[0].start)
-    sides = np.array([segments[0].end, segments[3].start]) - origin
+    origin, sides = oblique_frame(case.geometry)
     nodes, coarse, singular = (
         (np.array(points) - origin) @ np.linalg.inv(sides)
         for points in (mesh.points, study_mesh(case).coordinates, list(powers))

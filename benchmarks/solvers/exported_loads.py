@@ -3,13 +3,12 @@
 import numpy as np
 
 from platebench.base.arrays import Array
-from platebench.benchmarks.solvers.decks.cells import nodal_integrals
+from platebench.benchmarks.solvers.decks.cells import INSET, nodal_integrals
 from platebench.cases.case import Case
 from platebench.fem.elements.quadrature import gauss
 from platebench.meshes.exchanged import Mesh
 
 _MOTIONS = ("w", "theta_x", "theta_y")
-_INSIDE = 1e-10  # of a side: an edge may turn at a node, where each side has data of its own
 
 
 def edge_columns(case: Case, mesh: Mesh) -> dict[str, Array]:
@@ -17,7 +16,7 @@ def edge_columns(case: Case, mesh: Mesh) -> dict[str, Array]:
     pairs = np.vstack(list(mesh.edges.values()))
     columns = {"edge": np.repeat(list(mesh.edges), [len(each) for each in mesh.edges.values()])}
     columns |= {"node1": pairs[:, 0] + 1, "node2": pairs[:, 1] + 1}
-    data = _along_sides(case, mesh, np.array([_INSIDE, 1 - _INSIDE]))
+    data = _along_sides(case, mesh, np.array([INSET, 1 - INSET]))
     for name, values in zip(("force", "moment", "twist"), data, strict=True):
         columns |= {f"{name}1": values[:, 0], f"{name}2": values[:, 1]}
     return columns

@@ -10,6 +10,7 @@ from platebench.meshes.exchanged import Mesh
 
 _CORNERS = {3: [(0, 0), (1, 0), (0, 1)], 4: [(0, 0), (1, 0), (1, 1), (0, 1)]}
 _QUADRATIC = [(0, 0), (1, 0), (0, 1), (1, 1), (2, 0), (0, 2), (2, 1), (1, 2)]  # powers; a cell takes one a node
+INSET = 1e-10  # of a side, from its ends: an edge may turn at a node, where each side has data of its own
 
 
 def senses(mesh: Mesh) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.benchmarks.solvers.decks.calculix.section import thickness
 from platebench.benchmarks.solvers.decks.calculix.shell import Shell
-from platebench.benchmarks.solvers.decks.cells import nodal_integrals, shared_by_squares
+from platebench.benchmarks.solvers.decks.cells import INSET, nodal_integrals, shared_by_squares
 from platebench.cases.analysis import BUCKLING, VIBRATION
 from platebench.cases.case import Case
 from platebench.cases.features import THICK, THIN, WORDS, Feature, features
@@ -19,7 +19,6 @@ from platebench.cases.features import THICK, THIN, WORDS, Feature, features
 TAKES = THIN | THICK | Feature.VIBRATION | Feature.BUCKLING | Feature.HOLES | Feature.ARCS | Feature.ANISOTROPY
 TAKES |= Feature.WALLS | Feature.SPRINGS | Feature.FOUNDATION | Feature.LINE_LOADS | Feature.EDGE_LOADS | Feature.HEAT
 TAKES |= Feature.MANUFACTURED | Feature.COUPLES
-_INSIDE = 1e-10  # of a side: an edge may turn at a node, where each side has data of its own
 _NEXT_TO_NOTHING = 1e-9  # of the plate's stiffness: for a beam's B or C where it is zero, which programs refuse
 
 
@@ -170,7 +169,7 @@ class Model(Shell):
             loads[self.mesh.node_at(each.at), 3:5] += each.couple[1], -each.couple[0]
         for name in case.edges:
             places = self.points[self.sides[name]]
-            places = places + _INSIDE * (places.mean(axis=1, keepdims=True) - places)
+            places = places + INSET * (places.mean(axis=1, keepdims=True) - places)
             data = case.edge_data(name, *places.reshape(-1, 2).T).T
             for (node, length, tangent, normal), (force, moment, twist) in zip(self._stations(name), data, strict=True):
                 loads[node, :5] += length * np.array(

@@ -2,7 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -35,9 +35,7 @@ class Examiner:
 
     tol: float = TOLERANCE
     moment_tol: float = MOMENT_TOLERANCE
-    levels: int | None = (
-        None  # None for the default meshes, of which the finest is solved only if the others do not decide
-    )
+    levels: int | None = None  # None for as many meshes as the verdict needs
     distorts: bool = False  # whether each plate is also solved on distorted meshes
     regular_only: bool = False  # whether all tests keep to rectangular cells, where their plates allow it
     expect_order: float | None = None
@@ -137,6 +135,11 @@ class Test(ABC):
         if self.is_optional and outcome.stop and outcome.verdict == CRASHED:
             return replace(outcome, stop=Stopped(NOT_JUDGED, f"it gives no answer here: {outcome.stop}"))
         return outcome
+
+
+def first_failure(outcomes: Sequence[Outcome]) -> Outcome:
+    """Of a test's variants. If they all pass, it is the last."""
+    return next((each for each in outcomes if not each.check), outcomes[-1])
 
 
 def attempted(case: Case, candidate: Candidate, run: Callable[[], Outcome]) -> Outcome:

@@ -22,7 +22,7 @@ from platebench.benchmarks.solvers.examination.candidate import (
     each_taken,
     first_taken,
 )
-from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test
+from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test, first_failure
 from platebench.benchmarks.solvers.examination.deviation import Deviation
 from platebench.benchmarks.solvers.examination.small_meshes import (
     Pattern,
@@ -118,8 +118,7 @@ class Invariance(Test):
         def under(description: Description) -> Outcome:
             return first_taken(partial(self._compared, candidate, examiner, description), choices)
 
-        outcomes = each_taken(under, self.descriptions)
-        return next((each for each in outcomes if not each.check), outcomes[-1])
+        return first_failure(each_taken(under, self.descriptions))
 
     def _compared(
         self,

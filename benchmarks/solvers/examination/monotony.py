@@ -13,7 +13,7 @@ import numpy as np
 
 from platebench.benchmarks.solvers.default_meshes import default_meshes
 from platebench.benchmarks.solvers.examination.candidate import Candidate, each_taken
-from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test
+from platebench.benchmarks.solvers.examination.common import Examiner, Outcome, Test, first_failure
 from platebench.benchmarks.solvers.examination.deviation import Deviation
 from platebench.benchmarks.solvers.readers.modal import ModalResult
 from platebench.benchmarks.verdicts.rule import FAILED, PASSED
@@ -55,8 +55,7 @@ class Monotony(Test):
         return Case(*plate, name=self.name, description=self.purpose, analysis=self.analysis)
 
     def run(self, candidate: Candidate, examiner: Examiner) -> Outcome:
-        outcomes = each_taken(partial(self._compared, candidate, examiner), self.changes)
-        return next((each for each in outcomes if not each.check), outcomes[-1])
+        return first_failure(each_taken(partial(self._compared, candidate, examiner), self.changes))
 
     def _compared(self, candidate: Candidate, examiner: Examiner, change: str) -> Outcome:
         changed = candidate.twin(replace(self.case, **self.changes[change]))

@@ -7,7 +7,7 @@ import numpy as np
 from platebench.base.arrays import Array
 from platebench.cases.case import Case
 from platebench.cases.geometry import Geometry, Polygon, Rectangle
-from platebench.meshes.exchanged import Mesh
+from platebench.meshes.exchanged import Mesh, oblique_frame
 
 _UNEVEN = 0.2  # of a cell, by which lines and nodes are moved at most; more could leave a cell that is not convex
 
@@ -27,8 +27,7 @@ class Pattern(NamedTuple):
     def on(self, case: Case, cells: str) -> Mesh:
         """Triangles halve each quad, along alternating diagonals."""
         segments = case.geometry.segments
-        origin = np.array(segments[0].start)
-        sides = np.array([segments[0].end, segments[3].start]) - origin
+        origin, sides = oblique_frame(case.geometry)
         u, v = self.points.T
         edges = {}
         for segment, is_on, along in zip(segments, (v == 0, u == 1, v == 1, u == 0), (u, v, -u, -v), strict=True):

@@ -150,10 +150,9 @@ def ask(outside: Outside, case: Case, mesh: Mesh) -> Answer | Modes:
     def solver(case: Case, mesh: Mesh) -> Any:
         with _calling(mesh):
             answer = outside.solver(case, mesh)
-        if not isinstance(answer, Mapping) or IN_CELLS not in answer:
-            return answer
-        evaluators.append(answer[IN_CELLS])
-        return {key: values for key, values in answer.items() if key != IN_CELLS}
+        if isinstance(answer, Mapping) and IN_CELLS in answer:
+            evaluators.append(answer[IN_CELLS])
+        return answer
 
     result = call_solver(solver, case, deepcopy(mesh), f"the mesh of {len(mesh.cells):,} cells", None)
     if isinstance(result, ModalResult):

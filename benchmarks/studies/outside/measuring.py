@@ -137,7 +137,7 @@ class _Norms:
         mesh = answer.mesh
         if answer.is_at_nodes:
             corners = mesh.cells.shape[1]
-            return np.bincount(mesh.cells.ravel(), np.repeat(np.abs(mesh.areas) / corners, corners))
+            return np.bincount(mesh.cells.ravel(), np.repeat(mesh.areas / corners, corners))
         places, place_of = distinct(self.case.geometry, answer.points)
         tree, triangles = KDTree(places), answer.triangles
         gaps = tree.query(triangles.corners.mean(axis=1) + triangles.origin)[0]
